@@ -1,0 +1,18 @@
+package dev.holdfast.sketches;
+
+import java.util.Map;
+
+/**
+ * The immutable settings of one kind of sketch. Its {@code toString} names every setting that
+ * stored state depends on. Later releases may add kinds.
+ */
+public sealed interface Plan permits SketchPlan {
+  /** Plans for keys spread evenly over this many sketches, whose releases are added. */
+  Plan withShards(int shards);
+
+  /** The most heap that one sketch holds on to, without the text of kept keys. */
+  long worstCaseBytes();
+
+  /** Sizes, errors and claims for people to read, in order. The wording may change. */
+  Map<String, String> describe();
+}

@@ -1,0 +1,43 @@
+package dev.holdfast.sketches;
+
+/**
+ * What a sketch lets out: safe to publish, since it is computed from noisy and public data alone.
+ *
+ * @param value the noisy total, which may be negative; kept unclamped so that sums stay unbiased
+ * @param bias a bound on the error that does not average out across shards
+ * @param deviation the standard deviation of the error that does
+ * @param exact whether the value was counted and not sampled
+ */
+public record Release(double value, double bias, double deviation, boolean exact) {
+  /** The half-width of a 99.9% normal interval, in standard deviations. */
+  public static final double Z = 3.29;
+
+  /** A counted value. */
+  public static Release exactly(double value) {
+    return new Release(value, 0, 0, true);
+  }
+
+  /** The best guess, never negative. */
+  public double estimate() {
+    return Math.max(0, value);
+  }
+
+  /** The lower end of the interval. */
+  public double low() {
+    return Math.max(0, value - bias - Z * deviation);
+  }
+
+  /** The upper end of the interval. */
+  public double high() {
+    return Math.max(0, value + bias + Z * deviation);
+  }
+
+  /** The total of two sketches that hold disjoint keys and share no randomness. */
+  public Release plus(Release other) {
+    return new Release(
+        value + other.value,
+        bias + other.bias,
+        Math.hypot(deviation, other.deviation),
+        exact && other.exact);
+  }
+}

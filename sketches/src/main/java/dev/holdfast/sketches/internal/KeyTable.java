@@ -1,0 +1,181 @@
+package dev.holdfast.sketches.internal;
+
+import java.util.function.IntPredicate;
+
+/**
+ * Fingerprints in an open-addressing table, each with an optional number and optional text.
+ *
+ * <p>Once a sketch samples, most lookups miss. A byte of each fingerprint sits in an array of its
+ * own, an eighth the size, so that a miss rarely leaves the processor's cache.
+ */
+final class KeyTable {
+  static final int ABSENT = -1;
+
+  private static final int MIN_SLOTS = 4;
+  private static final int MAX_SLOTS = 1 << 30;
+  private static final double[] NO_VALUES = {};
+  private static final byte[][] NO_TEXTS = {};
+
+  final boolean hasValues;
+  final boolean hasTexts;
+  private byte[] tags = {};
+  private long[] fingerprints = {};
+  private double[] values = NO_VALUES;
+  private byte[][] texts = NO_TEXTS;
+  private int size;
+
+  KeyTable(boolean hasValues, boolean hasTexts) {
+    this.hasValues = hasValues;
+    this.hasTexts = hasTexts;
+    resize(MIN_SLOTS);
+  }
+
+  /** The power of two that holds this many keys at most three quarters full. */
+  static long slotsFor(long keys) {
+    return Math.max(MIN_SLOTS, Long.highestOneBit((4 * keys + 2) / 3 * 2 - 1));
+  }
+
+  int size() {
+    return size;
+  }
+
+  int find(long fingerprint) {
+    int mask = tags.length - 1;
+    byte tag = tagOf(fingerprint);
+    for (int slot = (int) fingerprint & mask; tags[slot] != 0; slot = (slot + 1) & mask) {
+      if (tags[slot] == tag && fingerprints[slot] == fingerprint) {
+        return slot;
+      }
+    }
+    return ABSENT;
+  }
+
+  /** Adds a fingerprint that is not in the table, with the value 0. Other slots may move. */
+  int add(long fingerprint) {
+    if (size >= tags.length - tags.length / 4) {
+      reserve(size + 1);
+    }
+    size++;
+    return place(fingerprint);
+  }
+
+  void reserve(int keys) {
+    long slots = slotsFor(keys);
+    if (slots > MAX_SLOTS) {
+      throw new IllegalStateException(
+          "one shard cannot hold " + keys + " keys; use more shards or a larger error");
+    }
+    if (slots > tags.length) {
+      resize((int) slots);
+    }
+  }
+
+  /** Empties a slot and shifts later entries back, so that no tombstones build up. */
+  void remove(int slot) {
+    int mask = tags.length - 1;
+    int hole = slot;
+    for (int next = (hole + 1) & mask; tags[next] != 0; next = (next + 1) & mask) {
+      int home = (int) fingerprints[next] & mask;
+      if (((next - home) & mask) >= ((next - hole) & mask)) {
+        tags[hole] = tags[next];
+        fingerprints[hole] = fingerprints[next];
+        copyPayload(values, texts, next, hole);
+        hole = next;
+      }
+    }
+    tags[hole] = 0;
+    if (hasTexts) {
+      texts[hole] = null;
+    }
+    size--;
+  }
+
+  /** Shows each entry once to {@code keep}, which may change its value, and removes the refused. */
+  void retain(IntPredicate keep) {
+    int mask = tags.length - 1;
+    int start = 0;
+    // No entry shifts across an empty slot, so starting at one visits none twice.
+    while (tags[start] != 0) {
+      start++;
+    }
+    for (int step = 1; step <= mask; step++) {
+      int slot = (start + step) & mask;
+      while (tags[slot] != 0 && !keep.test(slot)) {
+        remove(slot);
+      }
+    }
+  }
+
+  /** The first used slot after the given one, or {@link #ABSENT}, which is also where to start. */
+  int next(int after) {
+    for (int slot = after + 1; slot < tags.length; slot++) {
+      if (tags[slot] != 0) {
+        return slot;
+      }
+    }
+    return ABSENT;
+  }
+
+  long fingerprint(int slot) {
+    return fingerprints[slot];
+  }
+
+  double value(int slot) {
+    return values[slot];
+  }
+
+  void setValue(int slot, double value) {
+    values[slot] = value;
+  }
+
+  byte[] text(int slot) {
+    return texts[slot];
+  }
+
+  void setText(int slot, byte[] text) {
+    texts[slot] = text;
+  }
+
+  private static byte tagOf(long fingerprint) {
+    return (byte) ((fingerprint >>> 57) | 0x80);
+  }
+
+  private int place(long fingerprint) {
+    int mask = tags.length - 1;
+    int slot = (int) fingerprint & mask;
+    while (tags[slot] != 0) {
+      slot = (slot + 1) & mask;
+    }
+    tags[slot] = tagOf(fingerprint);
+    fingerprints[slot] = fingerprint;
+    if (hasValues) {
+      values[slot] = 0;
+    }
+    return slot;
+  }
+
+  private void resize(int slots) {
+    byte[] oldTags = tags;
+    long[] oldFingerprints = fingerprints;
+    double[] oldValues = values;
+    byte[][] oldTexts = texts;
+    tags = new byte[slots];
+    fingerprints = new long[slots];
+    values = hasValues ? new double[slots] : NO_VALUES;
+    texts = hasTexts ? new byte[slots][] : NO_TEXTS;
+    for (int old = 0; old < oldTags.length; old++) {
+      if (oldTags[old] != 0) {
+        copyPayload(oldValues, oldTexts, old, place(oldFingerprints[old]));
+      }
+    }
+  }
+
+  private void copyPayload(double[] fromValues, byte[][] fromTexts, int from, int to) {
+    if (hasValues) {
+      values[to] = fromValues[from];
+    }
+    if (hasTexts) {
+      texts[to] = fromTexts[from];
+    }
+  }
+}

@@ -1,0 +1,238 @@
+package dev.holdfast.sketches.internal;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands between a secret {@link Sample} and the world. It counts exactly until the sample is full,
+ * and from then on lets the sample's size out through a {@link TreeCounter} alone. Every decision
+ * here rests on the noisy count or on the input, never on the true size.
+ *
+ * <pre>
+ * has news (boolean) | volume (double) | sampling (boolean) | if sampling: | the sample
+ *   scale, inserted, growth (doubles) | tree | last release
+ * </pre>
+ */
+public final class NoiseLayer implements Sketch {
+  /** Leaves room to add ten thousand shards and their bounds within a double. */
+  private static final double MOST_VOLUME = 1e303;
+
+  /** How full a sample starts: midway between where it doubles and where that leaves it. */
+  private static final double STARTING_FILL = 0.75;
+
+  /** The tree ticks this often while a sample would fill, which bounds the overshoot. */
+  private static final int TICKS_PER_CAPACITY = 16;
+
+  /** A sample passes its capacity by one tick's growth and by the noise, a sixteenth each. */
+  private static final double OVERSHOOT = 1.125;
+
+  private final Statistic statistic;
+  private final boolean countsKeys;
+  private final NoiseModel noise;
+  private final Randomness random;
+  private Sample sample;
+  private @Nullable Sampling sampling;
+  private double volume;
+  private boolean hasNews = true;
+  private boolean dirty = true;
+
+  /** What exists only once the sketch samples, kept apart so that small sketches stay small. */
+  private final class Sampling {
+    final Sampler sampler;
+    final TreeCounter tree = new TreeCounter();
+    Release last = Release.exactly(0);
+
+    /** All weight fed in since sampling began, and the part of it since the last tick. */
+    double inserted;
+
+    double growth;
+
+    Sampling(double scale) {
+      sampler = Sampler.of(statistic, sample.table, scale, random);
+    }
+
+    void increment(Key key, double delta, double weight) {
+      double room = noise.capacity() * sampler.scale;
+      if (weight > room) {
+        // The total will be at least this weight, so anyone can tell that the scale must rise.
+        int doublings = Math.getExponent(weight) - Math.getExponent(room);
+        for (; doublings > 0; doublings -= Double.MAX_EXPONENT) {
+          sampler.coarsen(Math.scalb(1.0, Math.min(doublings, Double.MAX_EXPONENT)));
+        }
+        room = noise.capacity() * sampler.scale;
+      }
+      sampler.increment(key, delta, weight);
+      inserted += weight;
+      growth += weight;
+      if (growth * TICKS_PER_CAPACITY >= room) {
+        tick();
+      }
+    }
+
+    /** Returns the noisy count, after doubling the scale for as long as that is over capacity. */
+    double tick() {
+      growth = 0;
+      while (true) {
+        double count = sampler.size() + tree.tick(noise.drawNode(random));
+        if (count <= noise.capacity()) {
+          return count;
+        }
+        sampler.coarsen(2);
+      }
+    }
+
+    void publish() {
+      double count = tick();
+      last = noise.release(count, inserted / sampler.scale, tree.nodes(), sampler.scale);
+    }
+  }
+
+  public NoiseLayer(SketchPlan plan, NoiseModel noise, Randomness random) {
+    this.statistic = plan.statistic();
+    this.countsKeys = statistic.kind() == Statistic.Kind.DISTINCT;
+    this.noise = noise;
+    this.random = random;
+    this.sample = new ExactValues(statistic, new KeyTable(!countsKeys, plan.keepsKeys()));
+  }
+
+  public static long worstCaseBytes(SketchPlan plan) {
+    long keys = (long) (OVERSHOOT * plan.capacity());
+    long slots = KeyTable.slotsFor(keys);
+    long table = slots * (1 + Long.BYTES + (plan.keepsKeys() ? Integer.BYTES : 0));
+    return table
+        + switch (plan.statistic().kind()) {
+          case DISTINCT -> 0;
+          case SUM -> slots * Double.BYTES;
+          default -> slots * Double.BYTES + keys / 2 * Points.BYTES_FOR_TWO;
+        };
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return countsKeys || volume + delta <= MOST_VOLUME;
+  }
+
+  @Override
+  public void increment(Key key, double delta) {
+    if (delta == 0) {
+      return;
+    }
+    double weight = countsKeys ? 1 : statistic.apply(delta);
+    volume += countsKeys ? 0 : delta;
+    changed(true);
+    if (sampling != null) {
+      sampling.increment(key, delta, weight);
+      return;
+    }
+    sample.increment(key, delta, weight);
+    if (sample.table.size() > noise.capacity()) {
+      startSampling(
+          Math.max(Double.MIN_NORMAL, sample.size() / (STARTING_FILL * noise.capacity())));
+    }
+  }
+
+  /** Leaves exact mode at the given scale, which must be above 1 for a distinct count. */
+  public void startSampling(double scale) {
+    sampling = new Sampling(scale);
+    sampling.inserted = sample.size();
+    sampling.sampler.sampleTrueValues();
+    sample = sampling.sampler;
+  }
+
+  @Override
+  public void reset(Key key) {
+    changed(sample.reset(key));
+  }
+
+  @Override
+  public void resetIf(Predicate<String> matches) {
+    changed(sample.resetIf(matches));
+  }
+
+  @Override
+  public void resetAll() {
+    changed(sample.table.size() > 0);
+    sample = new ExactValues(statistic, new KeyTable(!countsKeys, sample.table.hasTexts));
+    sampling = null;
+    volume = 0;
+  }
+
+  /** Whether a reset hit the sample is the secret, so while sampling every update is news. */
+  private void changed(boolean sampleChanged) {
+    if (sampleChanged || sampling != null) {
+      hasNews = true;
+      dirty = true;
+    }
+  }
+
+  @Override
+  public boolean hasNews() {
+    return hasNews;
+  }
+
+  @Override
+  public Release release() {
+    if (hasNews && sampling != null) {
+      sampling.publish();
+    }
+    dirty |= hasNews;
+    hasNews = false;
+    return sampling == null ? Release.exactly(sample.size()) : sampling.last;
+  }
+
+  @Override
+  public boolean isDirty() {
+    return dirty;
+  }
+
+  @Override
+  public boolean needsWholeWrite() {
+    return sample.needsWholeWrite();
+  }
+
+  @Override
+  public void markStored() {
+    sample.markStored();
+    dirty = false;
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    out.writeBoolean(hasNews);
+    out.writeDouble(volume);
+    out.writeBoolean(sampling != null);
+    if (sampling != null) {
+      out.writeDouble(sampling.sampler.scale);
+      out.writeDouble(sampling.inserted);
+      out.writeDouble(sampling.growth);
+      sampling.tree.write(out);
+      Sealed.writeRelease(out, sampling.last);
+    }
+    sample.write(out, whole);
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    hasNews = in.readBoolean();
+    volume = in.readDouble();
+    if (in.readBoolean()) {
+      double scale = in.readDouble();
+      // A change of mode or scale is always written whole, so it finds a new instance.
+      if (sampling == null) {
+        sampling = new Sampling(scale);
+        sample = sampling.sampler;
+      }
+      sampling.inserted = in.readDouble();
+      sampling.growth = in.readDouble();
+      sampling.tree.read(in);
+      sampling.last = Sealed.readRelease(in);
+    }
+    sample.read(in, 2 * Math.min(noise.capacity(), Integer.MAX_VALUE));
+  }
+}

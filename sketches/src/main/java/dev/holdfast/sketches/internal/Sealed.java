@@ -1,0 +1,119 @@
+package dev.holdfast.sketches.internal;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdfast.sketches.Release;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInput;
+import java.io.DataInputStream;
+import java.io.DataOutput;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedOutputStream;
+
+/**
+ * The envelope of every binary format that Holdfast stores.
+ *
+ * <pre>
+ * version (1 byte) | body | CRC-32C of version and body (4 bytes, big-endian)
+ * </pre>
+ */
+public final class Sealed {
+  private static final int VERSION = 1;
+
+  /** Writes a body. */
+  public interface BodyWriter {
+    void write(DataOutputStream out) throws IOException;
+  }
+
+  /** Reads a body. */
+  public interface BodyReader<T> {
+    T read(DataInputStream in) throws IOException;
+  }
+
+  private Sealed() {}
+
+  public static byte[] seal(BodyWriter body) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    CheckedOutputStream checked = new CheckedOutputStream(bytes, new CRC32C());
+    try (DataOutputStream out = new DataOutputStream(checked)) {
+      out.writeByte(VERSION);
+      body.write(out);
+      out.writeInt((int) checked.getChecksum().getValue());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
+  }
+
+  /**
+   * Checks the envelope and reads the body.
+   *
+   * @param format names the format in errors
+   * @throws IllegalArgumentException if the bytes cannot be trusted
+   */
+  public static <T> T open(String format, byte[] bytes, BodyReader<T> body) {
+    int end = bytes.length - Integer.BYTES;
+    if (end < 1) {
+      throw new IllegalArgumentException("the stored " + format + " is cut short");
+    }
+    if (bytes[0] != VERSION) {
+      throw new IllegalArgumentException(
+          "the stored "
+              + format
+              + " has unknown format version "
+              + (bytes[0] & 0xff)
+              + "; this release reads version "
+              + VERSION);
+    }
+    CRC32C checksum = new CRC32C();
+    checksum.update(bytes, 0, end);
+    if ((int) checksum.getValue() != ByteBuffer.wrap(bytes).getInt(end)) {
+      throw new IllegalArgumentException("the stored " + format + " has a bad checksum");
+    }
+    return read(format, new ByteArrayInputStream(bytes, 1, end - 1), body);
+  }
+
+  /** Reads a body whose envelopes were already checked. */
+  public static <T> T read(String format, InputStream bytes, BodyReader<T> body) {
+    try {
+      return body.read(new DataInputStream(bytes));
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          "the stored "
+              + format
+              + " is damaged: "
+              + requireNonNullElse(e.getMessage(), "it ends early"),
+          e);
+    }
+  }
+
+  /** Reads a count, refusing one that would make the reader allocate past reason. */
+  public static int readCount(DataInput in, long most) throws IOException {
+    int count = in.readInt();
+    if (count < 0 || count > most) {
+      throw new IOException("a count of " + count + " is out of range");
+    }
+    return count;
+  }
+
+  public static void writeRelease(DataOutput out, Release release) throws IOException {
+    out.writeBoolean(release.exact());
+    out.writeDouble(release.value());
+    if (!release.exact()) {
+      out.writeDouble(release.bias());
+      out.writeDouble(release.deviation());
+    }
+  }
+
+  public static Release readRelease(DataInput in) throws IOException {
+    return in.readBoolean()
+        ? Release.exactly(in.readDouble())
+        : new Release(in.readDouble(), in.readDouble(), in.readDouble(), false);
+  }
+}

@@ -1,0 +1,51 @@
+package dev.holdfast.sketches.internal;
+
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/**
+ * The noise of the binary tree mechanism. The count at tick t is the sum of the tree nodes named by
+ * the bits of t. Their true parts add up to the true count, so just their noise is kept.
+ *
+ * <pre>
+ * ticks (long) | noise (double) of each set bit, lowest first
+ * </pre>
+ */
+public final class TreeCounter {
+  /** The height that noise is planned for: 2^32 ticks, or 136 years at one a second. */
+  public static final int HEIGHT = 32;
+
+  private final double[] noise = new double[Long.SIZE];
+  private long ticks;
+
+  /** Completes the next node with the given noise, and returns the noise on the whole count. */
+  public double tick(double nodeNoise) {
+    ticks++;
+    noise[Long.numberOfTrailingZeros(ticks)] = nodeNoise;
+    double sum = 0;
+    for (long bits = ticks; bits != 0; bits &= bits - 1) {
+      sum += noise[Long.numberOfTrailingZeros(bits)];
+    }
+    return sum;
+  }
+
+  /** How many nodes the latest count sums. */
+  public int nodes() {
+    return Long.bitCount(ticks);
+  }
+
+  public void write(DataOutput out) throws IOException {
+    out.writeLong(ticks);
+    for (long bits = ticks; bits != 0; bits &= bits - 1) {
+      out.writeDouble(noise[Long.numberOfTrailingZeros(bits)]);
+    }
+  }
+
+  public void read(DataInput in) throws IOException {
+    ticks = in.readLong();
+    for (long bits = ticks; bits != 0; bits &= bits - 1) {
+      noise[Long.numberOfTrailingZeros(bits)] = in.readDouble();
+    }
+  }
+}

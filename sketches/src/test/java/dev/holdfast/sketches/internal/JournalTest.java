@@ -1,0 +1,61 @@
+package dev.holdfast.sketches.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import java.util.Arrays;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class JournalTest {
+  @ParameterizedTest
+  @MethodSource("dev.holdfast.sketches.internal.SamplerTest#statistics")
+  void aReplicaFedByTheJournalHoldsTheSameSample(Statistic statistic) {
+    SketchPlan plan = SketchPlan.of(statistic, 0.9).withKeptKeys(true);
+    Randomness random = Randomness.seeded(5);
+    Key key = new Key(random);
+    NoiseLayer original = new NoiseLayer(plan, NoiseModel.of(plan), random);
+    NoiseLayer replica = null;
+    int journaled = 0;
+    for (int round = 0; round < 300; round++) {
+      for (int event = 0; event < 200; event++) {
+        key.of(event % 20 == 0 ? "hot" : "k" + random.nextInt(30_000));
+        if (event % 20 == 7) {
+          original.reset(key);
+        } else {
+          original.increment(key, event == 0 ? 500 : random.nextExponential());
+        }
+      }
+      Release release = original.release();
+      boolean whole = original.needsWholeWrite();
+      journaled += whole ? 0 : 1;
+      replica = whole ? new NoiseLayer(plan, NoiseModel.of(plan), Randomness.secure()) : replica;
+      apply(Sealed.seal(out -> original.write(out, whole)), replica);
+      original.markStored();
+      assertThat(replica.release()).isEqualTo(release);
+    }
+    assertThat(journaled).isGreaterThan(280);
+    assertThat(original.release().exact()).isFalse();
+    // Slot and heap order may differ, so compare the bytes as a multiset.
+    assertThat(sortedBody(replica)).isEqualTo(sortedBody(original));
+  }
+
+  private static void apply(byte[] write, NoiseLayer replica) {
+    Sealed.open(
+        "test",
+        write,
+        in -> {
+          replica.read(in);
+          return replica;
+        });
+  }
+
+  private static byte[] sortedBody(NoiseLayer sketch) {
+    byte[] sealed = Sealed.seal(out -> sketch.write(out, true));
+    byte[] body = Arrays.copyOf(sealed, sealed.length - Integer.BYTES);
+    Arrays.sort(body);
+    return body;
+  }
+}

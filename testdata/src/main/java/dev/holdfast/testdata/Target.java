@@ -1,0 +1,55 @@
+package dev.holdfast.testdata;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.internal.Key;
+import dev.holdfast.sketches.internal.NoiseLayer;
+import dev.holdfast.sketches.internal.NoiseModel;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sketch;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A sketch as its users see it: updates go in, and releases come out. */
+public interface Target extends Updates {
+  Release release();
+
+  /** The product's sketch, on as many shards as the plan names. */
+  static Target robust(SketchPlan plan, long seed) {
+    Randomness random = Randomness.seeded(seed);
+    NoiseModel noise = NoiseModel.of(plan);
+    return of(
+        random,
+        Stream.<Sketch>generate(() -> new NoiseLayer(plan, noise, random))
+            .limit(plan.shards())
+            .toList());
+  }
+
+  /** Spreads keys over the shards, and adds their releases. */
+  static Target of(Randomness random, List<Sketch> shards) {
+    Key holder = new Key(random);
+    ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES);
+    return new Target() {
+      @Override
+      public void increment(long key, double delta) {
+        shardOf(key).increment(holder, delta);
+      }
+
+      @Override
+      public void reset(long key) {
+        shardOf(key).reset(holder);
+      }
+
+      private Sketch shardOf(long key) {
+        holder.of(bytes.putLong(0, key).array());
+        return shards.get(Math.floorMod(key, shards.size()));
+      }
+
+      @Override
+      public Release release() {
+        return shards.stream().map(Sketch::release).reduce(Release.exactly(0), Release::plus);
+      }
+    };
+  }
+}

@@ -1,0 +1,98 @@
+package dev.holdfast.testdata;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Accuracy on traffic that ignores the releases. */
+class AccuracyTest {
+  private static final double ERROR = 0.2;
+
+  static Stream<Statistic> statistics() {
+    return Stream.of(
+        Statistic.distinct(),
+        Statistic.sum(),
+        Statistic.cap(5),
+        Statistic.softCap(10),
+        Statistic.moment(0.5),
+        Statistic.log1p(),
+        Statistic.concave("two slopes", v -> Math.min(v, 2 + v / 10)));
+  }
+
+  @ParameterizedTest
+  @MethodSource("statistics")
+  void staysWithinErrorAtTenTimesCapacity(Statistic statistic) {
+    for (int shards : new int[] {1, 4}) {
+      SketchPlan plan = SketchPlan.of(statistic, ERROR).withShards(shards);
+      Scorecard score = play(statistic, Target.robust(plan, shards));
+      assertThat(score.sampledReleases()).isGreaterThan(150);
+      assertThat(score.worstError()).isLessThan(ERROR);
+      assertThat(score.coverage()).isGreaterThanOrEqualTo(0.99);
+    }
+  }
+
+  @Test
+  void theCheckFailsOnASketchThatMissesResets() {
+    Target real = Target.robust(SketchPlan.of(Statistic.distinct(), ERROR), 1);
+    Target broken =
+        new Target() {
+          @Override
+          public void increment(long key, double delta) {
+            real.increment(key, delta);
+          }
+
+          @Override
+          public void reset(long key) {
+            real.reset(key | 1);
+          }
+
+          @Override
+          public Release release() {
+            return real.release();
+          }
+        };
+    Scorecard score = play(Statistic.distinct(), broken);
+    assertThat(score.worstError()).isGreaterThan(ERROR);
+    assertThat(score.coverage()).isLessThan(0.99);
+  }
+
+  /** Grows to ten times the capacity, deletes 99.9%, and then adds and resets an enormous delta. */
+  private static Scorecard play(Statistic statistic, Target target) {
+    ExactAnswer truth = new ExactAnswer(statistic);
+    Updates both = target.and(truth);
+    Scorecard score = new Scorecard(ERROR);
+    Churn churn = new Churn(7);
+    while (churn.keys() < 10 * SketchPlan.of(statistic, ERROR).capacity()) {
+      churn.send(10_000, both);
+      score.record(target.release(), truth);
+    }
+    for (long key = 0; key < churn.keys(); key++) {
+      if (key % 1000 != 999) {
+        both.reset(key);
+      }
+      if (key % 20_000 == 0) {
+        score.record(target.release(), truth);
+      }
+    }
+    Release afterDeletion = target.release();
+    if (score.coverage() >= 0.99) {
+      assertThat(truth.value()).isBetween(afterDeletion.low(), afterDeletion.high());
+    }
+    for (int round = 0; round < 60; round++) {
+      churn.send(5_000, both);
+      if (round == 20) {
+        both.increment(3, 1e300);
+      } else if (round == 40) {
+        both.reset(3);
+      }
+      score.record(target.release(), truth);
+    }
+    return score;
+  }
+}
