@@ -1,0 +1,68 @@
+package dev.holdfast.topology;
+
+import dev.holdfast.serdes.internal.Text;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** A topic of events and the metrics over it. Immutable. */
+public final class EventStream {
+  /** Kafka allows 249 characters; the rest is room for the names derived from it. */
+  private static final Pattern TOPIC = Pattern.compile("[A-Za-z0-9._-]{1,180}");
+
+  private static final int DEFAULT_PARTITIONS = 4;
+
+  private final String topic;
+  private final List<Metric> metrics;
+  private final int partitions;
+
+  private EventStream(String topic, List<Metric> metrics, int partitions) {
+    if (!TOPIC.matcher(topic).matches()) {
+      throw new IllegalArgumentException(
+          "a topic's name must be 1 to 180 letters, digits, '_', '.' or '-', but is "
+              + Text.quote(topic));
+    }
+    if (metrics.isEmpty()) {
+      throw new IllegalArgumentException("the stream " + topic + " needs at least one metric");
+    }
+    if (partitions < 1) {
+      throw new IllegalArgumentException("partitions must be at least 1, but is " + partitions);
+    }
+    Set<String> names = new HashSet<>();
+    for (Metric metric : metrics) {
+      if (!names.add(metric.name())) {
+        throw new IllegalArgumentException("two metrics are named " + metric.name());
+      }
+    }
+    this.topic = topic;
+    this.metrics = List.copyOf(metrics);
+    this.partitions = partitions;
+  }
+
+  public static EventStream of(String topic, List<Metric> metrics) {
+    return new EventStream(topic, metrics, DEFAULT_PARTITIONS);
+  }
+
+  /** The partitions to create the topic with, 4 by default. An existing topic's count wins. */
+  public EventStream withPartitions(int partitions) {
+    return new EventStream(topic, metrics, partitions);
+  }
+
+  public String topic() {
+    return topic;
+  }
+
+  public List<Metric> metrics() {
+    return metrics;
+  }
+
+  public int partitions() {
+    return partitions;
+  }
+
+  /** Where records go that cannot be applied. */
+  public String rejectedTopic() {
+    return topic + ".rejected";
+  }
+}

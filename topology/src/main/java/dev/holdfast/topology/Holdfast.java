@@ -1,0 +1,122 @@
+package dev.holdfast.topology;
+
+import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.topology.internal.nodes.Wiring;
+import dev.holdfast.topology.internal.store.EstimateStore;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StoreQueryParameters;
+import org.apache.kafka.streams.Topology;
+
+/**
+ * Adds Holdfast's processors to a topology. Immutable.
+ *
+ * <pre>{@code
+ * Holdfast holdfast = Holdfast.of("my-app", streams).prepareTopics(admin);
+ * KafkaStreams kafka = new KafkaStreams(holdfast.addTo(new Topology()), properties);
+ * }</pre>
+ *
+ * <p>The application must run with {@code processing.guarantee=exactly_once_v2}.
+ */
+public final class Holdfast {
+  private static final Duration SHORTEST_INTERVAL = Duration.ofMillis(10);
+
+  private final Layout layout;
+
+  private Holdfast(Layout layout) {
+    if (layout.streams().isEmpty()) {
+      throw new IllegalArgumentException("there must be at least one stream");
+    }
+    if (layout.releaseEvery().compareTo(SHORTEST_INTERVAL) < 0) {
+      throw new IllegalArgumentException("releases must be at least 10ms apart");
+    }
+    Set<String> topics = new HashSet<>(List.of(layout.estimatesTopic(), layout.releasesTopic()));
+    Set<String> metrics = new HashSet<>();
+    for (EventStream stream : layout.streams()) {
+      for (String topic :
+          List.of(stream.topic(), stream.rejectedTopic(), layout.reroutedTopic(stream))) {
+        if (!topics.add(topic)) {
+          throw new IllegalArgumentException("the topic " + topic + " would be used twice");
+        }
+      }
+      for (Metric metric : stream.metrics()) {
+        if (!metrics.add(metric.name())) {
+          throw new IllegalArgumentException("two metrics are named " + metric.name());
+        }
+      }
+    }
+    this.layout = layout;
+  }
+
+  /**
+   * Releases once a second, to the topic {@code estimates}.
+   *
+   * @param applicationId the Streams application's id, which starts the names of internal topics
+   */
+  public static Holdfast of(String applicationId, List<EventStream> streams) {
+    return new Holdfast(
+        new Layout(
+            applicationId,
+            List.copyOf(streams),
+            "estimates",
+            Duration.ofSeconds(1),
+            Layout.DEFAULT_RECORD_BYTES));
+  }
+
+  public Holdfast withReleaseEvery(Duration interval) {
+    return new Holdfast(
+        new Layout(
+            layout.applicationId(), streams(), estimatesTopic(), interval, layout.rejectedBytes()));
+  }
+
+  /** Two applications on one cluster each need an estimates topic of their own. */
+  public Holdfast withEstimatesTopic(String topic) {
+    return new Holdfast(
+        new Layout(
+            layout.applicationId(), streams(), topic, releaseEvery(), layout.rejectedBytes()));
+  }
+
+  public List<EventStream> streams() {
+    return layout.streams();
+  }
+
+  public String estimatesTopic() {
+    return layout.estimatesTopic();
+  }
+
+  public Duration releaseEvery() {
+    return layout.releaseEvery();
+  }
+
+  /**
+   * Creates the topics that are missing.
+   *
+   * @return a copy that knows each topic's real partition count; build the topology from that
+   * @throws StateMismatchException if a topic's partition count has changed under stored state
+   */
+  public Holdfast prepareTopics(Admin admin) {
+    return new Holdfast(new Topics(admin).prepare(layout));
+  }
+
+  /** Adds sources, processors, stores and sinks, and returns the same topology. */
+  public Topology addTo(Topology topology) {
+    Wiring.add(layout, topology);
+    return topology;
+  }
+
+  /**
+   * The committed estimates of all series, whichever instance computed them. Call it once {@code
+   * start()} has returned.
+   *
+   * @throws org.apache.kafka.streams.errors.InvalidStateStoreException if not running
+   */
+  public static Estimates estimates(KafkaStreams streams) {
+    return streams.store(
+        StoreQueryParameters.fromNameAndType(EstimateStore.NAME, EstimateStore.TYPE));
+  }
+}

@@ -1,0 +1,154 @@
+package dev.holdfast.topology.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.topology.EventStream;
+import java.util.HashSet;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+
+/** Adds the shards' releases into estimates. Both replay and the processors drive it. */
+public final class Combiner implements Durable {
+  /** Receives what is to be published. */
+  public interface Publisher {
+    void publish(Estimate estimate);
+
+    /** The series has ended. */
+    void retire(Series series);
+  }
+
+  private final CombinerHeader header = new CombinerHeader();
+  private final NavigableMap<String, Total> totals = new TreeMap<>();
+  private final Set<String> withNews = new TreeSet<>();
+  private final Set<String> unsaved = new HashSet<>();
+
+  public Combiner(List<EventStream> streams) {
+    for (EventStream stream : streams) {
+      stream
+          .metrics()
+          .forEach(
+              metric ->
+                  header.metrics.put(
+                      metric.name(), new CombinerHeader.Shards(stream.partitions())));
+    }
+  }
+
+  public void accept(Report report) {
+    CombinerHeader.Shards shards = header.metrics.get(report.metric());
+    int shard = report.shard();
+    if (shards == null || shard >= shards.since.length) {
+      return; // Sent under an earlier configuration.
+    }
+    if (shards.since[shard] != report.since()) {
+      shards.since[shard] = report.since();
+      shards.complete[shard] = false;
+      header.changed();
+      renew(report.metric(), total -> total.byShard.remove(shard));
+    }
+    report
+        .releases()
+        .forEach(
+            (id, release) -> {
+              Total total =
+                  totals.computeIfAbsent(
+                      id, absent -> new Total(Series.parse(id), header.sequenceFloor));
+              if (!release.equals(total.byShard.put(shard, release))) {
+                markNews(id, total);
+              }
+            });
+    if (report.completes() && !shards.complete[shard]) {
+      shards.complete[shard] = true;
+      header.changed();
+      renew(report.metric(), total -> {});
+    }
+  }
+
+  /** Makes the next {@link #publish} cover all series, also those that have not changed. */
+  public void renewAll() {
+    totals.forEach(this::markNews);
+  }
+
+  /** Publishes the series that have news. */
+  public void publish(long now, Publisher publisher) {
+    for (String id : withNews) {
+      Total total = requireNonNull(totals.get(id));
+      CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
+      unsaved.add(id);
+      if (shards != null) {
+        publisher.publish(total.next(shards, now));
+      } else {
+        header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
+        header.changed();
+        totals.remove(id);
+        publisher.retire(total.series);
+      }
+    }
+    withNews.clear();
+  }
+
+  private void renew(String metric, Consumer<Total> change) {
+    totals
+        .subMap(metric, metric + Character.MAX_VALUE)
+        .forEach(
+            (id, total) -> {
+              if (total.series.metric().equals(metric)) {
+                change.accept(total);
+                markNews(id, total);
+              }
+            });
+  }
+
+  private void markNews(String id, Total total) {
+    total.hasNews = true;
+    total.changed();
+    withNews.add(id);
+    unsaved.add(id);
+  }
+
+  @Override
+  public Stored open(String id) {
+    if (id.equals(HEADER)) {
+      return header;
+    }
+    Total total = new Total(Series.parse(id), 0);
+    totals.put(id, total);
+    return total;
+  }
+
+  @Override
+  public void drop(String id) {
+    totals.remove(id);
+  }
+
+  @Override
+  public void restored() {
+    withNews.clear();
+    totals.forEach(
+        (id, total) -> {
+          if (total.hasNews || !header.metrics.containsKey(total.series.metric())) {
+            withNews.add(id);
+          }
+        });
+  }
+
+  @Override
+  public void drain(Changes changes) {
+    changes.save(HEADER, header);
+    for (String id : unsaved) {
+      Total total = totals.get(id);
+      if (total == null) {
+        changes.delete(id);
+      } else {
+        changes.save(id, total);
+      }
+    }
+    unsaved.clear();
+  }
+}

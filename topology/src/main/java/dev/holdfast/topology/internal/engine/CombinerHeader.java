@@ -1,0 +1,74 @@
+package dev.holdfast.topology.internal.engine;
+
+import dev.holdfast.sketches.internal.Sealed;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/**
+ * What the combiner knows of each metric's shards.
+ *
+ * <pre>
+ * sequence floor (long) | count (int) | metric (UTF), shards (int), [since (long), complete (boolean)]...
+ * </pre>
+ */
+final class CombinerHeader extends SmallEntry {
+  static final class Shards {
+    final long[] since;
+    final boolean[] complete;
+
+    Shards(int count) {
+      since = new long[count];
+      complete = new boolean[count];
+    }
+
+    boolean allComplete() {
+      return IntStream.range(0, complete.length).allMatch(shard -> complete[shard]);
+    }
+
+    Instant latestStart() {
+      return Instant.ofEpochMilli(Arrays.stream(since).max().orElseThrow());
+    }
+  }
+
+  final Map<String, Shards> metrics = new LinkedHashMap<>();
+
+  /** New series count on from here, so that a metric which comes back never repeats a number. */
+  long sequenceFloor;
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    out.writeLong(sequenceFloor);
+    out.writeInt(metrics.size());
+    for (Map.Entry<String, Shards> metric : metrics.entrySet()) {
+      Shards shards = metric.getValue();
+      out.writeUTF(metric.getKey());
+      out.writeInt(shards.since.length);
+      for (int shard = 0; shard < shards.since.length; shard++) {
+        out.writeLong(shards.since[shard]);
+        out.writeBoolean(shards.complete[shard]);
+      }
+    }
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    sequenceFloor = in.readLong();
+    metrics.replaceAll((name, shards) -> new Shards(shards.since.length));
+    for (int count = in.readInt(); count > 0; count--) {
+      String name = in.readUTF();
+      Shards stored = new Shards(Sealed.readCount(in, Total.MOST_SHARDS));
+      for (int shard = 0; shard < stored.since.length; shard++) {
+        stored.since[shard] = in.readLong();
+        stored.complete[shard] = in.readBoolean();
+      }
+      metrics.computeIfPresent(
+          name, (same, fresh) -> fresh.since.length == stored.since.length ? stored : fresh);
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package dev.holdfast.topology.internal.engine;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Sealed;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/**
+ * What a shard tells the combiner of one metric. It holds released values alone.
+ *
+ * <pre>
+ * metric (UTF) | shard (int) | since (long) | completes (boolean) | count (int) | series key, release...
+ * </pre>
+ *
+ * @param since when this shard began the metric; a new value voids what it reported before
+ * @param completes whether the combiner has now heard of all of this shard's series
+ */
+public record Report(
+    String metric, int shard, long since, boolean completes, Map<String, Release> releases) {
+  public byte[] toBytes() {
+    return Sealed.seal(
+        out -> {
+          out.writeUTF(metric);
+          out.writeInt(shard);
+          out.writeLong(since);
+          out.writeBoolean(completes);
+          out.writeInt(releases.size());
+          for (Map.Entry<String, Release> entry : releases.entrySet()) {
+            out.writeUTF(entry.getKey());
+            Sealed.writeRelease(out, entry.getValue());
+          }
+        });
+  }
+
+  public static Report fromBytes(byte[] bytes) {
+    return Sealed.open(
+        "shard report",
+        bytes,
+        in -> {
+          Report report =
+              new Report(
+                  in.readUTF(),
+                  in.readInt(),
+                  in.readLong(),
+                  in.readBoolean(),
+                  new LinkedHashMap<>());
+          for (int count = Sealed.readCount(in, bytes.length); count > 0; count--) {
+            report.releases.put(in.readUTF(), Sealed.readRelease(in));
+          }
+          return report;
+        });
+  }
+}

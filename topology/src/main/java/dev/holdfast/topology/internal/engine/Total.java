@@ -1,0 +1,82 @@
+package dev.holdfast.topology.internal.engine;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Sealed;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
+import java.time.Instant;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * One series in the combiner: the latest release of each shard that has any of its keys.
+ *
+ * <pre>
+ * sequence (long) | has news (boolean) | count (int) | shard (int), release...
+ * </pre>
+ */
+final class Total extends SmallEntry {
+  static final int MOST_SHARDS = 1 << 20;
+
+  /** More digits would be noise, and the last bits of floating-point noise can leak its input. */
+  private static final int SAMPLED_DIGITS = 7;
+
+  final Series series;
+  final Map<Integer, Release> byShard = new TreeMap<>();
+  long sequence;
+  boolean hasNews;
+
+  Total(Series series, long sequence) {
+    this.series = series;
+    this.sequence = sequence;
+  }
+
+  Estimate next(CombinerHeader.Shards shards, long now) {
+    hasNews = false;
+    changed();
+    Release sum = byShard.values().stream().reduce(Release.exactly(0), Release::plus);
+    boolean complete = shards.allComplete();
+    return new Estimate(
+        series,
+        round(sum, sum.estimate(), RoundingMode.HALF_EVEN),
+        round(sum, sum.low(), RoundingMode.FLOOR),
+        round(sum, sum.high(), RoundingMode.CEILING),
+        sum.exact() && complete,
+        complete ? Estimate.Status.OK : Estimate.Status.PARTIAL,
+        ++sequence,
+        Instant.ofEpochMilli(now),
+        shards.latestStart());
+  }
+
+  private static double round(Release sum, double value, RoundingMode mode) {
+    return sum.exact()
+        ? value
+        : new BigDecimal(value, new MathContext(SAMPLED_DIGITS, mode)).doubleValue();
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    out.writeLong(sequence);
+    out.writeBoolean(hasNews);
+    out.writeInt(byShard.size());
+    for (Map.Entry<Integer, Release> shard : byShard.entrySet()) {
+      out.writeInt(shard.getKey());
+      Sealed.writeRelease(out, shard.getValue());
+    }
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    sequence = in.readLong();
+    hasNews = in.readBoolean();
+    for (int count = in.readInt(); count > 0; count--) {
+      byShard.put(in.readInt(), Sealed.readRelease(in));
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package dev.holdfast.topology.internal.nodes;
+
+import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.topology.internal.store.JournaledStore;
+import java.time.Duration;
+import java.time.Instant;
+import org.apache.kafka.streams.processor.PunctuationType;
+import org.apache.kafka.streams.processor.api.Processor;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
+import org.apache.kafka.streams.processor.api.Record;
+import org.jspecify.annotations.Nullable;
+
+/** A processor that owns one {@link JournaledStore}, and acts on a wall-clock beat. */
+abstract class StatefulProcessor<S extends Durable>
+    implements Processor<byte[], byte[], byte[], byte[]> {
+  private final String storeName;
+
+  @SuppressWarnings("NullAway.Init") // Kafka Streams calls init before anything else.
+  ProcessorContext<byte[], byte[]> context;
+
+  @SuppressWarnings("NullAway.Init")
+  JournaledStore<S> store;
+
+  @SuppressWarnings("NullAway.Init")
+  S state;
+
+  private boolean sentThisBeat;
+
+  StatefulProcessor(String storeName) {
+    this.storeName = storeName;
+  }
+
+  abstract S emptyState();
+
+  abstract void beat(long now);
+
+  @Override
+  public void init(ProcessorContext<byte[], byte[]> context) {
+    this.context = context;
+    store = context.getStateStore(storeName);
+    state = store.attach(context, this::emptyState);
+  }
+
+  /** Beats are aligned to the epoch, so all instances beat together. */
+  final void scheduleBeats(Duration interval, Duration offset) {
+    context.schedule(
+        Instant.EPOCH.plus(offset),
+        interval,
+        PunctuationType.WALL_CLOCK_TIME,
+        now -> {
+          sentThisBeat = false;
+          beat(now);
+          store.changed();
+          if (sentThisBeat) {
+            context.commit();
+          }
+        });
+  }
+
+  /** Stamped with the present, since an event's own time could be past the topic's retention. */
+  final void send(String sink, byte @Nullable [] key, byte @Nullable [] value) {
+    sentThisBeat = true;
+    context.forward(new Record<>(key, value, context.currentSystemTimeMs()), sink);
+  }
+
+  @Override
+  public void close() {
+    if (store != null) {
+      store.detach();
+    }
+  }
+}

@@ -1,0 +1,111 @@
+package dev.holdfast.topology.internal.nodes;
+
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.store.EstimateStore;
+import dev.holdfast.topology.internal.store.JournaledStore;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.serialization.Deserializer;
+import org.apache.kafka.common.serialization.Serializer;
+import org.apache.kafka.streams.AutoOffsetReset;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.processor.StreamPartitioner;
+import org.apache.kafka.streams.processor.TimestampExtractor;
+import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Record;
+
+/** Connects the sources, processors, stores and sinks. Every node passes plain bytes. */
+public final class Wiring {
+  private static final Deserializer<byte[]> FROM_BYTES = new ByteArrayDeserializer();
+  private static final Serializer<byte[]> TO_BYTES = new ByteArraySerializer();
+
+  /** Kafka's own extractors stop the application, or drop the record, when it has no timestamp. */
+  private static final TimestampExtractor ZERO_IF_MISSING =
+      (record, partitionTime) -> Math.max(0, record.timestamp());
+
+  @SuppressWarnings("removal") // Its replacement is a default method, so this must be implemented.
+  private static final StreamPartitioner<byte[], byte[]> SHARD_IN_KEY =
+      (topic, key, value, partitions) -> Optional.of(Set.of(ByteBuffer.wrap(key).getInt()));
+
+  /** One combiner sees every release, even if someone made the topic wider. */
+  @SuppressWarnings("removal")
+  private static final StreamPartitioner<byte[], byte[]> FIRST_PARTITION =
+      (topic, key, value, partitions) -> Optional.of(Set.of(0));
+
+  /** The names of one stream's nodes. The store's name is part of its changelog's. */
+  record Names(String store, String rejectedSink, String reroutedSink, String releasesSink) {
+    Names(String prefix) {
+      this(
+          prefix + "-sketches",
+          prefix + "-rejected-sink",
+          prefix + "-rerouted-sink",
+          prefix + "-releases-sink");
+    }
+  }
+
+  private Wiring() {}
+
+  public static void add(Layout layout, Topology topology) {
+    addCombiner(layout, topology);
+    layout.streams().forEach(stream -> addStream(layout, stream, topology));
+    topology.addGlobalStore(
+        EstimateStore.builder(),
+        "holdfast-estimates-source",
+        ZERO_IF_MISSING,
+        FROM_BYTES,
+        FROM_BYTES,
+        layout.estimatesTopic(),
+        "holdfast-estimates-reader",
+        () ->
+            new ContextualProcessor<byte[], byte[], Void, Void>() {
+              @Override
+              public void process(Record<byte[], byte[]> record) {
+                context()
+                    .<EstimateStore>getStateStore(EstimateStore.NAME)
+                    .update(record.key(), record.value());
+              }
+            });
+  }
+
+  private static void addStream(Layout layout, EventStream stream, Topology topology) {
+    String prefix = "holdfast-" + stream.topic();
+    String shard = prefix + "-shard";
+    Names names = new Names(prefix);
+    addSource(topology, prefix + "-source", stream.topic());
+    addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream));
+    topology.addProcessor(
+        shard,
+        () -> new ShardProcessor(layout, stream, names),
+        prefix + "-source",
+        prefix + "-rerouted-source");
+    JournaledStore.builders(names.store()).forEach(store -> topology.addStateStore(store, shard));
+    topology.addSink(names.rejectedSink(), stream.rejectedTopic(), TO_BYTES, TO_BYTES, shard);
+    topology.addSink(
+        names.reroutedSink(),
+        layout.reroutedTopic(stream),
+        TO_BYTES,
+        TO_BYTES,
+        SHARD_IN_KEY,
+        shard);
+    topology.addSink(
+        names.releasesSink(), layout.releasesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
+  }
+
+  private static void addCombiner(Layout layout, Topology topology) {
+    String combiner = "holdfast-combiner";
+    addSource(topology, combiner + "-source", layout.releasesTopic());
+    topology.addProcessor(combiner, () -> new CombineProcessor(layout), combiner + "-source");
+    JournaledStore.builders(CombineProcessor.STORE)
+        .forEach(store -> topology.addStateStore(store, combiner));
+    topology.addSink(CombineProcessor.SINK, layout.estimatesTopic(), TO_BYTES, TO_BYTES, combiner);
+  }
+
+  private static void addSource(Topology topology, String name, String topic) {
+    topology.addSource(
+        AutoOffsetReset.earliest(), name, ZERO_IF_MISSING, FROM_BYTES, FROM_BYTES, topic);
+  }
+}

@@ -1,0 +1,284 @@
+package dev.holdfast.topology.internal.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.topology.internal.engine.Durable;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lays a {@link Durable} out as changelog records, and restores it from them.
+ *
+ * <p>Each entry is one whole write followed by writes of changes, cut into numbered chunks. Once
+ * the changes outweigh the whole, it is written afresh from chunk 0 and the chunks left over are
+ * deleted. That happens within one transaction, so the latest record of each key always makes up a
+ * committed state, however far compaction has got.
+ *
+ * <pre>
+ * key:   entry id (UTF-8) | chunk number (int)
+ * value: a {@link Sealed} piece of the entry's writes, laid end to end
+ * </pre>
+ */
+public final class Journal implements Durable.Changes {
+  /** A quarter of a broker's default record size. */
+  private static final int CHUNK_BYTES = 256 << 10;
+
+  /** About what Kafka adds to a record, so that many tiny writes also lead to a fresh start. */
+  private static final int RECORD_OVERHEAD = 64;
+
+  /** Up to this size, a whole write costs less than a change and its later deletion. */
+  private static final int ALWAYS_WHOLE_BYTES = 256;
+
+  /** Where records go; a null value deletes. */
+  public interface Log {
+    void put(byte[] key, byte @Nullable [] value);
+  }
+
+  /** What the changelog holds of one entry. */
+  private static final class Extent {
+    final Stored entry;
+    int chunks;
+    long wholeBytes;
+    long bytes;
+
+    Extent(Stored entry) {
+      this.entry = entry;
+    }
+  }
+
+  private final Log log;
+  private final Map<String, Extent> extents = new HashMap<>();
+
+  /** Records read but not yet applied, the header's first. A standby holds its state like this. */
+  private final NavigableMap<String, NavigableMap<Integer, byte[]>> pending = new TreeMap<>();
+
+  private final Set<String> deletedElsewhere = new HashSet<>();
+  private final Map<String, Integer> obsoleteChunks = new HashMap<>();
+  private final ChunkWriter writer = new ChunkWriter();
+
+  public Journal(Log log) {
+    this.log = log;
+  }
+
+  /** Takes one changelog record. */
+  public void restore(byte[] key, byte @Nullable [] value) {
+    int idBytes = key.length - Integer.BYTES;
+    if (idBytes < 0) {
+      throw new IllegalArgumentException(
+          "a changelog record has a key that Holdfast did not write");
+    }
+    String id = new String(key, 0, idBytes, UTF_8);
+    int chunk = ByteBuffer.wrap(key).getInt(idBytes);
+    obsoleteChunks.remove(id);
+    if (value != null) {
+      pending.computeIfAbsent(id, absent -> new TreeMap<>()).put(chunk, value);
+      return;
+    }
+    pending.computeIfPresent(
+        id,
+        (same, chunks) -> {
+          chunks.remove(chunk);
+          return chunks.isEmpty() ? null : chunks;
+        });
+    if (chunk == 0 && extents.remove(id) != null) {
+      deletedElsewhere.add(id);
+    }
+  }
+
+  /**
+   * Brings the state up to the records read. It is new, or was this journal's own before its task
+   * became a standby.
+   *
+   * @throws IllegalArgumentException if the records are damaged
+   */
+  public void catchUp(Durable state) {
+    deletedElsewhere.forEach(state::drop);
+    deletedElsewhere.clear();
+    if (!pending.isEmpty()
+        && !pending.containsKey(Durable.HEADER)
+        && !extents.containsKey(Durable.HEADER)) {
+      throw new IllegalArgumentException("the changelog lacks its header");
+    }
+    while (!pending.isEmpty()) {
+      var entry = pending.pollFirstEntry();
+      apply(state, entry.getKey(), entry.getValue());
+    }
+    state.restored();
+  }
+
+  private void apply(Durable state, String id, NavigableMap<Integer, byte[]> chunks) {
+    String format = id.equals(Durable.HEADER) ? "state header" : "state of " + Text.quote(id);
+    Extent known = chunks.containsKey(0) ? null : extents.get(id);
+    Stored entry = known == null ? state.open(id) : known.entry;
+    if (entry == null) {
+      obsoleteChunks.put(id, chunks.lastKey() + 1);
+      return;
+    }
+    Extent extent = known == null ? new Extent(entry) : known;
+    if (chunks.firstKey() != extent.chunks
+        || chunks.lastKey() != extent.chunks + chunks.size() - 1) {
+      throw new IllegalArgumentException("the stored " + format + " lacks a chunk");
+    }
+    ChunkReader reader = new ChunkReader(format, chunks);
+    extent.chunks += chunks.size();
+    Sealed.read(
+        format,
+        reader,
+        in -> {
+          while (reader.hasMore()) {
+            entry.read(in);
+            extent.wholeBytes = extent.wholeBytes == 0 ? reader.weight : extent.wholeBytes;
+          }
+          return entry;
+        });
+    extent.bytes += reader.weight;
+    entry.markStored();
+    extents.put(id, extent);
+  }
+
+  /** Writes what has changed. */
+  public void drain(Durable state) {
+    obsoleteChunks.forEach((id, chunks) -> deleteChunks(id, 0, chunks));
+    obsoleteChunks.clear();
+    state.drain(this);
+  }
+
+  @Override
+  public void save(String id, Stored entry) {
+    if (!entry.isDirty()) {
+      return;
+    }
+    Extent extent = extents.get(id);
+    if (extent == null
+        || !extent.entry.equals(entry)
+        || entry.needsWholeWrite()
+        || extent.wholeBytes <= ALWAYS_WHOLE_BYTES
+        || extent.bytes > 2 * extent.wholeBytes) {
+      saveWhole(id, entry);
+    } else {
+      writer.append(id, extent, false);
+    }
+  }
+
+  private void saveWhole(String id, Stored entry) {
+    Extent fresh = new Extent(entry);
+    writer.append(id, fresh, true);
+    fresh.wholeBytes = fresh.bytes;
+    Extent old = extents.put(id, fresh);
+    deleteChunks(id, fresh.chunks, old == null ? 0 : old.chunks);
+  }
+
+  @Override
+  public void delete(String id) {
+    Extent old = extents.remove(id);
+    deleteChunks(id, 0, old == null ? 0 : old.chunks);
+  }
+
+  private void deleteChunks(String id, int from, int to) {
+    for (int chunk = from; chunk < to; chunk++) {
+      log.put(key(id, chunk), null);
+    }
+  }
+
+  private static byte[] key(String id, int chunk) {
+    byte[] name = id.getBytes(UTF_8);
+    return ByteBuffer.allocate(name.length + Integer.BYTES).put(name).putInt(chunk).array();
+  }
+
+  /** Sends chunks as they fill, so that a large write is never held whole. */
+  private final class ChunkWriter {
+    private final ByteBuffer buffer = ByteBuffer.allocate(CHUNK_BYTES);
+
+    void append(String id, Extent extent, boolean whole) {
+      OutputStream chunks =
+          new OutputStream() {
+            @Override
+            public void write(int b) {
+              if (!buffer.hasRemaining()) {
+                send(id, extent);
+              }
+              buffer.put((byte) b);
+            }
+
+            @Override
+            public void write(byte[] bytes, int offset, int length) {
+              if (length <= buffer.remaining()) {
+                buffer.put(bytes, offset, length);
+                return;
+              }
+              for (int i = 0; i < length; i++) {
+                write(bytes[offset + i]);
+              }
+            }
+          };
+      try {
+        buffer.clear();
+        extent.entry.write(new DataOutputStream(chunks), whole);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      send(id, extent);
+      extent.entry.markStored();
+    }
+
+    private void send(String id, Extent extent) {
+      log.put(
+          key(id, extent.chunks++),
+          Sealed.seal(out -> out.write(buffer.array(), 0, buffer.position())));
+      extent.bytes += buffer.position() + RECORD_OVERHEAD;
+      buffer.clear();
+    }
+  }
+
+  /** Joins chunks, and lets go of each as it is opened. */
+  private static final class ChunkReader extends InputStream {
+    private final String format;
+    private final NavigableMap<Integer, byte[]> chunks;
+    private ByteBuffer current = ByteBuffer.allocate(0);
+    long weight;
+
+    ChunkReader(String format, NavigableMap<Integer, byte[]> chunks) {
+      this.format = format;
+      this.chunks = chunks;
+    }
+
+    boolean hasMore() {
+      while (!current.hasRemaining() && !chunks.isEmpty()) {
+        current =
+            ByteBuffer.wrap(
+                Sealed.open(format, chunks.pollFirstEntry().getValue(), InputStream::readAllBytes));
+        weight += current.remaining() + RECORD_OVERHEAD;
+      }
+      return current.hasRemaining();
+    }
+
+    @Override
+    public int read() {
+      return hasMore() ? current.get() & 0xff : -1;
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) {
+      if (!hasMore()) {
+        return -1;
+      }
+      int count = Math.min(length, current.remaining());
+      current.get(into, offset, count);
+      return count;
+    }
+  }
+}

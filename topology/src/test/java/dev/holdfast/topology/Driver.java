@@ -1,0 +1,96 @@
+package dev.holdfast.topology;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.HoldfastSerdes;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.TreeMap;
+import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.StringSerializer;
+import org.apache.kafka.streams.KeyValue;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.TestInputTopic;
+import org.apache.kafka.streams.TestOutputTopic;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.TopologyTestDriver;
+
+/** A one-partition stream in {@link TopologyTestDriver}, seen as a user sees it. */
+final class Driver implements AutoCloseable {
+  static final Instant START = Instant.parse("2026-01-05T12:00:00Z");
+
+  final TopologyTestDriver kafka;
+  final TestInputTopic<String, String> input;
+  final TestOutputTopic<String, String> rejected;
+  private final TestOutputTopic<String, Estimate> estimates;
+  final Map<String, Estimate> latest = new TreeMap<>();
+
+  Driver(Metric... metrics) {
+    this(EventStream.of("updates", List.of(metrics)));
+  }
+
+  Driver(EventStream stream) {
+    Properties properties = new Properties();
+    properties.put(StreamsConfig.APPLICATION_ID_CONFIG, "test");
+    properties.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
+    kafka =
+        new TopologyTestDriver(
+            Holdfast.of("test", List.of(stream.withPartitions(1))).addTo(new Topology()),
+            properties,
+            START);
+    input =
+        kafka.createInputTopic(
+            stream.topic(), new StringSerializer(), new StringSerializer(), START, Duration.ZERO);
+    rejected =
+        kafka.createOutputTopic(
+            stream.rejectedTopic(), new StringDeserializer(), new StringDeserializer());
+    estimates =
+        kafka.createOutputTopic(
+            "estimates", new StringDeserializer(), HoldfastSerdes.estimate().deserializer());
+  }
+
+  static Metric metric(String name, Statistic statistic) {
+    return Metric.of(name, SketchPlan.of(statistic, 0.05));
+  }
+
+  /** Sends JSON written with single quotes. */
+  void send(String... events) {
+    for (String event : events) {
+      input.pipeInput(event.replace('\'', '"'));
+    }
+  }
+
+  /** Lets one release interval pass, and returns what was published in it. */
+  List<KeyValue<String, Estimate>> release() {
+    kafka.advanceWallClockTime(Duration.ofSeconds(1));
+    kafka.advanceWallClockTime(Duration.ofSeconds(1));
+    List<KeyValue<String, Estimate>> published = estimates.readKeyValuesToList();
+    published.forEach(record -> latest.compute(record.key, (key, old) -> record.value));
+    return published;
+  }
+
+  /** Releases, and returns every live series with its value. */
+  Map<String, Double> values() {
+    release();
+    Map<String, Double> values = new TreeMap<>();
+    latest.forEach((key, estimate) -> values.put(key, estimate.estimate()));
+    return values;
+  }
+
+  List<String> rejections(String header) {
+    return rejected.readRecordsToList().stream()
+        .map(record -> new String(record.headers().lastHeader("holdfast." + header).value(), UTF_8))
+        .toList();
+  }
+
+  @Override
+  public void close() {
+    kafka.close();
+  }
+}
