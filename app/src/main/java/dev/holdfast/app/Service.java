@@ -1,0 +1,89 @@
+package dev.holdfast.app;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.http.HttpServer;
+import dev.holdfast.app.kafka.EmbeddedBroker;
+import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.streams.StreamsConfig;
+
+/** Everything that {@code serve} runs: a broker if none is named, the pipeline, and HTTP. */
+public final class Service implements AutoCloseable {
+  private final Deque<AutoCloseable> started = new ArrayDeque<>();
+  private final HttpServer http;
+  private final Pipeline pipeline;
+
+  public Service(Configuration configuration, Path dataDirectory, PrintWriter log)
+      throws Exception {
+    try {
+      // HTTP comes first, so that a busy port shows at once and probes get an answer.
+      http = new HttpServer(configuration.http());
+      started.push(http);
+      KafkaSettings kafka =
+          configuration
+              .kafka()
+              .withDefault(
+                  StreamsConfig.STATE_DIR_CONFIG, dataDirectory.resolve("state").toString());
+      if (kafka.servers().isEmpty()) {
+        log.println("Starting an embedded Kafka broker, with its data in " + dataDirectory);
+        EmbeddedBroker broker = EmbeddedBroker.start(dataDirectory);
+        started.push(broker);
+        // A static member takes its own place again after a kill, with no wait.
+        kafka =
+            kafka
+                .withServers(broker.address())
+                .withDefault(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG, "embedded");
+      }
+      log.println("Kafka:   " + kafka.servers().orElseThrow());
+      pipeline = new Pipeline(configuration.holdfast(), kafka);
+      started.push(pipeline);
+      for (EventStream stream : pipeline.holdfast().streams()) {
+        log.println(
+            "Stream:  "
+                + stream.topic()
+                + " ("
+                + stream.partitions()
+                + " partitions) -> "
+                + stream.metrics().stream().map(Metric::name).collect(joining(", "))
+                + " -> "
+                + pipeline.holdfast().estimatesTopic());
+      }
+      log.println("HTTP:    " + http.url());
+      http.serve(pipeline);
+      pipeline.start();
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  public String url() {
+    return http.url();
+  }
+
+  public Pipeline pipeline() {
+    return pipeline;
+  }
+
+  /** Waits for any of the events, and throws if the pipeline fails first. */
+  public void await(CompletableFuture<?>... events) {
+    CompletableFuture.anyOf(pipeline.failure(), CompletableFuture.anyOf(events)).join();
+  }
+
+  @Override
+  public void close() throws Exception {
+    while (!started.isEmpty()) {
+      started.pop().close();
+    }
+  }
+}

@@ -1,0 +1,37 @@
+package dev.holdfast.app.commands;
+
+import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.kafka.EmbeddedBroker;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** How a command is told where Kafka is. */
+final class BrokerOptions {
+  @Option(
+      names = "--bootstrap-servers",
+      paramLabel = "S",
+      description = "Kafka's address. Default: the configuration's, else the embedded broker.")
+  private @Nullable String servers;
+
+  @Option(
+      names = "--data-dir",
+      paramLabel = "D",
+      description = "Where the embedded broker keeps its data. Default: ${DEFAULT-VALUE}.")
+  Path dataDirectory = Path.of("holdfast-data");
+
+  Configuration applyTo(Configuration configuration) {
+    return servers == null ? configuration : configuration.withServers(servers);
+  }
+
+  /** For a client of whichever broker {@code serve} uses with the same options. */
+  KafkaSettings forClient(Configuration configuration) {
+    KafkaSettings kafka = applyTo(configuration).kafka();
+    return kafka.withServers(
+        kafka
+            .servers()
+            .or(() -> EmbeddedBroker.addressIn(dataDirectory))
+            .orElse(EmbeddedBroker.USUAL_ADDRESS));
+  }
+}

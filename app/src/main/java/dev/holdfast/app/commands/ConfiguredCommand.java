@@ -1,0 +1,19 @@
+package dev.holdfast.app.commands;
+
+import dev.holdfast.app.config.Configuration;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** A command that reads the configuration file. */
+abstract class ConfiguredCommand extends PrintingCommand {
+  @Option(
+      names = "--config",
+      paramLabel = "F",
+      description = "The YAML configuration. Default: topic updates, metrics distinct and sum.")
+  private @Nullable Path file;
+
+  Configuration configuration() {
+    return Configuration.load(file);
+  }
+}

@@ -1,0 +1,173 @@
+package dev.holdfast.app.commands;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.app.Service;
+import dev.holdfast.app.StopSignal;
+import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.app.kafka.Ports;
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.internal.EventJson;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.testdata.ExactAnswer;
+import dev.holdfast.testdata.Tide;
+import dev.holdfast.testdata.Updates;
+import dev.holdfast.topology.EventStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.apache.kafka.common.utils.Utils;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "demo",
+    description =
+        "Runs a broker, the application and a live workload, and prints estimate beside truth.")
+public final class DemoCommand extends PrintingCommand {
+  /** A loose error keeps the capacity low, so that sampling starts within seconds. */
+  private static final String CONFIGURATION =
+      """
+      release_every: 250ms
+      streams:
+        - topic: updates
+          partitions: 2
+          metrics:
+            - {name: distinct, statistic: distinct, error: 0.2}
+            - {name: sum, statistic: sum, error: 0.2}
+      """;
+
+  private static final int MEAN_KEYS = 200_000;
+  private static final Duration SETTLED = Duration.ofMillis(800);
+  private static final String ROW = "%5s  %-9s %11s %11s %7s  %s%n";
+
+  @Option(
+      names = "--duration",
+      paramLabel = "D",
+      description = "Ends the workload after this long, such as 20s. Default: at Ctrl-C.")
+  private Duration duration = Duration.ofDays(36_500);
+
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      description = "The HTTP port. Default: 8080, or any free one if that is taken.")
+  private @Nullable Integer port;
+
+  @Override
+  public Integer call() throws Exception {
+    Configuration configuration = Configuration.parse(CONFIGURATION, Map.of());
+    CompletableFuture<Boolean> stop = StopSignal.install();
+    Path directory = Files.createTempDirectory("holdfast-demo");
+    try (Service service =
+        new Service(
+            configuration.withPort(
+                port == null ? Ports.freeOrAny(configuration.http().port()) : port),
+            directory,
+            err())) {
+      service.await(stop, service.pipeline().running());
+      err().println("Open " + service.url() + "/v1/estimates, or press Ctrl-C to stop.");
+      run(service, stop);
+    } finally {
+      Utils.delete(directory.toFile());
+    }
+    return 0;
+  }
+
+  private void run(Service service, CompletableFuture<Boolean> stop) {
+    EventStream stream = service.pipeline().holdfast().streams().get(0);
+    Map<String, ExactAnswer> truths = new LinkedHashMap<>();
+    stream
+        .metrics()
+        .forEach(
+            metric ->
+                truths.put(
+                    metric.name(), new ExactAnswer(((SketchPlan) metric.plan()).statistic())));
+    Tide tide = new Tide(MEAN_KEYS);
+    Instant start = Instant.now();
+    out().printf(ROW, "time", "metric", "truth", "estimate", "error", "interval");
+    while (!stop.isDone() && Duration.between(start, Instant.now()).compareTo(duration) < 0) {
+      List<Estimate> before = latest(service);
+      Delivery delivery = service.pipeline().deliverTo(stream);
+      tide.step(
+          truths.values().stream()
+              .map(Updates.class::cast)
+              .reduce(eventsTo(delivery), Updates::and));
+      delivery.finish();
+      for (Estimate estimate : settle(service, before, stop)) {
+        print(
+            Duration.between(start, Instant.now()),
+            estimate,
+            requireNonNull(truths.get(estimate.series().metric())));
+      }
+      out().flush();
+    }
+  }
+
+  private static Updates eventsTo(Delivery delivery) {
+    return new Updates() {
+      @Override
+      public void increment(long key, double delta) {
+        delivery.send(EventJson.write(Event.inc("user-" + key, delta)));
+      }
+
+      @Override
+      public void reset(long key) {
+        delivery.send(EventJson.write(Event.reset("user-" + key)));
+      }
+    };
+  }
+
+  /** Waits for the estimates to move and come to rest, so that lag is not shown as error. */
+  private static List<Estimate> settle(
+      Service service, List<Estimate> before, CompletableFuture<Boolean> stop) {
+    List<Estimate> seen = before;
+    while (true) {
+      service.await(
+          stop,
+          new CompletableFuture<Boolean>()
+              .completeOnTimeout(true, SETTLED.toMillis(), TimeUnit.MILLISECONDS));
+      List<Estimate> now = latest(service);
+      if (stop.isDone()) {
+        return List.of();
+      }
+      if (now.equals(seen) && !now.equals(before)) {
+        return now;
+      }
+      seen = now;
+    }
+  }
+
+  private static List<Estimate> latest(Service service) {
+    return service.pipeline().estimates().stream()
+        .flatMap(estimates -> estimates.after(""))
+        .toList();
+  }
+
+  private void print(Duration elapsed, Estimate estimate, ExactAnswer truth) {
+    out()
+        .printf(
+            ROW,
+            elapsed.toSeconds() + "s",
+            estimate.series().metric(),
+            Figures.count(truth.value()),
+            Figures.count(estimate.estimate()),
+            String.format(
+                Locale.ROOT,
+                "%+.1f%%",
+                100 * (estimate.estimate() - truth.value()) / truth.prefixMax()),
+            estimate.exact()
+                ? "exact"
+                : Figures.count(estimate.low()) + " to " + Figures.count(estimate.high()));
+  }
+}

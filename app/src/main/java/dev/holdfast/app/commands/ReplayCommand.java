@@ -1,0 +1,67 @@
+package dev.holdfast.app.commands;
+
+import dev.holdfast.app.UsageException;
+import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.topology.internal.engine.Replay;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "replay", description = "Prints the estimates of a file's events, with no broker.")
+public final class ReplayCommand extends ConfiguredCommand {
+  @Mixin private FileOptions file = new FileOptions();
+
+  @Option(
+      names = "--release-every",
+      paramLabel = "N",
+      description = "Prints after every N records. Default: at the end alone.")
+  private long releaseEvery = Long.MAX_VALUE;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "Makes the run repeatable, and so not robust against whoever knows N.")
+  private @Nullable Long seed;
+
+  private long records;
+
+  @Override
+  public Integer call() throws IOException {
+    if (releaseEvery < 1) {
+      throw new UsageException("--release-every must be at least 1, but is " + releaseEvery);
+    }
+    Replay replay =
+        new Replay(
+            configuration().stream(file.topic),
+            seed == null ? Randomness.secure() : Randomness.seeded(seed),
+            estimate -> out().println(EstimateJson.text(estimate)));
+    try (InputStream in = file.open()) {
+      file.read(
+          in,
+          err(),
+          replay::accept,
+          () -> {
+            if (++records % releaseEvery == 0) {
+              release(replay);
+            }
+          });
+    }
+    if (records == 0 || records % releaseEvery != 0) {
+      release(replay);
+    }
+    return file.exitCode();
+  }
+
+  private void release(Replay replay) {
+    replay.release();
+    // This also flushes.
+    if (out().checkError()) {
+      throw new UncheckedIOException(new IOException("standard output is closed or full"));
+    }
+  }
+}

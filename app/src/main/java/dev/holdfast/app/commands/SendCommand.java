@@ -1,0 +1,46 @@
+package dev.holdfast.app.commands;
+
+import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.kafka.Cluster;
+import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.internal.Topics;
+import java.io.IOException;
+import java.io.InputStream;
+import org.apache.kafka.clients.producer.Producer;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+    name = "send",
+    description = "Produces a file's events to the stream's topic, in order per key.")
+public final class SendCommand extends ConfiguredCommand {
+  @Mixin private FileOptions file = new FileOptions();
+  @Mixin private BrokerOptions broker = new BrokerOptions();
+
+  @Override
+  public Integer call() throws IOException {
+    Configuration configuration = configuration();
+    EventStream stream = configuration.stream(file.topic);
+    KafkaSettings kafka = broker.forClient(configuration);
+    try (InputStream in = file.open()) {
+      int partitions = Cluster.withAdmin(kafka, admin -> new Topics(admin).ensureInput(stream));
+      try (Producer<byte[], byte[]> producer = Delivery.producer(kafka)) {
+        Delivery delivery = new Delivery(producer, stream.withPartitions(partitions));
+        file.read(in, err(), delivery::send, () -> {});
+        err()
+            .println(
+                "Sent "
+                    + delivery.finish()
+                    + " events to "
+                    + stream.topic()
+                    + " at "
+                    + kafka.servers().orElseThrow()
+                    + "; rejected "
+                    + file.rejected());
+      }
+    }
+    return file.exitCode();
+  }
+}

@@ -1,0 +1,122 @@
+package dev.holdfast.app.config;
+
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import dev.holdfast.app.FileProblems;
+import dev.holdfast.app.UsageException;
+import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Holdfast;
+import dev.holdfast.topology.Metric;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.yaml.snakeyaml.error.MarkedYAMLException;
+
+/** The configuration file, checked whole. */
+public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast holdfast) {
+  private static final String DEFAULT_STREAMS =
+      """
+      - topic: updates
+        metrics:
+          - {name: distinct, statistic: distinct}
+          - {name: sum, statistic: sum}
+      """;
+
+  private static final YAMLMapper YAML =
+      YAMLMapper.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
+
+  /** Reads the file, or gives the defaults for null. */
+  public static Configuration load(@Nullable Path file) {
+    try {
+      return parse(file == null ? "" : Files.readString(file), System.getenv());
+    } catch (IOException e) {
+      throw new UsageException(
+          "cannot read the configuration " + file + ": " + FileProblems.describe(e), e);
+    }
+  }
+
+  public static Configuration parse(String yaml, Map<String, String> environment) {
+    Section root =
+        new Section(tree(yaml), "", environment)
+            .allow(List.of("kafka", "http", "release_every", "estimates_topic", "streams"));
+    KafkaSettings kafka = KafkaSettings.read(root.section("kafka"));
+    Section streamsIn =
+        root.names().contains("streams")
+            ? root
+            : new Section(Json.object().set("streams", tree(DEFAULT_STREAMS)), "", environment);
+    List<EventStream> streams =
+        streamsIn.sections("streams").stream().map(Configuration::readStream).toList();
+    Holdfast holdfast =
+        root.build(
+            () -> {
+              Holdfast plain = Holdfast.of(kafka.applicationId(), streams);
+              return plain
+                  .withReleaseEvery(root.duration("release_every").orElse(plain.releaseEvery()))
+                  .withEstimatesTopic(root.text("estimates_topic").orElse(plain.estimatesTopic()));
+            });
+    return new Configuration(kafka, HttpSettings.read(root.section("http")), holdfast);
+  }
+
+  /** The named stream, or for null the one stream that there is. */
+  public EventStream stream(@Nullable String topic) {
+    List<EventStream> streams = holdfast.streams();
+    if (topic == null && streams.size() == 1) {
+      return streams.get(0);
+    }
+    return streams.stream()
+        .filter(stream -> stream.topic().equals(topic))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new UsageException(
+                    (topic == null
+                            ? "choose a stream with --stream"
+                            : "unknown stream " + Text.quote(topic))
+                        + "; the configuration has "
+                        + streams.stream().map(EventStream::topic).collect(joining(", "))));
+  }
+
+  public Configuration withPort(int port) {
+    return new Configuration(kafka, http.withPort(port), holdfast);
+  }
+
+  public Configuration withServers(String servers) {
+    return new Configuration(kafka.withServers(servers), http, holdfast);
+  }
+
+  private static EventStream readStream(Section stream) {
+    stream.allow(List.of("topic", "partitions", "metrics"));
+    List<Metric> metrics = stream.sections("metrics").stream().map(MetricSections::read).toList();
+    return stream.build(
+        () -> {
+          EventStream plain = EventStream.of(stream.required("topic", Section::text), metrics);
+          return plain.withPartitions(stream.whole("partitions").orElse(plain.partitions()));
+        });
+  }
+
+  private static JsonNode tree(String yaml) {
+    try {
+      return YAML.readTree(yaml);
+    } catch (JsonProcessingException e) {
+      // The parser's own message quotes the line, which may hold a password.
+      throw new UsageException(
+          "the configuration is not valid YAML: "
+              + (e.getCause() instanceof MarkedYAMLException marked
+                  ? "line "
+                      + (marked.getProblemMark().getLine() + 1)
+                      + ": "
+                      + marked.getProblem()
+                      + " (in {...} or [...], quote a value with ${NAME})"
+                  : e.getOriginalMessage()));
+    }
+  }
+}

@@ -1,0 +1,120 @@
+package dev.holdfast.app.config;
+
+import dev.holdfast.topology.internal.Topics;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.kafka.clients.CommonClientConfigs;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.streams.StreamsConfig;
+
+/** The {@code kafka} section, and the properties that each client takes from it. */
+public final class KafkaSettings {
+  private static final List<String> CLIENT_PREFIXES =
+      List.of(
+          "admin.",
+          "producer.",
+          "consumer.",
+          "main.consumer.",
+          "restore.consumer.",
+          "global.consumer.",
+          "topic.");
+
+  /** Settings that answers would be wrong without. */
+  private static final Map<String, String> FIXED =
+      Map.of(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
+
+  private static final Map<String, String> DEFAULTS =
+      Map.of(
+          StreamsConfig.APPLICATION_ID_CONFIG, "holdfast",
+          // Each release commits at once, so this just paces a busy stream between releases.
+          StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, "1000",
+          // Kafka's 45 s is how long a killed instance's partitions would stand still.
+          ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, "10000",
+          // Order between the input and its rerouted topic means nothing, so never wait for it.
+          StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, "-1",
+          ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Integer.toString(Topics.REJECTED_BYTES),
+          ProducerConfig.BATCH_SIZE_CONFIG, Integer.toString(128 << 10));
+
+  private final Map<String, String> given;
+
+  private KafkaSettings(Map<String, String> given) {
+    this.given = given;
+  }
+
+  static KafkaSettings read(Section kafka) {
+    Map<String, String> given = new HashMap<>();
+    kafka.names().forEach(name -> given.put(name, String.join(",", kafka.texts(name))));
+    FIXED.forEach(
+        (name, value) -> {
+          if (!given.getOrDefault(name, value).equals(value)) {
+            throw kafka.error(name, "must be " + value + ", or a crash would count events twice");
+          }
+        });
+    return new KafkaSettings(given);
+  }
+
+  public KafkaSettings withServers(String servers) {
+    Map<String, String> changed = new HashMap<>(given);
+    changed.put(CommonClientConfigs.BOOTSTRAP_SERVERS_CONFIG, servers);
+    return new KafkaSettings(changed);
+  }
+
+  public KafkaSettings withDefault(String name, String value) {
+    Map<String, String> changed = new HashMap<>(given);
+    changed.putIfAbsent(name, value);
+    return new KafkaSettings(changed);
+  }
+
+  public Optional<String> servers() {
+    return Optional.ofNullable(given.get(CommonClientConfigs.BOOTSTRAP_SERVERS_CONFIG));
+  }
+
+  public String applicationId() {
+    return String.valueOf(forStreams().get(StreamsConfig.APPLICATION_ID_CONFIG));
+  }
+
+  public Map<String, Object> forStreams() {
+    Map<String, Object> properties = new HashMap<>(DEFAULTS);
+    properties.putAll(given);
+    properties.putAll(FIXED);
+    return properties;
+  }
+
+  public Map<String, Object> forAdmin() {
+    Map<String, Object> properties = forClient("admin.");
+    // Kafka's minute is a long time to learn of a mistyped address.
+    if (!properties.containsKey(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG)) {
+      properties.putIfAbsent(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, "15000");
+      properties.put(
+          AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG,
+          properties.get(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG));
+    }
+    return properties;
+  }
+
+  /** For {@code send} and the events route, which rely on idempotence to keep each key's order. */
+  public Map<String, Object> forProducer() {
+    Map<String, Object> properties = forClient("producer.");
+    properties.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, "true");
+    properties.put(ProducerConfig.ACKS_CONFIG, "all");
+    return properties;
+  }
+
+  private Map<String, Object> forClient(String prefix) {
+    Map<String, Object> all = forStreams();
+    Map<String, Object> properties = new HashMap<>();
+    all.forEach(
+        (name, value) -> {
+          if (name.startsWith(prefix)) {
+            properties.put(name.substring(prefix.length()), value);
+          } else if (CLIENT_PREFIXES.stream().noneMatch(name::startsWith)) {
+            properties.putIfAbsent(name, value);
+          }
+        });
+    return properties;
+  }
+}

@@ -1,0 +1,67 @@
+package dev.holdfast.app.config;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import dev.holdfast.topology.Metric;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** Reads the entries of a stream's {@code metrics}. */
+final class MetricSections {
+  private static final double DEFAULT_ERROR = 0.05;
+  private static final List<String> COMMON = List.of("name", "statistic");
+
+  private record Kind(List<String> fields, Function<Section, Plan> plan) {}
+
+  /** A new statistic is one more line here. */
+  private static final Map<String, Kind> STATISTICS =
+      new TreeMap<>(
+          Map.of(
+              "distinct", resettable(metric -> Statistic.distinct()),
+              "sum", resettable(metric -> Statistic.sum()),
+              "cap",
+                  resettable(
+                      metric -> Statistic.cap(metric.required("cap", Section::number)), "cap"),
+              "softcap",
+                  resettable(
+                      metric -> Statistic.softCap(metric.required("cap", Section::number)), "cap"),
+              "moment",
+                  resettable(
+                      metric -> Statistic.moment(metric.required("p", Section::number)), "p"),
+              "log1p", resettable(metric -> Statistic.log1p())));
+
+  private MetricSections() {}
+
+  static Metric read(Section metric) {
+    metric.allow(
+        Stream.concat(
+                COMMON.stream(),
+                STATISTICS.values().stream().flatMap(kind -> kind.fields().stream()))
+            .distinct()
+            .toList());
+    String statistic =
+        metric.required(
+            "statistic", (section, name) -> section.choice(name, List.copyOf(STATISTICS.keySet())));
+    Kind kind = requireNonNull(STATISTICS.get(statistic));
+    for (String field : metric.names()) {
+      if (!COMMON.contains(field) && !kind.fields().contains(field)) {
+        throw metric.error(field, "does not apply to the statistic " + statistic);
+      }
+    }
+    return metric.build(
+        () -> Metric.of(metric.required("name", Section::text), kind.plan().apply(metric)));
+  }
+
+  private static Kind resettable(Function<Section, Statistic> statistic, String... parameters) {
+    return new Kind(
+        Stream.concat(Stream.of("error"), Stream.of(parameters)).toList(),
+        metric ->
+            SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR)));
+  }
+}

@@ -1,0 +1,112 @@
+package dev.holdfast.app.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.topology.Estimates;
+import dev.holdfast.topology.Metric;
+import io.javalin.http.Context;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** One request to the estimates routes. */
+final class EstimateQuery {
+  private static final int DEFAULT_LIMIT = 1000;
+  private static final int MOST_LIMIT = 10_000;
+
+  private final Context context;
+  private final Estimates estimates;
+  private final Map<String, Metric> metrics = new LinkedHashMap<>();
+
+  EstimateQuery(Pipeline pipeline, Context context) {
+    this.context = context;
+    this.estimates =
+        pipeline
+            .estimates()
+            .orElseThrow(() -> Problem.unavailable("the committed estimates are not loaded"));
+    pipeline
+        .holdfast()
+        .streams()
+        .forEach(stream -> stream.metrics().forEach(metric -> metrics.put(metric.name(), metric)));
+  }
+
+  JsonNode all() {
+    return page(
+        estimates
+            .after(cursor())
+            .filter(estimate -> metrics.containsKey(estimate.series().metric())));
+  }
+
+  JsonNode ofMetric() {
+    String name = metric().name();
+    // A metric's keys start with its name, so there is no need to scan the rest.
+    Stream<Estimate> from =
+        cursor().compareTo(name) >= 0
+            ? estimates.after(cursor())
+            : Stream.concat(estimates.latest(Series.of(name)).stream(), estimates.after(name));
+    return page(
+        from.takeWhile(estimate -> estimate.series().metric().startsWith(name))
+            .filter(estimate -> estimate.series().metric().equals(name)));
+  }
+
+  JsonNode history() {
+    List<Estimate> recent = estimates.history(metric().name());
+    return body(recent.subList(Math.max(0, recent.size() - limit()), recent.size()));
+  }
+
+  private Metric metric() {
+    Metric metric = metrics.get(context.pathParam("metric"));
+    if (metric == null) {
+      throw Problem.unknown("metric", context.pathParam("metric"), metrics.keySet().stream());
+    }
+    return metric;
+  }
+
+  private JsonNode page(Stream<Estimate> matching) {
+    int limit = limit();
+    List<Estimate> found = matching.limit(limit + 1L).toList();
+    return found.size() <= limit
+        ? body(found)
+        : body(found.subList(0, limit))
+            .put(
+                "next",
+                Base64.getUrlEncoder()
+                    .withoutPadding()
+                    .encodeToString(found.get(limit - 1).series().key().getBytes(UTF_8)));
+  }
+
+  private static ObjectNode body(List<Estimate> found) {
+    ObjectNode body = Json.object();
+    body.putArray("estimates").addAll(found.stream().map(EstimateJson::write).toList());
+    return body;
+  }
+
+  private String cursor() {
+    try {
+      return new String(
+          Base64.getUrlDecoder().decode(requireNonNullElse(context.queryParam("after"), "")),
+          UTF_8);
+    } catch (IllegalArgumentException e) {
+      throw Problem.badRequest("after must be the \"next\" of an earlier page");
+    }
+  }
+
+  private int limit() {
+    String given = requireNonNullElse(context.queryParam("limit"), Integer.toString(DEFAULT_LIMIT));
+    if (!given.matches("[1-9]\\d{0,8}")) {
+      throw Problem.badRequest("limit must be a whole number above 0, but is " + Text.quote(given));
+    }
+    return Math.min(MOST_LIMIT, Integer.parseInt(given));
+  }
+}

@@ -1,0 +1,137 @@
+package dev.holdfast.app.http;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdfast.app.UsageException;
+import dev.holdfast.app.config.HttpSettings;
+import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.internal.Text;
+import io.javalin.Javalin;
+import io.javalin.config.RoutesConfig;
+import io.javalin.http.ContentType;
+import io.javalin.http.Context;
+import io.javalin.http.Handler;
+import io.javalin.http.HttpResponseException;
+import io.javalin.http.HttpStatus;
+import io.javalin.util.JavalinBindException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Listens, maps routes to their handlers, and turns every error into a {@link Problem}. */
+public final class HttpServer implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
+
+  private final HttpSettings settings;
+  private final Javalin javalin;
+  private volatile @Nullable Pipeline pipeline;
+
+  /** Starts listening. Until {@link #serve} is called, it is alive but not ready. */
+  public HttpServer(HttpSettings settings) {
+    this.settings = settings;
+    javalin =
+        Javalin.create(
+            config -> {
+              config.startup.showJavalinBanner = false;
+              config.startup.showOldJavalinVersionWarning = false;
+              config.http.prefer405over404 = true;
+              config.jetty.host = settings.host();
+              config.jetty.port = settings.port();
+              addRoutes(config.routes);
+              addErrors(config.routes);
+            });
+    try {
+      javalin.start();
+    } catch (JavalinBindException e) {
+      throw new UsageException(
+          "cannot listen on "
+              + settings.host()
+              + ":"
+              + settings.port()
+              + ": the port is in use or the address is not this machine's; choose another with --port",
+          e);
+    }
+  }
+
+  private void addRoutes(RoutesConfig routes) {
+    routes.get("/v1/estimates", json(context -> new EstimateQuery(pipeline(), context).all()));
+    routes.get(
+        "/v1/estimates/{metric}",
+        json(context -> new EstimateQuery(pipeline(), context).ofMetric()));
+    routes.get(
+        "/v1/estimates/{metric}/history",
+        json(context -> new EstimateQuery(pipeline(), context).history()));
+    routes.post(
+        "/v1/streams/{topic}/events", json(context -> EventUpload.handle(pipeline(), context)));
+    routes.get("/healthz", json(context -> health()));
+    routes.get("/readyz", json(context -> readiness()));
+    routes.get(
+        "/openapi.json",
+        context ->
+            context
+                .contentType(ContentType.APPLICATION_JSON)
+                .result(requireNonNull(HttpServer.class.getResourceAsStream("openapi.json"))));
+  }
+
+  private static void addErrors(RoutesConfig routes) {
+    routes.exception(Problem.class, Problem::send);
+    routes.exception(
+        HttpResponseException.class,
+        (e, context) ->
+            new Problem(HttpStatus.forStatus(e.getStatus()), String.valueOf(e.getMessage()))
+                .send(context));
+    routes.exception(
+        Exception.class,
+        (e, context) -> {
+          LOG.error("A request to {} failed", Text.quote(context.path()), e);
+          new Problem(HttpStatus.INTERNAL_SERVER_ERROR, "the server's log has the cause")
+              .send(context);
+        });
+  }
+
+  private static Handler json(Function<Context, JsonNode> route) {
+    return context ->
+        context.result(Json.bytes(route.apply(context))).contentType(ContentType.APPLICATION_JSON);
+  }
+
+  private JsonNode health() {
+    if (pipeline != null && pipeline().failure().isDone()) {
+      throw Problem.unavailable("processing has failed");
+    }
+    return Json.object().put("status", "ok");
+  }
+
+  private JsonNode readiness() {
+    if (!pipeline().isReady()) {
+      throw Problem.unavailable("starting, restoring or rebalancing");
+    }
+    return Json.object().put("status", "ok");
+  }
+
+  private Pipeline pipeline() {
+    Pipeline current = pipeline;
+    if (current == null) {
+      throw Problem.unavailable("connecting to Kafka");
+    }
+    return current;
+  }
+
+  public void serve(Pipeline pipeline) {
+    this.pipeline = pipeline;
+  }
+
+  public String url() {
+    return "http://"
+        + (settings.host().contains(":") ? "[" + settings.host() + "]" : settings.host())
+        + ":"
+        + javalin.port();
+  }
+
+  @Override
+  public void close() {
+    javalin.stop();
+  }
+}

@@ -1,0 +1,94 @@
+package dev.holdfast.app.kafka;
+
+import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.topology.Estimates;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Holdfast;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.streams.CloseOptions;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
+import org.jspecify.annotations.Nullable;
+
+/** The running Kafka Streams application, and a producer for events that arrive over HTTP. */
+public final class Pipeline implements AutoCloseable {
+  private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(15);
+
+  private final Holdfast holdfast;
+  private final KafkaStreams streams;
+  private final Producer<byte[], byte[]> producer;
+  private final CompletableFuture<Boolean> running = new CompletableFuture<>();
+  private final CompletableFuture<Boolean> failure = new CompletableFuture<>();
+  private volatile @Nullable Estimates estimates;
+
+  /** Creates missing topics, but does not start. */
+  public Pipeline(Holdfast configured, KafkaSettings settings) {
+    holdfast = Cluster.withAdmin(settings, configured::prepareTopics);
+    streams =
+        new KafkaStreams(holdfast.addTo(new Topology()), new StreamsConfig(settings.forStreams()));
+    producer = Delivery.producer(settings);
+    streams.setUncaughtExceptionHandler(
+        cause -> {
+          failure.completeExceptionally(cause);
+          return StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        });
+    streams.setStateListener(
+        (state, before) -> {
+          if (state == KafkaStreams.State.RUNNING) {
+            running.complete(true);
+          } else if (state == KafkaStreams.State.ERROR) {
+            failure.completeExceptionally(new IllegalStateException("Kafka Streams has stopped"));
+          }
+        });
+  }
+
+  /** Returns once the committed estimates are loaded; the sketches restore in the background. */
+  public void start() {
+    streams.start();
+    if (!failure.isDone()) {
+      estimates = Holdfast.estimates(streams);
+    }
+  }
+
+  /** Completes when all state is restored for the first time. */
+  public CompletableFuture<Boolean> running() {
+    return running;
+  }
+
+  /** Fails when processing has stopped for good, and otherwise never completes. */
+  public CompletableFuture<Boolean> failure() {
+    return failure;
+  }
+
+  public Holdfast holdfast() {
+    return holdfast;
+  }
+
+  public boolean isReady() {
+    return estimates != null && streams.state() == KafkaStreams.State.RUNNING;
+  }
+
+  /** Empty while the estimates are loading, or no longer kept up to date. */
+  public Optional<Estimates> estimates() {
+    return Optional.ofNullable(estimates)
+        .filter(loaded -> streams.state().isRunningOrRebalancing());
+  }
+
+  public Delivery deliverTo(EventStream stream) {
+    return new Delivery(producer, stream);
+  }
+
+  @Override
+  public void close() {
+    producer.close(Duration.ofSeconds(3));
+    // Leaving the group hands the partitions over now, and not after the session times out.
+    streams.close(
+        CloseOptions.timeout(CLOSE_TIMEOUT)
+            .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+  }
+}

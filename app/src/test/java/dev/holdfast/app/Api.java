@@ -1,0 +1,89 @@
+package dev.holdfast.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.internal.Json;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** An HTTP client of one instance. */
+record Api(String url, List<String> headers) {
+  private static final HttpClient CLIENT =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+  Api(String url) {
+    this(url, List.of());
+  }
+
+  Api with(String... headers) {
+    return new Api(url, List.of(headers));
+  }
+
+  HttpResponse<String> get(String path) {
+    return send(path, HttpRequest.newBuilder());
+  }
+
+  HttpResponse<String> post(String path, String singleQuoted) {
+    return send(
+        path,
+        HttpRequest.newBuilder()
+            .POST(HttpRequest.BodyPublishers.ofByteArray(TestKafka.bytes(singleQuoted))));
+  }
+
+  private HttpResponse<String> send(String path, HttpRequest.Builder request) {
+    if (!headers.isEmpty()) {
+      request.headers(headers.toArray(String[]::new));
+    }
+    return CLIENT
+        .sendAsync(
+            request.uri(URI.create(url + path)).timeout(TestKafka.PATIENCE).build(),
+            HttpResponse.BodyHandlers.ofString())
+        .join();
+  }
+
+  static JsonNode json(HttpResponse<String> response) {
+    try {
+      return Json.MAPPER.readTree(response.body());
+    } catch (JsonProcessingException e) {
+      throw new AssertionError("not JSON: " + response.body(), e);
+    }
+  }
+
+  /** By series key; empty when the answer is an error. */
+  Map<String, Estimate> estimates(String path) {
+    Map<String, Estimate> latest = new TreeMap<>();
+    json(get(path))
+        .path("estimates")
+        .valueStream()
+        .map(json -> EstimateJson.read(Json.bytes(json)))
+        .forEach(estimate -> latest.put(estimate.series().key(), estimate));
+    return latest;
+  }
+
+  Map<String, Estimate> estimates() {
+    return estimates("/v1/estimates");
+  }
+
+  Map<String, Double> values() {
+    Map<String, Double> values = new TreeMap<>();
+    estimates().forEach((key, estimate) -> values.put(key, estimate.estimate()));
+    return values;
+  }
+
+  /** Waits until these series have these values. */
+  void awaitValues(Map<String, Double> expected) {
+    await()
+        .atMost(TestKafka.PATIENCE)
+        .untilAsserted(() -> assertThat(values()).containsAllEntriesOf(expected));
+  }
+}

@@ -1,0 +1,109 @@
+package dev.holdfast.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.net.URL;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Holdfast as a process of its own, which a test can kill. */
+final class Instance implements AutoCloseable {
+  private static final Pattern URL = Pattern.compile("HTTP: +(\\S+)");
+
+  private final Process process;
+  private final Path log;
+
+  Instance(Path directory, Object... args) throws IOException {
+    this(directory, "-Xmx512m", List.of(args));
+  }
+
+  Instance(Path directory, String heap, List<?> args) throws IOException {
+    log = Files.createTempFile(directory, "instance", ".log");
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                heap,
+                "-XX:+ExitOnOutOfMemoryError",
+                "-XX:TieredStopAtLevel=1",
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName()));
+    args.forEach(arg -> command.add(arg.toString()));
+    process =
+        new ProcessBuilder(command)
+            .directory(directory.toFile())
+            .redirectErrorStream(true)
+            .redirectOutput(log.toFile())
+            .start();
+  }
+
+  static Instance serve(Path directory, String configuration) throws IOException {
+    return new Instance(
+        directory,
+        "serve",
+        "--config",
+        Files.writeString(Files.createTempFile(directory, "config", ".yaml"), configuration));
+  }
+
+  String output() {
+    try {
+      return Files.readString(log);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  OutputStream input() {
+    return process.getOutputStream();
+  }
+
+  Instance awaitOutput(String regex) {
+    Pattern wanted = Pattern.compile(regex);
+    await()
+        .atMost(TestKafka.PATIENCE)
+        .until(() -> wanted.matcher(output()).find() || !process.isAlive());
+    assertThat(output()).containsPattern(wanted);
+    return this;
+  }
+
+  Api api() {
+    Matcher url = URL.matcher(awaitOutput("HTTP:").output());
+    assertThat(url.find()).isTrue();
+    return new Api(url.group(1));
+  }
+
+  Api ready() {
+    return awaitOutput("Ready:").api();
+  }
+
+  int exitCode(Duration within) throws InterruptedException {
+    assertThat(process.waitFor(within.toSeconds(), TimeUnit.SECONDS))
+        .as("exited in time; output: %s", output())
+        .isTrue();
+    return process.exitValue();
+  }
+
+  /** Sends SIGTERM, and returns the exit code. */
+  int terminate() throws InterruptedException {
+    process.destroy();
+    return exitCode(Duration.ofSeconds(30));
+  }
+
+  /** Sends SIGKILL. */
+  @Override
+  public void close() {
+    process.destroyForcibly().onExit().join();
+  }
+}

@@ -1,0 +1,106 @@
+package dev.holdfast.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.internal.Routing;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** SIGKILL and restart, with real processes. */
+@SuppressWarnings("FutureReturnValueIgnored") // Closing the producer waits for its sends.
+class KillTest {
+  private static final int KEYS = 60_000;
+
+  @TempDir Path directory;
+
+  @Test
+  void stateComesBackAsCommitted() throws Exception {
+    String name = TestKafka.newName();
+    // Commits far more often than it releases, so that most writes owe nothing to a punctuator.
+    String configuration =
+        TestKafka.configuration(
+            name,
+            "group.instance.id: one, commit.interval.ms: 50",
+            "partitions: 2, metrics: [{name: keys, statistic: distinct}, {name: sum, statistic: sum}, {name: sampled, statistic: distinct, error: 0.5}]");
+    SketchPlan sampled = SketchPlan.of(Statistic.distinct(), 0.5).withShards(2);
+    try (var producer = TestKafka.producer();
+        Instance first = Instance.serve(directory, configuration)) {
+      Api api = first.ready();
+      for (int i = 0; i < 3 * KEYS; i++) {
+        producer.send(
+            new ProducerRecord<>(
+                name,
+                i % KEYS % 2,
+                null,
+                TestKafka.bytes(
+                    "{'key':" + i % KEYS + (i >= 2.5 * KEYS ? ",'op':'reset'}" : "}"))));
+        if (i == KEYS) {
+          await().atMost(TestKafka.PATIENCE).until(() -> api.values().getOrDefault("sum", 0.0) > 0);
+        } else if (i == 2 * KEYS) {
+          producer.flush();
+          first.close();
+        }
+      }
+    }
+
+    Estimate estimate;
+    try (Instance second = Instance.serve(directory, configuration)) {
+      Api api = second.ready();
+      api.awaitValues(Map.of("keys", KEYS / 2.0, "sum", 1.5 * KEYS));
+      estimate = api.estimates().get("sampled");
+      assertThat(estimate.exact()).isFalse();
+      assertThat(KEYS / 2.0).isBetween(estimate.low(), estimate.high());
+    }
+
+    StoredSketch before =
+        StoredSketch.committed(name, "sampled", sampled, Routing.home("absent", 2));
+    try (Instance third = Instance.serve(directory, configuration)) {
+      Api api = third.ready();
+      assertThat(api.estimates().get("sampled")).isEqualTo(estimate);
+      api.post("/v1/streams/" + name + "/events", "{'op':'reset','key':'absent'}");
+      await()
+          .atMost(TestKafka.PATIENCE)
+          .until(() -> api.estimates().get("sampled").sequence() > estimate.sequence());
+    }
+    // One more tick replaces the nodes that it merges, and leaves the rest and the sample alone.
+    StoredSketch after =
+        StoredSketch.committed(name, "sampled", sampled, Routing.home("absent", 2));
+    assertThat(after.ticks()).isEqualTo(before.ticks() + 1);
+    assertThat(after.scale()).isEqualTo(before.scale());
+    assertThat(after.sample()).isNotEmpty().isEqualTo(before.sample());
+    assertThat(after.nodes().subList(1, after.nodes().size()))
+        .isEqualTo(
+            before
+                .nodes()
+                .subList(Long.numberOfTrailingZeros(after.ticks()), before.nodes().size()));
+  }
+
+  @Test
+  void theEmbeddedBrokerKeepsItsData() throws Exception {
+    Path events =
+        Files.writeString(directory.resolve("events.jsonl"), "{\"key\":\"a\",\"delta\":2}");
+    try (Instance first = new Instance(directory, "serve", "--port", 0)) {
+      Api api = first.ready();
+      assertThat(Run.of("send", events, "--data-dir", directory.resolve("holdfast-data")).code())
+          .isZero();
+      api.awaitValues(Map.of("sum", 2.0));
+    }
+    try (Instance second = new Instance(directory, "serve", "--port", 0)) {
+      Api api = second.ready();
+      api.post("/v1/streams/updates/events", "{'key':'a'}");
+      api.awaitValues(Map.of("distinct", 1.0, "sum", 3.0));
+      assertThat(second.terminate()).isZero();
+      assertThat(second.output().lines())
+          .hasSizeLessThan(8)
+          .anyMatch(line -> line.matches("Kafka: +127.0.0.1:\\d+"));
+    }
+  }
+}

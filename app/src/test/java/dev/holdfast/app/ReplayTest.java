@@ -1,0 +1,134 @@
+package dev.holdfast.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ReplayTest {
+  @TempDir Path directory;
+
+  private Path file(String name, String singleQuoted) throws IOException {
+    return Files.write(directory.resolve(name), TestKafka.bytes(singleQuoted));
+  }
+
+  @Test
+  void givesEveryStatisticExactly() throws IOException {
+    Path configuration =
+        file(
+            "c.yaml",
+            """
+        streams:
+          - topic: t
+            metrics:
+              - {name: capped, statistic: cap, cap: 5}
+              - {name: soft, statistic: softcap, cap: 10}
+              - {name: root, statistic: moment, p: 0.5}
+              - {name: log, statistic: log1p}
+        """);
+    Map<String, Double> values =
+        Run.of(
+                "replay",
+                file("e", "{'key':1,'delta':4}\n{'key':2,'delta':4}\n{'key':2,'delta':5}"),
+                "--config",
+                configuration)
+            .values();
+    assertThat(values).containsEntry("capped", 9.0).containsEntry("root", 5.0);
+    assertThat(values.get("soft"))
+        .isCloseTo(20 - 10 * Math.exp(-0.4) - 10 * Math.exp(-0.9), within(1e-12));
+    assertThat(values.get("log")).isCloseTo(Math.log(50), within(1e-12));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0, 0", "3, 2 3", "4, 2 4"})
+  void releasesAfterEachBatchAndAtTheEnd(int records, String expected) throws IOException {
+    Run run = Run.of("replay", file("e", "{'key':1}\n".repeat(records)), "--release-every", 2);
+    assertThat(run.code()).isZero();
+    assertThat(
+            run.estimates().stream()
+                .filter(e -> e.series().metric().equals("sum"))
+                .map(e -> Integer.toString((int) e.estimate()))
+                .collect(joining(" ")))
+        .isEqualTo(expected);
+    assertThat(run.estimates()).hasSize(2 * expected.split(" ", -1).length);
+  }
+
+  @Test
+  void reportsBadLinesAndGoesOn() throws IOException {
+    Run run = Run.of("replay", file("e", "{'key':1}\r\n\r\n{'key':''}\r\n{'key':2}"));
+    assertThat(run.code()).isEqualTo(1);
+    assertThat(run.err().strip()).isEqualTo("line 3: the key is empty (bad_key)");
+    assertThat(run.values()).containsEntry("distinct", 2.0);
+  }
+
+  @Test
+  void aSeedRepeatsASampledRun() throws IOException {
+    Path configuration =
+        file(
+            "c.yaml",
+            "streams: [{topic: t, metrics: [{name: m, statistic: distinct, error: 0.5}]}]");
+    Path events =
+        file(
+            "e",
+            IntStream.range(0, 30_000).mapToObj(i -> "{'key':" + i + "}").collect(joining("\n")));
+    IntFunction<Map<String, Double>> run =
+        seed -> Run.of("replay", events, "--config", configuration, "--seed", seed).values();
+    assertThat(run.apply(1)).isEqualTo(run.apply(1)).isNotEqualTo(run.apply(2));
+  }
+
+  /** Memory stops growing at the capacity, which this passes fivefold. */
+  @Test
+  void millionsOfKeysFitASmallHeap() throws Exception {
+    int keys = 6_000_000;
+    try (Instance replay =
+        new Instance(directory, "-Xmx128m", List.of("replay", "-", "--seed", 1))) {
+      try (Writer in = new BufferedWriter(new OutputStreamWriter(replay.input(), UTF_8))) {
+        for (int i = 0; i < keys; i++) {
+          in.write("{\"key\":" + i + "}\n");
+        }
+      }
+      assertThat(replay.exitCode(TestKafka.PATIENCE)).isZero();
+      assertThat(new Run(0, replay.output(), "").values().get("distinct"))
+          .isCloseTo(keys, withinPercentage(5));
+    }
+  }
+
+  @Test
+  void wrongUsageExitsWithTwo() {
+    assertThat(Run.of("replay", directory.resolve("absent")))
+        .matches(run -> run.code() == 2 && run.err().contains("no such file"));
+    assertThat(Run.of("replay", "-", "--stream", "other"))
+        .matches(run -> run.code() == 2 && run.err().contains("has updates"));
+    assertThat(Run.of("replay", "-", "--release-every", 0).code()).isEqualTo(2);
+    assertThat(Run.of().code()).isEqualTo(2);
+  }
+
+  @Test
+  void planStatesCostsAndClaims() {
+    assertThat(Run.of("plan").out())
+        .contains(
+            "distinct",
+            "capacity",
+            "worst-case memory",
+            "typical error",
+            "5% of the highest",
+            "proved",
+            "argued");
+  }
+}

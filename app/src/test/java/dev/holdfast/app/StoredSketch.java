@@ -1,0 +1,65 @@
+package dev.holdfast.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.internal.NoiseLayer;
+import dev.holdfast.sketches.internal.NoiseModel;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.topology.internal.store.Journal;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** One distinct-count sketch as the changelog holds it, read by its documented layout. */
+record StoredSketch(double scale, long ticks, List<Double> nodes, Set<Long> sample) {
+  static StoredSketch committed(String application, String metric, SketchPlan plan, int partition) {
+    NoiseLayer sketch = new NoiseLayer(plan, NoiseModel.of(plan), Randomness.secure());
+    Journal journal = new Journal((key, value) -> {});
+    TestKafka.read(application + "-holdfast-" + application + "-sketches-changelog").stream()
+        .filter(record -> record.partition() == partition)
+        .forEach(record -> journal.restore(record.key(), record.value()));
+    journal.catchUp(
+        new Durable() {
+          @Override
+          public Stored open(String id) {
+            return id.equals(metric) ? sketch : null;
+          }
+
+          @Override
+          public void drop(String id) {}
+
+          @Override
+          public void restored() {}
+
+          @Override
+          public void drain(Changes changes) {}
+        });
+    return Sealed.open("sketch", Sealed.seal(out -> sketch.write(out, true)), StoredSketch::read);
+  }
+
+  private static StoredSketch read(DataInputStream in) throws IOException {
+    in.skipNBytes(1 + Double.BYTES);
+    assertThat(in.readBoolean()).as("sampling").isTrue();
+    double scale = in.readDouble();
+    in.skipNBytes(2 * Double.BYTES);
+    long ticks = in.readLong();
+    List<Double> nodes = new ArrayList<>();
+    while (nodes.size() < Long.bitCount(ticks)) {
+      nodes.add(in.readDouble());
+    }
+    Sealed.readRelease(in);
+    in.readInt();
+    Set<Long> sample = new HashSet<>();
+    for (int count = in.readInt(); count > 0; count--) {
+      sample.add(in.readLong());
+    }
+    return new StoredSketch(scale, ticks, nodes, sample);
+  }
+}

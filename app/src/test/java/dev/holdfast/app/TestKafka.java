@@ -1,0 +1,123 @@
+package dev.holdfast.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.app.kafka.EmbeddedBroker;
+import dev.holdfast.app.kafka.Ports;
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.HoldfastSerdes;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.common.utils.Utils;
+
+/** One real broker for all tests in this process, and plain clients for it. */
+final class TestKafka {
+  static final Duration PATIENCE = Duration.ofSeconds(90);
+
+  private static final AtomicInteger NAMES = new AtomicInteger();
+  private static EmbeddedBroker broker;
+
+  private TestKafka() {}
+
+  static synchronized String servers() {
+    if (broker == null) {
+      Path directory = Path.of("target", "test-broker");
+      try {
+        Utils.delete(directory.toFile());
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      broker =
+          EmbeddedBroker.start(
+              directory, Ports.freeOrAny(0), Map.of("log.cleaner.backoff.ms", "500"));
+    }
+    return broker.address();
+  }
+
+  /** A name that no other test has, for an application and its input topic. */
+  static String newName() {
+    return "t" + NAMES.incrementAndGet();
+  }
+
+  /** A configuration with one stream, whose topic and application share the name. */
+  static String configuration(String name, String kafka, String stream) {
+    return """
+        kafka: {bootstrap.servers: "%2$s", application.id: %1$s, %3$s}
+        http: {port: 0}
+        estimates_topic: %1$s-estimates
+        streams:
+          - {topic: %1$s, %4$s}
+        """
+        .formatted(name, servers(), kafka, stream);
+  }
+
+  static Admin admin() {
+    return Admin.create(Map.of("bootstrap.servers", servers()));
+  }
+
+  static KafkaProducer<byte[], byte[]> producer() {
+    return new KafkaProducer<>(
+        Map.of("bootstrap.servers", servers()),
+        new ByteArraySerializer(),
+        new ByteArraySerializer());
+  }
+
+  static byte[] bytes(String singleQuoted) {
+    return singleQuoted == null ? null : singleQuoted.replace('\'', '"').getBytes(UTF_8);
+  }
+
+  /** Every committed record of the topic. */
+  static List<ConsumerRecord<byte[], byte[]>> read(String topic) {
+    try (var consumer =
+        new KafkaConsumer<>(
+            Map.<String, Object>of(
+                "bootstrap.servers",
+                servers(),
+                "isolation.level",
+                "read_committed",
+                "fetch.max.wait.ms",
+                20),
+            new ByteArrayDeserializer(),
+            new ByteArrayDeserializer())) {
+      List<TopicPartition> partitions =
+          consumer.partitionsFor(topic).stream()
+              .map(info -> new TopicPartition(topic, info.partition()))
+              .toList();
+      consumer.assign(partitions);
+      consumer.seekToBeginning(partitions);
+      Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
+      List<ConsumerRecord<byte[], byte[]>> records = new ArrayList<>();
+      while (partitions.stream()
+          .anyMatch(partition -> consumer.position(partition) < ends.get(partition))) {
+        consumer.poll(Duration.ofMillis(50)).forEach(records::add);
+      }
+      return records;
+    }
+  }
+
+  /** The latest estimate of each live series, as a plain consumer sees them. */
+  static Map<String, Estimate> published(String name) {
+    Map<String, Estimate> latest = new TreeMap<>();
+    for (var record : read(name + "-estimates")) {
+      latest.compute(
+          new String(record.key(), UTF_8),
+          (key, old) ->
+              HoldfastSerdes.estimate().deserializer().deserialize(record.topic(), record.value()));
+    }
+    return latest;
+  }
+}
