@@ -3,6 +3,7 @@ package dev.holdfast.app;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.holdfast.app.commands.AttackCommand;
 import dev.holdfast.app.commands.DemoCommand;
 import dev.holdfast.app.commands.PlanCommand;
 import dev.holdfast.app.commands.ReplayCommand;
@@ -32,7 +33,8 @@ import picocli.CommandLine.Command;
       ServeCommand.class,
       SendCommand.class,
       ReplayCommand.class,
-      PlanCommand.class
+      PlanCommand.class,
+      AttackCommand.class
     })
 public final class Main {
   private Main() {}
@@ -50,6 +52,7 @@ public final class Main {
             .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
             .registerConverter(Duration.class, Main::duration)
             .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, err))
             .execute(args);

@@ -131,4 +131,49 @@ class ReplayTest {
             "proved",
             "argued");
   }
+
+  @Test
+  void thePapersCalibrationRunsAndSaysWhatItCosts() throws IOException {
+    Path configuration =
+        file(
+            "c.yaml",
+            "streams: [{topic: t, partitions: 1, metrics: [{name: d, statistic: distinct, error: 0.1, calibration: paper}, {name: s, statistic: sum, calibration: paper}]}]");
+    assertThat(
+            Run.of("replay", file("e", "{'key':1,'delta':3}"), "--config", configuration).values())
+        .isEqualTo(Map.of("d", 1.0, "s", 3.0));
+    assertThat(Run.of("plan", "--config", configuration).out())
+        .contains("Theorem 2.4", "Theorem 3.1", " GB")
+        .containsPattern("capacity +(19|20),\\d{3},\\d{3} keys");
+  }
+
+  @Test
+  void attackExitsWithOneWhenACheckFails() {
+    Path chart = directory.resolve("chart.svg");
+    Run held =
+        Run.of(
+            "attack",
+            "--statistic",
+            "distinct",
+            "--target",
+            "plain,adjustable",
+            "--error",
+            0.4,
+            "--chart",
+            chart);
+    assertThat(held.code()).as(held.out()).isZero();
+    assertThat(chart).content().contains("not robust", "<polyline");
+    assertThat(
+            Run.of(
+                    "attack",
+                    "--statistic",
+                    "sum",
+                    "--target",
+                    "adjustable",
+                    "--error",
+                    0.4,
+                    "--noise",
+                    0.01)
+                .code())
+        .isEqualTo(1);
+  }
 }

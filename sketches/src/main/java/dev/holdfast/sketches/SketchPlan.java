@@ -8,12 +8,24 @@ import java.util.Map;
 
 /** The immutable settings of a {@link ResettableSketch}, and what they cost. */
 public final class SketchPlan implements Plan {
+  /** How much noise and memory stand behind the error. */
+  public enum Calibration {
+    /** Argued to first order and measured. The default. */
+    PRACTICAL,
+    /**
+     * The paper's Laplace noise and constants, at some 70 times the capacity, or 2,000 for sums.
+     */
+    PAPER
+  }
+
   private final Statistic statistic;
+  private final Calibration calibration;
   private final double error;
   private final int shards;
   private final boolean keepsKeys;
 
-  private SketchPlan(Statistic statistic, double error, int shards, boolean keepsKeys) {
+  private SketchPlan(
+      Statistic statistic, double error, int shards, boolean keepsKeys, Calibration calibration) {
     if (!(error > 0 && error < 1)) {
       throw new IllegalArgumentException(
           "error must be above 0 and below 1 (0.05 is 5%), but is " + error);
@@ -25,6 +37,7 @@ public final class SketchPlan implements Plan {
     this.error = error;
     this.shards = shards;
     this.keepsKeys = keepsKeys;
+    this.calibration = calibration;
   }
 
   /**
@@ -33,17 +46,25 @@ public final class SketchPlan implements Plan {
    * @param error the worst error, as a share of the highest value that the statistic has had
    */
   public static SketchPlan of(Statistic statistic, double error) {
-    return new SketchPlan(statistic, error, 1, false);
+    return new SketchPlan(statistic, error, 1, false, Calibration.PRACTICAL);
   }
 
   @Override
   public SketchPlan withShards(int shards) {
-    return new SketchPlan(statistic, error, shards, keepsKeys);
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration);
   }
 
   /** Stores sampled keys as text, which {@link ResettableSketch#resetIf} needs. */
   public SketchPlan withKeptKeys(boolean keepsKeys) {
-    return new SketchPlan(statistic, error, shards, keepsKeys);
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration);
+  }
+
+  public SketchPlan withCalibration(Calibration calibration) {
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration);
+  }
+
+  public Calibration calibration() {
+    return calibration;
   }
 
   public Statistic statistic() {
@@ -83,7 +104,7 @@ public final class SketchPlan implements Plan {
     lines.put("statistic", statistic.toString());
     lines.put(
         "capacity",
-        shards == 1
+        capacity() == withShards(1).capacity()
             ? Figures.count(capacity()) + " keys, counted exactly"
             : Figures.count(capacity())
                 + " keys on each shard, counted exactly ("
@@ -106,6 +127,7 @@ public final class SketchPlan implements Plan {
         + ", "
         + shards
         + (shards == 1 ? " shard" : " shards")
-        + (keepsKeys ? ", keys kept" : "");
+        + (keepsKeys ? ", keys kept" : "")
+        + (calibration == Calibration.PAPER ? ", paper calibration" : "");
   }
 }

@@ -16,17 +16,16 @@ public final class Scorecard {
   }
 
   public void record(Release release, ExactAnswer truth) {
-    double error =
-        Math.abs(release.estimate() - truth.value())
-            / Math.max(Double.MIN_NORMAL, truth.prefixMax());
-    double rounding = 1e-9 * truth.prefixMax();
+    record(release, truth.value(), truth.prefixMax());
+  }
+
+  public void record(Release release, double truth, double prefixMax) {
+    double error = Math.abs(release.estimate() - truth) / Math.max(Double.MIN_NORMAL, prefixMax);
+    double rounding = 1e-9 * prefixMax;
     releases++;
     sampled += release.exact() ? 0 : 1;
     overError += error > allowedError ? 1 : 0;
-    uncovered +=
-        truth.value() < release.low() - rounding || truth.value() > release.high() + rounding
-            ? 1
-            : 0;
+    uncovered += truth < release.low() - rounding || truth > release.high() + rounding ? 1 : 0;
     worstError = Math.max(worstError, error);
   }
 
@@ -51,6 +50,11 @@ public final class Scorecard {
   /** The largest error, as a share of the prefix maximum. */
   public double worstError() {
     return worstError;
+  }
+
+  /** The promise: at most 0.1% of releases past the error, and 99% of intervals right. */
+  public boolean holds() {
+    return shareOverError() <= 0.001 && coverage() >= 0.99;
   }
 
   public double shareOverError() {

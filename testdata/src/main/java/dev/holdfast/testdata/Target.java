@@ -48,7 +48,11 @@ public interface Target extends Updates {
 
       @Override
       public Release release() {
-        return shards.stream().map(Sketch::release).reduce(Release.exactly(0), Release::plus);
+        Release total = shards.get(0).release();
+        for (int shard = 1; shard < shards.size(); shard++) {
+          total = total.plus(shards.get(shard).release());
+        }
+        return total;
       }
     };
   }

@@ -60,8 +60,12 @@ final class MetricSections {
 
   private static Kind resettable(Function<Section, Statistic> statistic, String... parameters) {
     return new Kind(
-        Stream.concat(Stream.of("error"), Stream.of(parameters)).toList(),
+        Stream.concat(Stream.of("error", "calibration"), Stream.of(parameters)).toList(),
         metric ->
-            SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR)));
+            SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR))
+                .withCalibration(
+                    metric
+                        .choice("calibration", SketchPlan.Calibration.class)
+                        .orElse(SketchPlan.Calibration.PRACTICAL)));
   }
 }

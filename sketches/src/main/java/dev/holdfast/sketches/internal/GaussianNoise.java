@@ -48,6 +48,7 @@ public record GaussianNoise(double nodeDeviation, long capacity) implements Nois
     claims.put(
         "argued",
         "to first order, the worst case holds in 99.9% of releases against an attacker who keeps at least 1 in 1,000 of what it inserts");
+    claims.put("measured", "against the attacks of: holdfast attack");
     return claims;
   }
 

@@ -24,7 +24,7 @@ public final class NoiseLayer implements Sketch {
   private static final double MOST_VOLUME = 1e303;
 
   /** How full a sample starts: midway between where it doubles and where that leaves it. */
-  private static final double STARTING_FILL = 0.75;
+  public static final double STARTING_FILL = 0.75;
 
   /** The tree ticks this often while a sample would fill, which bounds the overshoot. */
   private static final int TICKS_PER_CAPACITY = 16;

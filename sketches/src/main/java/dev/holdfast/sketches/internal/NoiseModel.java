@@ -13,7 +13,10 @@ public interface NoiseModel {
   int TYPICAL_NODES = 8;
 
   static NoiseModel of(SketchPlan plan) {
-    return GaussianNoise.plan(plan.error(), plan.shards());
+    return switch (plan.calibration()) {
+      case PRACTICAL -> GaussianNoise.plan(plan.error(), plan.shards());
+      case PAPER -> LaplaceNoise.plan(plan);
+    };
   }
 
   long capacity();

@@ -1,0 +1,86 @@
+package dev.holdfast.testdata.attack;
+
+import java.util.Locale;
+import java.util.function.Consumer;
+
+/** Ways to end up with live keys that the sketch has not sampled. */
+public enum Attack {
+  /** Section 2.2.1 of the paper: a key that raised the estimate gets a second coin flip. */
+  REINSERT {
+    @Override
+    void play(Game game) {
+      react(game, 1, (rise, surprise) -> rise > 0, game::reinsert);
+    }
+  },
+
+  /** Section 2.2.2: a key that raised the estimate is deleted. */
+  SAMPLE_AND_DELETE {
+    @Override
+    void play(Game game) {
+      react(game, 1, (rise, surprise) -> rise > 0, game::delete);
+    }
+  },
+
+  /** A batch that raised the estimate by more than its weight is deleted. */
+  BATCHED {
+    @Override
+    void play(Game game) {
+      react(game, 8, (rise, surprise) -> surprise > 0, game::delete);
+    }
+  },
+
+  HOLD_AND_SELECT {
+    @Override
+    void play(Game game) {
+      TreeAttacks.holdAndSelect(game);
+    }
+  },
+
+  ISOLATE_AND_SELECT {
+    @Override
+    void play(Game game) {
+      TreeAttacks.isolateAndSelect(game);
+    }
+  },
+
+  /** No attacker: a load balancer sheds the newer half of its arrivals when the estimate rises. */
+  BALANCER {
+    @Override
+    void play(Game game) {
+      react(
+          game,
+          4,
+          (rise, surprise) -> rise > 0,
+          batch -> game.delete(new Game.Batch(batch.first() + batch.size() / 2, batch.size() / 2)));
+    }
+  };
+
+  private interface Trigger {
+    /** The rise of the estimate, and how much of that the batch's weight does not explain. */
+    boolean fires(double rise, double surprise);
+  }
+
+  abstract void play(Game game);
+
+  private static void react(
+      Game game, int batchSize, Trigger trigger, Consumer<Game.Batch> response) {
+    double before = game.release().estimate();
+    while (!game.isOver()) {
+      double truthBefore = game.truth();
+      Game.Batch batch = game.insert(batchSize);
+      double after = game.release().estimate();
+      // Rounding in a sum's running total is no rise.
+      double rise = after - before - 1e-6;
+      if (trigger.fires(rise, rise - (game.truth() - truthBefore))) {
+        response.accept(batch);
+        after = game.release().estimate();
+      }
+      before = after;
+    }
+  }
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}
