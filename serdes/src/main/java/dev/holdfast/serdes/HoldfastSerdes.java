@@ -1,5 +1,7 @@
 package dev.holdfast.serdes;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.serdes.internal.EstimateJson;
 import dev.holdfast.serdes.internal.EventJson;
 import dev.holdfast.serdes.internal.EventParser;
@@ -15,8 +17,8 @@ public final class HoldfastSerdes {
   private HoldfastSerdes() {}
 
   public static Serde<Event> event() {
-    EventParser parser = new EventParser();
-    return serde(EventJson::write, bytes -> parser.parse(null, bytes));
+    EventParser parser = new EventParser(InputMapping.json());
+    return serde(EventJson::write, bytes -> requireNonNull(parser.parse(null, bytes)));
   }
 
   public static Serde<Estimate> estimate() {

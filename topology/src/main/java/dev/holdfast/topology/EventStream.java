@@ -1,5 +1,6 @@
 package dev.holdfast.topology;
 
+import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.internal.Text;
 import java.util.HashSet;
 import java.util.List;
@@ -16,8 +17,11 @@ public final class EventStream {
   private final String topic;
   private final List<Metric> metrics;
   private final int partitions;
+  private final boolean keepsKeys;
+  private final InputMapping input;
 
-  private EventStream(String topic, List<Metric> metrics, int partitions) {
+  private EventStream(
+      String topic, List<Metric> metrics, int partitions, boolean keepsKeys, InputMapping input) {
     if (!TOPIC.matcher(topic).matches()) {
       throw new IllegalArgumentException(
           "a topic's name must be 1 to 180 letters, digits, '_', '.' or '-', but is "
@@ -38,15 +42,34 @@ public final class EventStream {
     this.topic = topic;
     this.metrics = List.copyOf(metrics);
     this.partitions = partitions;
+    this.keepsKeys = keepsKeys;
+    this.input = input;
   }
 
   public static EventStream of(String topic, List<Metric> metrics) {
-    return new EventStream(topic, metrics, DEFAULT_PARTITIONS);
+    return new EventStream(topic, metrics, DEFAULT_PARTITIONS, false, InputMapping.json());
   }
 
   /** The partitions to create the topic with, 4 by default. An existing topic's count wins. */
   public EventStream withPartitions(int partitions) {
-    return new EventStream(topic, metrics, partitions);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input);
+  }
+
+  /** Stores sampled keys as text, in memory and in the changelog. A reset by prefix needs that. */
+  public EventStream withKeptKeys(boolean keepsKeys) {
+    return new EventStream(topic, metrics, partitions, keepsKeys, input);
+  }
+
+  public EventStream withInput(InputMapping input) {
+    return new EventStream(topic, metrics, partitions, keepsKeys, input);
+  }
+
+  public boolean keepsKeys() {
+    return keepsKeys;
+  }
+
+  public InputMapping input() {
+    return input;
   }
 
   public String topic() {

@@ -2,28 +2,70 @@ package dev.holdfast.topology;
 
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.sketches.Plan;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/** A named statistic of a stream. Immutable. */
+/** A named statistic of a stream, optionally per group and window. Immutable. */
 public final class Metric {
   private static final Pattern NAME = Pattern.compile("[A-Za-z0-9_][A-Za-z0-9_.-]{0,99}");
+  private static final int DEFAULT_MAX_GROUPS = 50_000;
+
+  /** With the limits on a label's length, these keep a series key below 64 KiB. */
+  private static final int MOST_LABELS = 6;
+
+  private static final int MOST_LABEL_NAME_CHARS = 100;
 
   private final String name;
   private final Plan plan;
+  private final List<String> groupBy;
+  private final @Nullable Windowing windowing;
+  private final int maxGroups;
 
-  private Metric(String name, Plan plan) {
-    this.name = name;
-    this.plan = plan;
-  }
-
-  /** The plan's shards are replaced by the partitions of the stream's topic. */
-  public static Metric of(String name, Plan plan) {
+  private Metric(
+      String name, Plan plan, List<String> groupBy, @Nullable Windowing windowing, int maxGroups) {
     if (!NAME.matcher(name).matches()) {
       throw new IllegalArgumentException(
           "a metric's name must be 1 to 100 letters, digits, '_', '.' or '-', but is "
               + Text.quote(name));
     }
-    return new Metric(name, plan);
+    if (groupBy.size() > MOST_LABELS
+        || Set.copyOf(groupBy).size() < groupBy.size()
+        || groupBy.stream()
+            .anyMatch(label -> label.isEmpty() || label.length() > MOST_LABEL_NAME_CHARS)) {
+      throw new IllegalArgumentException(
+          "a metric groups by at most 6 different labels, with names of 1 to 100 characters");
+    }
+    if (maxGroups < 1) {
+      throw new IllegalArgumentException(
+          "the limit on groups must be at least 1, but is " + maxGroups);
+    }
+    this.name = name;
+    this.plan = plan;
+    this.groupBy = groupBy.stream().sorted().toList();
+    this.windowing = windowing;
+    this.maxGroups = maxGroups;
+  }
+
+  /** The stream decides the plan's shards, and whether it keeps keys. */
+  public static Metric of(String name, Plan plan) {
+    return new Metric(name, plan, List.of(), null, DEFAULT_MAX_GROUPS);
+  }
+
+  /** One series for each combination of these labels' values. A missing label has the value "". */
+  public Metric withGroupBy(List<String> labels) {
+    return new Metric(name, plan, labels, windowing, maxGroups);
+  }
+
+  public Metric withWindowing(Windowing windowing) {
+    return new Metric(name, plan, groupBy, windowing, maxGroups);
+  }
+
+  /** The most groups in one window on one shard; 50,000 by default. */
+  public Metric withMaxGroups(int maxGroups) {
+    return new Metric(name, plan, groupBy, windowing, maxGroups);
   }
 
   public String name() {
@@ -32,5 +74,18 @@ public final class Metric {
 
   public Plan plan() {
     return plan;
+  }
+
+  /** The labels, sorted by name. */
+  public List<String> groupBy() {
+    return groupBy;
+  }
+
+  public Optional<Windowing> windowing() {
+    return Optional.ofNullable(windowing);
+  }
+
+  public int maxGroups() {
+    return maxGroups;
   }
 }

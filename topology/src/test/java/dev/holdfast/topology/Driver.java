@@ -8,6 +8,7 @@ import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -29,6 +30,8 @@ final class Driver implements AutoCloseable {
   final TestInputTopic<String, String> input;
   final TestOutputTopic<String, String> rejected;
   private final TestOutputTopic<String, Estimate> estimates;
+  final TestOutputTopic<String, String> changelog;
+  private final Map<String, String> compacted = new HashMap<>();
   final Map<String, Estimate> latest = new TreeMap<>();
 
   Driver(Metric... metrics) {
@@ -50,6 +53,11 @@ final class Driver implements AutoCloseable {
     rejected =
         kafka.createOutputTopic(
             stream.rejectedTopic(), new StringDeserializer(), new StringDeserializer());
+    changelog =
+        kafka.createOutputTopic(
+            "test-holdfast-" + stream.topic() + "-sketches-changelog",
+            new StringDeserializer(),
+            new StringDeserializer());
     estimates =
         kafka.createOutputTopic(
             "estimates", new StringDeserializer(), HoldfastSerdes.estimate().deserializer());
@@ -81,6 +89,14 @@ final class Driver implements AutoCloseable {
     Map<String, Double> values = new TreeMap<>();
     latest.forEach((key, estimate) -> values.put(key, estimate.estimate()));
     return values;
+  }
+
+  /** The latest value of each changelog key, read as text. */
+  Map<String, String> compactedChangelog() {
+    changelog
+        .readKeyValuesToList()
+        .forEach(record -> compacted.compute(record.key, (key, old) -> record.value));
+    return compacted;
   }
 
   List<String> rejections(String header) {

@@ -2,21 +2,29 @@ package dev.holdfast.app.commands;
 
 import dev.holdfast.app.FileProblems;
 import dev.holdfast.app.UsageException;
-import dev.holdfast.serdes.internal.Lines;
+import dev.holdfast.app.files.Dialect;
+import dev.holdfast.app.files.EventFile;
 import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.topology.EventStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.PrintWriter;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The file that {@code send} and {@code replay} read. */
 final class FileOptions {
-  @Parameters(paramLabel = "FILE", description = "JSON Lines, or - for standard input.")
+  private static final int PROGRESS_RECORDS = 4096;
+
+  @Parameters(
+      paramLabel = "FILE",
+      description = "JSON Lines or CSV, gzipped or not; - is standard input.")
   private String name = "-";
 
   @Option(
@@ -25,6 +33,9 @@ final class FileOptions {
       description = "The stream's topic, if the configuration has several.")
   @Nullable String topic;
 
+  @Mixin private Dialect dialect = new Dialect();
+
+  private long records;
   private long rejected;
 
   InputStream open() {
@@ -36,23 +47,51 @@ final class FileOptions {
   }
 
   /** Hands on each record, prints those rejected, and runs {@code afterEach} either way. */
-  void read(InputStream in, PrintWriter err, Consumer<byte[]> receiver, Runnable afterEach) {
-    try {
-      Lines.read(
+  void read(
+      InputStream in,
+      EventStream stream,
+      Progress progress,
+      Consumer<byte[]> receiver,
+      Runnable afterEach) {
+    try (progress) {
+      EventFile.read(
           in,
+          dialect,
+          stream,
           (line, bytes) -> {
+            records++;
             try {
-              receiver.accept(bytes);
+              receiver.accept(bytes.get());
             } catch (Rejection rejection) {
               rejected++;
-              err.println(
+              progress.interrupt(
                   "line " + line + ": " + rejection.detail() + " (" + rejection.reason() + ")");
             }
             afterEach.run();
+            if (Progress.ON_TERMINAL && records % PROGRESS_RECORDS == 0) {
+              progress.show(
+                  () ->
+                      "Read "
+                          + Figures.count(records)
+                          + " records, rejected "
+                          + Figures.count(rejected));
+            }
           });
+    } catch (CharacterCodingException e) {
+      throw new UsageException(
+          "cannot read "
+              + name
+              + " past record "
+              + records
+              + ": its bytes are not valid in its encoding",
+          e);
     } catch (IOException e) {
       throw unreadable(e);
     }
+  }
+
+  long records() {
+    return records;
   }
 
   long rejected() {

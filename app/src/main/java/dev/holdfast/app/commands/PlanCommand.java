@@ -4,6 +4,7 @@ import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.internal.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.engine.Sketches;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -16,7 +17,7 @@ public final class PlanCommand extends ConfiguredCommand {
   public Integer call() {
     for (EventStream stream : configuration().holdfast().streams()) {
       for (Metric metric : stream.metrics()) {
-        Plan plan = metric.plan().withShards(stream.partitions());
+        Plan plan = Sketches.planOf(metric, stream);
         Map<String, String> lines = new LinkedHashMap<>();
         lines.put(
             "stream",
@@ -30,6 +31,23 @@ public final class PlanCommand extends ConfiguredCommand {
                 + " ("
                 + Figures.bytes(plan.worstCaseBytes())
                 + " per shard)");
+        if (stream.keepsKeys()) {
+          lines.put("kept keys", "add about 24 bytes and the key's own length for each key held");
+        }
+        if (!metric.groupBy().isEmpty() || metric.windowing().isPresent()) {
+          long windows =
+              metric
+                  .windowing()
+                  .map(windowing -> windowing.retention().dividedBy(windowing.size()) + 2)
+                  .orElse(1L);
+          lines.put(
+              "series",
+              "up to "
+                  + Figures.count(metric.groupBy().isEmpty() ? 1 : metric.maxGroups())
+                  + " group(s) in each of "
+                  + Figures.count(windows)
+                  + " window(s); the figures are for each, and memory grows with its live keys");
+        }
         lines.putAll(plan.describe());
         out().println(metric.name());
         lines.forEach((name, text) -> out().printf("  %-18s %s%n", name, text));

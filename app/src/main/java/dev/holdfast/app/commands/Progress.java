@@ -55,6 +55,12 @@ final class Progress implements AutoCloseable {
     }
   }
 
+  /** Prints a line that stays. */
+  synchronized void interrupt(String line) {
+    clear();
+    err.println(line);
+  }
+
   /** Makes way for other output. */
   synchronized void clear() {
     if (onScreen) {

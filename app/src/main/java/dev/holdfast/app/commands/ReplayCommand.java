@@ -3,6 +3,7 @@ package dev.holdfast.app.commands;
 import dev.holdfast.app.UsageException;
 import dev.holdfast.serdes.internal.EstimateJson;
 import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.engine.Replay;
 import java.io.IOException;
 import java.io.InputStream;
@@ -28,30 +29,34 @@ public final class ReplayCommand extends ConfiguredCommand {
       description = "Makes the run repeatable, and so not robust against whoever knows N.")
   private @Nullable Long seed;
 
-  private long records;
-
   @Override
   public Integer call() throws IOException {
     if (releaseEvery < 1) {
       throw new UsageException("--release-every must be at least 1, but is " + releaseEvery);
     }
+    EventStream stream = configuration().stream(file.topic);
+    Progress progress = new Progress(err());
     Replay replay =
         new Replay(
-            configuration().stream(file.topic),
+            stream,
             seed == null ? Randomness.secure() : Randomness.seeded(seed),
-            estimate -> out().println(EstimateJson.text(estimate)));
+            estimate -> {
+              progress.clear();
+              out().println(EstimateJson.text(estimate));
+            });
     try (InputStream in = file.open()) {
       file.read(
           in,
-          err(),
+          stream,
+          progress,
           replay::accept,
           () -> {
-            if (++records % releaseEvery == 0) {
+            if (file.records() % releaseEvery == 0) {
               release(replay);
             }
           });
     }
-    if (records == 0 || records % releaseEvery != 0) {
+    if (file.records() == 0 || file.records() % releaseEvery != 0) {
       release(replay);
     }
     return file.exitCode();

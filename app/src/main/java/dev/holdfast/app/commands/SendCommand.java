@@ -28,7 +28,7 @@ public final class SendCommand extends ConfiguredCommand {
       int partitions = Cluster.withAdmin(kafka, admin -> new Topics(admin).ensureInput(stream));
       try (Producer<byte[], byte[]> producer = Delivery.producer(kafka)) {
         Delivery delivery = new Delivery(producer, stream.withPartitions(partitions));
-        file.read(in, err(), delivery::send, () -> {});
+        file.read(in, stream, new Progress(err()), delivery::send, () -> {});
         err()
             .println(
                 "Sent "

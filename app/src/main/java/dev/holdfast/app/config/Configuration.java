@@ -12,7 +12,6 @@ import dev.holdfast.serdes.internal.Json;
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
-import dev.holdfast.topology.Metric;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -54,7 +53,7 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
             ? root
             : new Section(Json.object().set("streams", tree(DEFAULT_STREAMS)), "", environment);
     List<EventStream> streams =
-        streamsIn.sections("streams").stream().map(Configuration::readStream).toList();
+        streamsIn.sections("streams").stream().map(StreamSections::read).toList();
     Holdfast holdfast =
         root.build(
             () -> {
@@ -91,16 +90,6 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
 
   public Configuration withServers(String servers) {
     return new Configuration(kafka.withServers(servers), http, holdfast);
-  }
-
-  private static EventStream readStream(Section stream) {
-    stream.allow(List.of("topic", "partitions", "metrics"));
-    List<Metric> metrics = stream.sections("metrics").stream().map(MetricSections::read).toList();
-    return stream.build(
-        () -> {
-          EventStream plain = EventStream.of(stream.required("topic", Section::text), metrics);
-          return plain.withPartitions(stream.whole("partitions").orElse(plain.partitions()));
-        });
   }
 
   private static JsonNode tree(String yaml) {

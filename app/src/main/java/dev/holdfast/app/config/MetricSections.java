@@ -6,8 +6,12 @@ import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.Windowing;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -16,6 +20,8 @@ import java.util.stream.Stream;
 final class MetricSections {
   private static final double DEFAULT_ERROR = 0.05;
   private static final List<String> COMMON = List.of("name", "statistic");
+  private static final List<String> SERIES =
+      List.of("group_by", "max_groups", "window", "grace", "retention");
 
   private record Kind(List<String> fields, Function<Section, Plan> plan) {}
 
@@ -55,12 +61,39 @@ final class MetricSections {
       }
     }
     return metric.build(
-        () -> Metric.of(metric.required("name", Section::text), kind.plan().apply(metric)));
+        () ->
+            withSeries(
+                Metric.of(metric.required("name", Section::text), kind.plan().apply(metric)),
+                metric));
+  }
+
+  private static Metric withSeries(Metric plain, Section metric) {
+    Metric grouped =
+        plain
+            .withGroupBy(metric.texts("group_by"))
+            .withMaxGroups(metric.whole("max_groups").orElse(plain.maxGroups()));
+    if (!metric.has("window") && !metric.has("grace") && !metric.has("retention")) {
+      return grouped;
+    }
+    Windowing usual = Windowing.of(metric.required("window", Section::duration));
+    // A default gives way to what was set, so that the two cannot conflict.
+    Optional<Duration> retention = metric.duration("retention");
+    Duration grace =
+        metric
+            .duration("grace")
+            .orElse(Collections.min(List.of(usual.grace(), retention.orElse(usual.grace()))));
+    return grouped.withWindowing(
+        new Windowing(
+            usual.size(),
+            grace,
+            retention.orElse(Collections.max(List.of(usual.retention(), grace)))));
   }
 
   private static Kind resettable(Function<Section, Statistic> statistic, String... parameters) {
     return new Kind(
-        Stream.concat(Stream.of("error", "calibration"), Stream.of(parameters)).toList(),
+        Stream.of(List.of("error", "calibration"), SERIES, List.of(parameters))
+            .flatMap(List::stream)
+            .toList(),
         metric ->
             SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR))
                 .withCalibration(

@@ -18,6 +18,7 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** One request to the estimates routes. */
@@ -42,6 +43,10 @@ final class EstimateQuery {
   }
 
   JsonNode all() {
+    if (!Set.of("limit", "after").containsAll(context.queryParamMap().keySet())) {
+      throw Problem.badRequest(
+          "this route takes limit and after; filters go to /v1/estimates/{metric}");
+    }
     return page(
         estimates
             .after(cursor())
@@ -57,11 +62,14 @@ final class EstimateQuery {
             : Stream.concat(estimates.latest(Series.of(name)).stream(), estimates.after(name));
     return page(
         from.takeWhile(estimate -> estimate.series().metric().startsWith(name))
-            .filter(estimate -> estimate.series().metric().equals(name)));
+            .filter(SeriesFilter.of(metric(), context.queryParamMap())));
   }
 
   JsonNode history() {
-    List<Estimate> recent = estimates.history(metric().name());
+    List<Estimate> recent =
+        estimates.history(metric().name()).stream()
+            .filter(SeriesFilter.of(metric(), context.queryParamMap()))
+            .toList();
     return body(recent.subList(Math.max(0, recent.size() - limit()), recent.size()));
   }
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.internal.EventJson;
 import dev.holdfast.serdes.internal.Routing;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.engine.Intake;
@@ -46,6 +47,9 @@ public final class Delivery {
       outcome.join();
     }
     Event event = intake.read(null, value);
+    if (event == null) {
+      return;
+    }
     if (event.scope() == Event.Scope.KEY) {
       produce(
           new ProducerRecord<>(
@@ -56,8 +60,9 @@ public final class Delivery {
     } else {
       // Written to every partition, a reset of many keys keeps its place among this run's events.
       for (int partition = 0; partition < stream.partitions(); partition++) {
+        // A compacted topic, as Debezium's often are, takes no record without a key.
         ProducerRecord<byte[], byte[]> record =
-            new ProducerRecord<>(stream.topic(), partition, value, value);
+            new ProducerRecord<>(stream.topic(), partition, EventJson.write(event), value);
         record.headers().add(Routing.BROADCAST_HEADER, new byte[0]);
         produce(record);
       }

@@ -65,7 +65,7 @@ public final class EventJson {
         case "delta" ->
             event.delta =
                 token.isNumeric() ? json.getDoubleValue() : EventFields.number(json.getText());
-        case "time" -> event.time = Times.parse(json.getText());
+        case "time" -> event.time = Times.parse(json.getText(), null);
         case "all" -> event.all = flag(json);
         default -> readLabels(json, event);
       }

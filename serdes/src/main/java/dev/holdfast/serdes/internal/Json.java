@@ -26,7 +26,13 @@ public final class Json {
                   .streamReadConstraints(
                       StreamReadConstraints.builder().maxNestingDepth(Limits.NESTING).build())
                   .build())
-          .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .enable(
+              DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
+              DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY)
+          // A number that is a key must keep its digits.
+          .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+          .disable(
+              com.fasterxml.jackson.databind.cfg.JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
           .build();
 
   private Json() {}
@@ -49,7 +55,10 @@ public final class Json {
     // What follows these marks is advice on configuring Jackson.
     String cause =
         Text.oneLine(
-            message.split(" \\((start marker|for \\w+ starting)|: enable `|, from `", 2)[0]);
+            message
+                .split(
+                    " \\((start marker|for \\w+ starting)|: enable `|, from `| for `| \\(bound as",
+                    2)[0]);
     return e instanceof StreamConstraintsException
         ? new Rejection(Rejection.Reason.TOO_LARGE, "the JSON is past a limit: " + cause + ")")
         : new Rejection(

@@ -14,6 +14,9 @@ public final class Rejection extends RuntimeException {
     BAD_DELTA,
     BAD_LABELS,
     BAD_TIME,
+    LATE,
+    FUTURE,
+    TOO_MANY_GROUPS,
     TOO_LARGE
   }
 

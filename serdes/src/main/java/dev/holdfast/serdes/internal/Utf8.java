@@ -25,6 +25,12 @@ public final class Utf8 {
     }
   }
 
+  public static Rejection invalid() {
+    return new Rejection(
+        Rejection.Reason.MALFORMED,
+        "the bytes are not UTF-8; for a file in a legacy code page, name it, as in --encoding windows-1252");
+  }
+
   /** False for half a surrogate pair, which a JSON escape can spell. */
   static boolean canEncode(String text) {
     for (int i = 0; i < text.length(); i++) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.InputMapping;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.Map;
@@ -14,7 +15,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class EventParserTest {
   private static Event parse(String json) {
-    return new EventParser().parse(null, json.replace('\'', '"').getBytes(UTF_8));
+    return new EventParser(InputMapping.json())
+        .parse(null, json.replace('\'', '"').getBytes(UTF_8));
   }
 
   @Test
@@ -33,7 +35,7 @@ class EventParserTest {
 
   @Test
   void aBinaryRecordKeyIsNamedInHexadecimal() {
-    assertThat(new EventParser().parse(new byte[] {0, (byte) 0xff}, null))
+    assertThat(new EventParser(InputMapping.json()).parse(new byte[] {0, (byte) 0xff}, null))
         .isEqualTo(Event.reset("0x00ff"));
   }
 
@@ -75,6 +77,7 @@ class EventParserTest {
   @Test
   void rejectsBytesThatAreNotUtf8() {
     byte[] latin = "{\"key\":\"é\"}".getBytes(StandardCharsets.ISO_8859_1);
-    assertThatThrownBy(() -> new EventParser().parse(null, latin)).hasMessageContaining("UTF-8");
+    assertThatThrownBy(() -> new EventParser(InputMapping.json()).parse(null, latin))
+        .hasMessageContaining("UTF-8");
   }
 }

@@ -7,12 +7,13 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.internal.Stored;
 import dev.holdfast.topology.EventStream;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** Adds the shards' releases into estimates. Both replay and the processors drive it. */
 public final class Combiner implements Durable {
@@ -49,8 +50,9 @@ public final class Combiner implements Durable {
     if (shards.since[shard] != report.since()) {
       shards.since[shard] = report.since();
       shards.complete[shard] = false;
+      shards.expiry[shard] = WindowClock.NEVER;
       header.changed();
-      renew(report.metric(), total -> total.byShard.remove(shard));
+      renew(report.metric(), total -> total.byShard.remove(shard) != null);
     }
     report
         .releases()
@@ -66,7 +68,15 @@ public final class Combiner implements Durable {
     if (report.completes() && !shards.complete[shard]) {
       shards.complete[shard] = true;
       header.changed();
-      renew(report.metric(), total -> {});
+      renew(report.metric(), total -> true);
+    }
+    if (report.expiry() > shards.expiry[shard]) {
+      long before = shards.leastExpiry();
+      shards.expiry[shard] = report.expiry();
+      header.changed();
+      if (shards.leastExpiry() > before) {
+        renew(report.metric(), total -> shards.haveEnded(total.series));
+      }
     }
   }
 
@@ -75,31 +85,48 @@ public final class Combiner implements Durable {
     totals.forEach(this::markNews);
   }
 
-  /** Publishes the series that have news. */
+  /**
+   * Publishes the series that have news. One that has ended is published once more, and retired.
+   */
   public void publish(long now, Publisher publisher) {
-    for (String id : withNews) {
+    publish(now, publisher, false);
+  }
+
+  /** The same, for just the series that have ended. */
+  public void publishEnded(long now, Publisher publisher) {
+    publish(now, publisher, true);
+  }
+
+  private void publish(long now, Publisher publisher, boolean justEnded) {
+    for (Iterator<String> ids = withNews.iterator(); ids.hasNext(); ) {
+      String id = ids.next();
       Total total = requireNonNull(totals.get(id));
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
+      boolean ended = shards == null || shards.haveEnded(total.series);
+      if (justEnded && !ended) {
+        continue;
+      }
+      ids.remove();
       unsaved.add(id);
       if (shards != null) {
         publisher.publish(total.next(shards, now));
       } else {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
         header.changed();
+      }
+      if (ended) {
         totals.remove(id);
         publisher.retire(total.series);
       }
     }
-    withNews.clear();
   }
 
-  private void renew(String metric, Consumer<Total> change) {
+  private void renew(String metric, Predicate<Total> changes) {
     totals
         .subMap(metric, metric + Character.MAX_VALUE)
         .forEach(
             (id, total) -> {
-              if (total.series.metric().equals(metric)) {
-                change.accept(total);
+              if (total.series.metric().equals(metric) && changes.test(total)) {
                 markNews(id, total);
               }
             });

@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.engine;
 
+import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.internal.Sealed;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -14,17 +15,30 @@ import java.util.stream.IntStream;
  * What the combiner knows of each metric's shards.
  *
  * <pre>
- * sequence floor (long) | count (int) | metric (UTF), shards (int), [since (long), complete (boolean)]...
+ * sequence floor (long) | count (int) | metric (UTF), shards (int), then for each shard:
+ *   since (long), complete (boolean), expiry (long)
  * </pre>
  */
 final class CombinerHeader extends SmallEntry {
   static final class Shards {
     final long[] since;
     final boolean[] complete;
+    final long[] expiry;
 
     Shards(int count) {
       since = new long[count];
       complete = new boolean[count];
+      expiry = new long[count];
+      Arrays.fill(expiry, WindowClock.NEVER);
+    }
+
+    /** Whether every shard has made its last release of the series. */
+    boolean haveEnded(Series series) {
+      return series.window() != null && series.window().end().toEpochMilli() <= leastExpiry();
+    }
+
+    long leastExpiry() {
+      return Arrays.stream(expiry).min().orElseThrow();
     }
 
     boolean allComplete() {
@@ -52,6 +66,7 @@ final class CombinerHeader extends SmallEntry {
       for (int shard = 0; shard < shards.since.length; shard++) {
         out.writeLong(shards.since[shard]);
         out.writeBoolean(shards.complete[shard]);
+        out.writeLong(shards.expiry[shard]);
       }
     }
   }
@@ -66,6 +81,7 @@ final class CombinerHeader extends SmallEntry {
       for (int shard = 0; shard < stored.since.length; shard++) {
         stored.since[shard] = in.readLong();
         stored.complete[shard] = in.readBoolean();
+        stored.expiry[shard] = in.readLong();
       }
       metrics.computeIfPresent(
           name, (same, fresh) -> fresh.since.length == stored.since.length ? stored : fresh);

@@ -9,14 +9,21 @@ import java.util.Map;
  * What a shard tells the combiner of one metric. It holds released values alone.
  *
  * <pre>
- * metric (UTF) | shard (int) | since (long) | completes (boolean) | count (int) | series key, release...
+ * metric (UTF) | shard (int) | since (long) | completes (boolean) | expiry (long) |
+ *   count (int) | series key (UTF), release...
  * </pre>
  *
  * @param since when this shard began the metric; a new value voids what it reported before
  * @param completes whether the combiner has now heard of all of this shard's series
+ * @param expiry this shard has made its last release for windows that end at or before this
  */
 public record Report(
-    String metric, int shard, long since, boolean completes, Map<String, Release> releases) {
+    String metric,
+    int shard,
+    long since,
+    boolean completes,
+    long expiry,
+    Map<String, Release> releases) {
   public byte[] toBytes() {
     return Sealed.seal(
         out -> {
@@ -24,6 +31,7 @@ public record Report(
           out.writeInt(shard);
           out.writeLong(since);
           out.writeBoolean(completes);
+          out.writeLong(expiry);
           out.writeInt(releases.size());
           for (Map.Entry<String, Release> entry : releases.entrySet()) {
             out.writeUTF(entry.getKey());
@@ -43,6 +51,7 @@ public record Report(
                   in.readInt(),
                   in.readLong(),
                   in.readBoolean(),
+                  in.readLong(),
                   new LinkedHashMap<>());
           for (int count = Sealed.readCount(in, bytes.length); count > 0; count--) {
             report.releases.put(in.readUTF(), Sealed.readRelease(in));

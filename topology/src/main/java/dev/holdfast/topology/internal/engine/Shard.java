@@ -1,79 +1,147 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sketch;
 import dev.holdfast.sketches.internal.Stored;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** All sketches of one partition of a stream. Both replay and the processors drive it. */
 public final class Shard implements Durable {
   private final int number;
-  private final Map<String, MetricShard> metrics = new LinkedHashMap<>();
+  private final Map<String, MetricShard> byName = new LinkedHashMap<>();
+  private final List<MetricShard> metrics;
+  private final List<WindowClock> clocks = new ArrayList<>();
   private final ShardHeader header;
-  private boolean announced;
+  private final Consumer<Sketch> resetKey;
 
   public Shard(EventStream stream, int number, Randomness random, long now) {
     this.number = number;
-    stream
-        .metrics()
-        .forEach(
-            metric ->
-                metrics.put(
-                    metric.name(), new MetricShard(metric, stream.partitions(), random, now)));
-    this.header = new ShardHeader(metrics, new Key(random));
+    for (Metric metric : stream.metrics()) {
+      MetricShard shard = new MetricShard(metric, stream, number, random, now);
+      byName.put(metric.name(), shard);
+      if (shard.clock != null) {
+        clocks.add(shard.clock);
+      }
+    }
+    this.metrics = List.copyOf(byName.values());
+    ShardHeader created = new ShardHeader(byName, new Key(random));
+    this.header = created;
+    this.resetKey = sketch -> sketch.reset(created.key);
   }
 
   /**
-   * Applies the event to all metrics.
+   * Judges the time of an event that enters on this shard's partition, whichever shard applies it.
+   *
+   * @param timestamp the record's, or 0 if it has none
+   * @throws Rejection if a windowed metric cannot take it
+   */
+  public void admit(Event event, long timestamp, long now) {
+    if (clocks.isEmpty() || event.op() == Event.Op.RESET) {
+      return;
+    }
+    long time = timeOf(event, timestamp);
+    clocks.forEach(clock -> clock.check(time, now));
+    clocks.forEach(clock -> clock.advance(time, now));
+    header.changed();
+  }
+
+  /**
+   * Applies an admitted event to all metrics.
    *
    * @throws Rejection having applied it to none
    */
-  public void apply(Event event) {
-    for (MetricShard metric : metrics.values()) {
-      if (!metric.sketch.accepts(event.delta())) {
-        throw new Rejection(
-            Rejection.Reason.BAD_DELTA,
-            "adding " + event.delta() + " could overflow " + metric.name());
-      }
-    }
+  public void apply(Event event, long timestamp) {
     Key key = header.key.of(event.key());
-    metrics.values().forEach(metric -> metric.apply(event, key));
+    if (event.op() == Event.Op.RESET) {
+      Consumer<Sketch> reset =
+          switch (event.scope()) {
+            case KEY -> resetKey;
+            case PREFIX -> sketch -> sketch.resetIf(text -> text.startsWith(event.key()));
+            case ALL -> Sketch::resetAll;
+          };
+      for (MetricShard metric : metrics) {
+        metric.reset(event, reset);
+      }
+      return;
+    }
+    long time = timeOf(event, timestamp);
+    for (MetricShard metric : metrics) {
+      metric.check(event, time);
+    }
+    for (MetricShard metric : metrics) {
+      metric.update(event, time, key);
+    }
   }
 
-  /** Releases what has news. After a start it repeats the rest, in case the combiner lacks it. */
+  private static long timeOf(Event event, long timestamp) {
+    return event.time() != null
+        ? event.time().toEpochMilli()
+        : timestamp > 0 ? timestamp : WindowClock.NEVER;
+  }
+
+  /** Releases what has news. */
   public void release(Consumer<Report> combiner) {
-    for (MetricShard metric : metrics.values()) {
-      if (!announced || metric.sketch.hasNews()) {
-        combiner.accept(
-            new Report(
-                metric.name(),
-                number,
-                metric.since,
-                true,
-                Map.of(metric.name(), metric.sketch.release())));
+    metrics.forEach(metric -> metric.release(combiner));
+  }
+
+  /** Lets the clocks notice an idle partition. */
+  public void beat(long now) {
+    clocks.forEach(clock -> clock.beat(now));
+  }
+
+  /**
+   * Tells the other shards how far this partition has got, and ends the windows all have passed.
+   */
+  public void expire(Consumer<Horizon> otherShards, Consumer<Report> combiner) {
+    for (MetricShard metric : metrics) {
+      long horizon = metric.clock == null ? WindowClock.NEVER : metric.clock.takeMovedHorizon();
+      if (horizon != WindowClock.NEVER) {
+        header.changed();
+        otherShards.accept(new Horizon(metric.name(), number, horizon));
       }
+      metric.expire(combiner);
     }
-    announced = true;
+  }
+
+  public void hear(Horizon horizon) {
+    MetricShard metric = byName.get(horizon.metric());
+    if (metric != null
+        && metric.clock != null
+        && metric.clock.hear(horizon.partition(), horizon.time())) {
+      header.changed();
+    }
   }
 
   @Override
   public @Nullable Stored open(String id) {
-    MetricShard metric = metrics.get(id);
-    return id.equals(HEADER) ? header : metric == null ? null : metric.open();
+    if (id.equals(HEADER)) {
+      return header;
+    }
+    Series series = Series.parse(id);
+    MetricShard metric = byName.get(series.metric());
+    return metric == null ? null : metric.open(series);
   }
 
   @Override
-  public void drop(String id) {}
+  public void drop(String id) {
+    Series series = Series.parse(id);
+    Optional.ofNullable(byName.get(series.metric())).ifPresent(metric -> metric.drop(series));
+  }
 
   @Override
   public void restored() {
-    announced = false;
+    metrics.forEach(MetricShard::restored);
     if (header.outdated) {
       header.changed();
     }
@@ -82,6 +150,6 @@ public final class Shard implements Durable {
   @Override
   public void drain(Changes changes) {
     changes.save(HEADER, header);
-    metrics.forEach((name, metric) -> changes.save(name, metric.sketch));
+    metrics.forEach(metric -> metric.drain(changes));
   }
 }

@@ -1,9 +1,14 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.sketches.internal.Key;
+import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.topology.StateMismatchException;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.DataInput;
+import java.io.DataInputStream;
 import java.io.DataOutput;
+import java.io.DataOutputStream;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.Map;
@@ -13,7 +18,8 @@ import java.util.Set;
  * What a shard stores beside its sketches.
  *
  * <pre>
- * fingerprint secret (2 longs) | count (int) | metric (UTF), definition (UTF), since (long)...
+ * fingerprint secret (2 longs) | count (int) | metric (UTF), definition (UTF), since (long),
+ *   clock length (int), {@link WindowClock}...
  * </pre>
  */
 final class ShardHeader extends SmallEntry {
@@ -36,6 +42,12 @@ final class ShardHeader extends SmallEntry {
       out.writeUTF(metric.name());
       out.writeUTF(metric.definition());
       out.writeLong(metric.since);
+      ByteArrayOutputStream clock = new ByteArrayOutputStream();
+      if (metric.clock != null) {
+        metric.clock.write(new DataOutputStream(clock));
+      }
+      out.writeInt(clock.size());
+      out.write(clock.toByteArray());
     }
   }
 
@@ -47,6 +59,8 @@ final class ShardHeader extends SmallEntry {
       String name = in.readUTF();
       String definition = in.readUTF();
       long since = in.readLong();
+      byte[] clock = new byte[Sealed.readCount(in, Total.MOST_SHARDS)];
+      in.readFully(clock);
       names.add(name);
       MetricShard metric = metrics.get(name);
       if (metric == null) {
@@ -63,6 +77,9 @@ final class ShardHeader extends SmallEntry {
                 + "]. Change it back, give it a new name to count afresh beside the others, or run reset-state");
       }
       metric.since = since;
+      if (metric.clock != null) {
+        metric.clock.read(new DataInputStream(new ByteArrayInputStream(clock)));
+      }
     }
     outdated = !names.equals(metrics.keySet());
   }

@@ -9,15 +9,19 @@ import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.engine.Horizon;
 import dev.holdfast.topology.internal.engine.Intake;
+import dev.holdfast.topology.internal.engine.Report;
 import dev.holdfast.topology.internal.engine.Shard;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Parses one partition of a stream, routes each event to its key's shard, and holds that shard.
@@ -63,16 +67,27 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   @Override
   public void process(Record<byte[], byte[]> record) {
     RecordMetadata source = context.recordMetadata().orElseThrow();
-    boolean rerouted = !stream.topic().equals(source.topic());
-    Input input =
-        rerouted
-            ? Input.fromBytes(record.value())
-            : new Input(
-                partition, source.offset(), record.timestamp(), record.key(), record.value());
+    if (stream.topic().equals(source.topic())) {
+      take(
+          new Input(partition, source.offset(), record.timestamp(), record.key(), record.value()),
+          record.headers());
+    } else {
+      Object message = Rerouted.read(record.value());
+      if (message instanceof Horizon horizon) {
+        state.hear(horizon);
+      } else {
+        take((Input) message, null);
+      }
+    }
+    store.changed();
+  }
+
+  /** An input without headers was rerouted, so another partition has admitted it. */
+  private void take(Input input, @Nullable Headers headers) {
     try {
       Event event = intake.read(input.key(), input.value());
-      if (rerouted || route(event, input, record.headers())) {
-        state.apply(event);
+      if (event != null && (headers == null || route(event, input, headers))) {
+        state.apply(event, input.timestamp());
       }
     } catch (Rejection rejection) {
       context.forward(
@@ -80,20 +95,20 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
               stream.topic(), rejection, layout.rejectedBytes(), context.currentSystemTimeMs()),
           names.rejectedSink());
     }
-    store.changed();
   }
 
   /** Sends the event to the other shards that need it, and returns whether this one does. */
   private boolean route(Event event, Input input, Headers headers) {
+    state.admit(event, input.timestamp(), context.currentSystemTimeMs());
     if (event.scope() == Event.Scope.KEY) {
       int home = Routing.home(event.key(), stream.partitions());
       if (home != partition) {
-        reroute(home, input.toBytes());
+        reroute(home, Rerouted.write(input));
       }
       return home == partition;
     }
     if (headers.lastHeader(Routing.BROADCAST_HEADER) == null) {
-      broadcast(input.toBytes());
+      broadcast(Rerouted.write(input));
     }
     return true;
   }
@@ -110,7 +125,10 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   @Override
   void beat(long now) {
-    state.release(
-        report -> send(names.releasesSink(), report.metric().getBytes(UTF_8), report.toBytes()));
+    Consumer<Report> combiner =
+        report -> send(names.releasesSink(), report.metric().getBytes(UTF_8), report.toBytes());
+    state.beat(now);
+    state.release(combiner);
+    state.expire(horizon -> broadcast(Rerouted.write(horizon)), combiner);
   }
 }

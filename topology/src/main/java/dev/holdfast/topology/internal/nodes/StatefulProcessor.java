@@ -55,6 +55,11 @@ abstract class StatefulProcessor<S extends Durable>
             context.commit();
           }
         });
+    context.schedule(
+        Instant.EPOCH,
+        JournaledStore.SCRUB_INTERVAL,
+        PunctuationType.WALL_CLOCK_TIME,
+        now -> store.scrub());
   }
 
   /** Stamped with the present, since an event's own time could be past the topic's retention. */

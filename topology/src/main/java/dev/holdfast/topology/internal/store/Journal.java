@@ -69,6 +69,7 @@ public final class Journal implements Durable.Changes {
   private final Set<String> deletedElsewhere = new HashSet<>();
   private final Map<String, Integer> obsoleteChunks = new HashMap<>();
   private final ChunkWriter writer = new ChunkWriter();
+  private boolean scrub;
 
   public Journal(Log log) {
     this.log = log;
@@ -155,6 +156,22 @@ public final class Journal implements Durable.Changes {
     obsoleteChunks.forEach((id, chunks) -> deleteChunks(id, 0, chunks));
     obsoleteChunks.clear();
     state.drain(this);
+    if (scrub) {
+      scrub = false;
+      // The header goes too, since a broker closes a segment to compaction on a write alone.
+      Map.copyOf(extents)
+          .forEach(
+              (id, extent) -> {
+                if (extent.bytes > extent.wholeBytes || id.equals(Durable.HEADER)) {
+                  saveWhole(id, extent.entry);
+                }
+              });
+    }
+  }
+
+  /** Has every entry that has a journal written whole, which leaves out the keys it has removed. */
+  public void scrubAtNextDrain() {
+    scrub = true;
   }
 
   @Override

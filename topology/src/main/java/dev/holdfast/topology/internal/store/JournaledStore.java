@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.engine.Durable;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -24,13 +25,16 @@ import org.jspecify.annotations.Nullable;
  * A built-in logged store that keeps nothing carries the records to and from the changelog.
  */
 public final class JournaledStore<S extends Durable> implements StateStore {
+  /** How long the journal may hold an erased key, and likewise a segment and the log cleaner. */
+  public static final Duration SCRUB_INTERVAL = Duration.ofHours(1);
+
   /** Small segments let compaction keep up. Broker time keeps events' own times out of it. */
   private static final Map<String, String> CHANGELOG =
       Map.of(
-          TopicConfig.SEGMENT_BYTES_CONFIG,
-          Integer.toString(16 << 20),
-          TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG,
-          "LogAppendTime");
+          TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20),
+          TopicConfig.SEGMENT_MS_CONFIG, Long.toString(SCRUB_INTERVAL.toMillis()),
+          TopicConfig.MAX_COMPACTION_LAG_MS_CONFIG, Long.toString(SCRUB_INTERVAL.toMillis()),
+          TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime");
 
   private final KeyValueStore<byte[], byte[]> changelog;
   private Journal journal;
@@ -83,6 +87,12 @@ public final class JournaledStore<S extends Durable> implements StateStore {
   /** Call it after changing the state, so that the change commits with the input that caused it. */
   public void changed() {
     requireNonNull(beforeCommit).request();
+  }
+
+  /** Makes the next commit supersede every record that could hold an erased key. */
+  public void scrub() {
+    journal.scrubAtNextDrain();
+    changed();
   }
 
   /** Call it when the processor closes. */

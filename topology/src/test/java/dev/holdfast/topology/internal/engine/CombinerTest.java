@@ -35,7 +35,9 @@ class CombinerTest implements Combiner.Publisher {
 
   private Estimate report(int shard, long since, Release release) {
     combiner.accept(
-        Report.fromBytes(new Report("m", shard, since, true, Map.of("m", release)).toBytes()));
+        Report.fromBytes(
+            new Report("m", shard, since, true, WindowClock.NEVER, Map.of("m", release))
+                .toBytes()));
     combiner.publish(0, this);
     return latest;
   }

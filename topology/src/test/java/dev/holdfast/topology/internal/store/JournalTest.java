@@ -49,10 +49,10 @@ class JournalTest {
       String key = "k" + random.nextInt(60_000);
       if (random.nextInt(4) == 0) {
         live.remove(key);
-        shard.apply(Event.reset(key));
+        shard.apply(Event.reset(key), 0);
       } else {
         live.add(key);
-        shard.apply(Event.inc(key, 1));
+        shard.apply(Event.inc(key, 1), 0);
       }
     }
     Map<String, Release> releases = releases(shard);

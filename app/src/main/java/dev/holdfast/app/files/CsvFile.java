@@ -1,0 +1,106 @@
+package dev.holdfast.app.files;
+
+import dev.holdfast.serdes.internal.Limits;
+import dev.holdfast.topology.EventStream;
+import java.io.FilterReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Optional;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+
+/**
+ * Splits a CSV file into rows. It reads a character for each byte, so that a cell which is not
+ * UTF-8 costs its own row and no other.
+ */
+final class CsvFile {
+  private static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
+
+  private final CSVFormat format;
+  private final List<String> header;
+  private final Dialect dialect;
+  private final EventStream stream;
+
+  private CsvFile(CSVFormat format, List<String> header, Dialect dialect, EventStream stream) {
+    this.format = format;
+    this.header = header;
+    this.dialect = dialect;
+    this.stream = stream;
+  }
+
+  /** Takes the line for the header if some delimiter gives it the key's column. */
+  static Optional<CsvFile> ifHeader(String line, Dialect dialect, EventStream stream) {
+    for (char delimiter : DELIMITERS) {
+      CSVFormat format =
+          CSVFormat.RFC4180
+              .builder()
+              .setDelimiter(delimiter)
+              .setIgnoreSurroundingSpaces(delimiter != '\t')
+              .get();
+      try (CSVParser parser = CSVParser.parse(line, format)) {
+        List<String> names = parser.stream().findFirst().map(CSVRecord::toList).orElse(List.of());
+        if (CsvRows.isHeader(names, stream)) {
+          return Optional.of(new CsvFile(format, names, dialect, stream));
+        }
+      } catch (IOException | UncheckedIOException e) {
+        // Not CSV with this delimiter.
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Reads from the header on. It is passed over wherever it stands, as in joined files. */
+  void read(InputStream in, long linesBefore, EventFile.Receiver receiver) throws IOException {
+    CsvRows rows =
+        new CsvRows(
+            header,
+            new CsvNumbers(dialect.decimal, format.getDelimiterString().equals(";")),
+            dialect.dateOrder,
+            stream);
+    RowReader reader = new RowReader(new InputStreamReader(in, StandardCharsets.ISO_8859_1));
+    long line = linesBefore + 1;
+    try (CSVParser parser = format.parse(reader)) {
+      for (CSVRecord record : parser) {
+        List<String> cells = record.toList();
+        if (!cells.stream().allMatch(String::isBlank) && !cells.equals(header)) {
+          receiver.record(line, () -> rows.toJson(cells));
+        }
+        line = linesBefore + parser.getCurrentLineNumber() + 1;
+        reader.sinceRow = 0;
+      }
+    } catch (UncheckedIOException e) {
+      throw e.getCause() instanceof org.apache.commons.csv.CSVException
+          ? new IOException(
+              "line "
+                  + line
+                  + ": a quoted cell is not closed, or text follows its closing quote; nothing after it was read",
+              e)
+          : e.getCause();
+    }
+  }
+
+  /** Stops a quote that is never closed from swallowing the file into memory. */
+  private static final class RowReader extends FilterReader {
+    long sinceRow;
+
+    RowReader(Reader in) {
+      super(in);
+    }
+
+    @Override
+    public int read(char[] into, int offset, int length) throws IOException {
+      if (sinceRow > 2L * Limits.RECORD_BYTES) {
+        throw new org.apache.commons.csv.CSVException("the row is too long");
+      }
+      int count = super.read(into, offset, length);
+      sinceRow += count;
+      return count;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+package dev.holdfast.app.files;
+
+import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.serdes.internal.Text;
+import java.util.EnumSet;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one file's numbers, with a decimal point or comma, and with or without thousands marks. */
+final class CsvNumbers {
+  private static final Pattern WITH_POINT =
+      Pattern.compile("[+-]?([1-9]\\d{0,2}(,\\d{3})++|\\d*+)(\\.\\d*+)?([eE][+-]?\\d++)?");
+  private static final Pattern WITH_COMMA =
+      Pattern.compile("[+-]?([1-9]\\d{0,2}(\\.\\d{3})++|\\d*+)(,\\d*+)?([eE][+-]?\\d++)?");
+  private static final Pattern SPACED_THOUSANDS =
+      Pattern.compile("(?<=\\d)[\\h'’](?=\\d{3}(?!\\d))");
+
+  private final Dialect.@Nullable Decimal given;
+  private final boolean semicolons;
+  private final Set<Dialect.Decimal> seen = EnumSet.noneOf(Dialect.Decimal.class);
+
+  CsvNumbers(Dialect.@Nullable Decimal given, boolean semicolons) {
+    this.given = given;
+    this.semicolons = semicolons;
+  }
+
+  /** The number as JSON writes it. Text that is no number is left for the parser to refuse. */
+  String plain(String cell) {
+    String text = SPACED_THOUSANDS.matcher(cell).replaceAll("");
+    if (text.indexOf(',') < 0 && text.indexOf('.') < 0) {
+      return text;
+    }
+    boolean point = given != Dialect.Decimal.COMMA && WITH_POINT.matcher(text).matches();
+    boolean comma = given != Dialect.Decimal.POINT && WITH_COMMA.matcher(text).matches();
+    if (point && comma) {
+      // Earlier rows settle it. Failing that, a dot is a point unless semicolons hint at a locale.
+      if (seen.size() != 1 && (semicolons || text.contains(",") || !seen.isEmpty())) {
+        throw new Rejection(
+            Rejection.Reason.BAD_DELTA,
+            Text.quote(cell)
+                + " could have decimals or thousands; pass --decimal point or --decimal comma");
+      }
+      point = !seen.contains(Dialect.Decimal.COMMA);
+    } else if (point || comma) {
+      seen.add(point ? Dialect.Decimal.POINT : Dialect.Decimal.COMMA);
+    } else {
+      throw new Rejection(
+          Rejection.Reason.BAD_DELTA,
+          "delta must be a number"
+              + (given == null ? "" : " with a decimal " + Text.lower(given))
+              + ", but is "
+              + Text.quote(cell));
+    }
+    return point ? text.replace(",", "") : text.replace(".", "").replace(',', '.');
+  }
+}

@@ -1,0 +1,33 @@
+package dev.holdfast.app.files;
+
+import dev.holdfast.serdes.internal.Times;
+import java.nio.charset.Charset;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What a file cannot say of itself. Each part is null until the user says it. */
+public final class Dialect {
+  /** The decimal separator. */
+  public enum Decimal {
+    POINT,
+    COMMA
+  }
+
+  @Option(
+      names = "--encoding",
+      paramLabel = "E",
+      description = "For a file that is neither UTF-8 nor UTF-16, such as windows-1252.")
+  @Nullable Charset encoding;
+
+  @Option(
+      names = "--decimal",
+      paramLabel = "point|comma",
+      description = "Settles a CSV number such as 1,234.")
+  @Nullable Decimal decimal;
+
+  @Option(
+      names = "--date-order",
+      paramLabel = "dmy|mdy",
+      description = "Settles a CSV date such as 01/02/2026.")
+  Times.@Nullable DateOrder dateOrder;
+}

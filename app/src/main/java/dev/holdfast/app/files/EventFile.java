@@ -1,0 +1,100 @@
+package dev.holdfast.app.files;
+
+import dev.holdfast.serdes.internal.Lines;
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.topology.EventStream;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Reads JSON Lines or CSV, told apart by content, as the records that a topic would carry. */
+public final class EventFile {
+  /** How far down a header or a first event may be. */
+  private static final int HEAD_LINES = 100;
+
+  private static final int HEAD_BYTES = 1 << 18;
+
+  /** Receives each record, in order. */
+  public interface Receiver {
+    /** Getting the bytes throws a {@link Rejection} if the line cannot become a record. */
+    void record(long line, Supplier<byte[]> bytes);
+  }
+
+  private EventFile() {}
+
+  public static void read(InputStream raw, Dialect dialect, EventStream stream, Receiver receiver)
+      throws IOException {
+    BufferedInputStream in = Decoding.toUtf8(raw, dialect.encoding);
+    in.mark(HEAD_BYTES + 1);
+    List<String> head = new ArrayList<>();
+    int bytes = 0;
+    // Stops at the first telling line, so that a live pipe is not kept waiting.
+    for (String line = nextLine(in, HEAD_BYTES);
+        line != null && head.size() < HEAD_LINES;
+        line = nextLine(in, HEAD_BYTES - bytes)) {
+      if (line.stripLeading().startsWith("{")) {
+        if (String.join("", head).strip().equals("[")) {
+          throw jsonArray();
+        }
+        head.clear();
+        break;
+      }
+      bytes += line.length();
+      // The second half of a CR LF is no line.
+      if (line.equals("\n") && !head.isEmpty() && head.get(head.size() - 1).endsWith("\r")) {
+        head.set(head.size() - 1, head.get(head.size() - 1) + line);
+        continue;
+      }
+      head.add(line);
+      Optional<CsvFile> csv = CsvFile.ifHeader(line, dialect, stream);
+      if (csv.isPresent()) {
+        in.reset();
+        in.skipNBytes(bytes - line.length());
+        csv.get().read(in, head.size() - 1, receiver);
+        return;
+      }
+    }
+    if (String.join("", head).matches("(?s)\\s*\\[\\s*\\{.*")) {
+      throw jsonArray();
+    }
+    Optional<String> table =
+        head.stream().filter(line -> line.matches("(?s)[^\\[{\0]*[,;\t|].*\\S.*")).findFirst();
+    if (table.isPresent()) {
+      throw new IOException(
+          "it has neither JSON objects nor a CSV header with the column "
+              + Text.quote(CsvRows.keyColumn(stream))
+              + ". It starts "
+              + Text.quote(table.get().strip())
+              + "; name your own columns under input in a --config file");
+    }
+    in.reset();
+    Lines.read(in, (line, record) -> receiver.record(line, () -> record));
+  }
+
+  private static IOException jsonArray() {
+    return new IOException(
+        "it is one JSON array, and not one object a line; convert it with: jq -c '.[]'");
+  }
+
+  /** A line with its ending, a character for each byte; null at the end or the limit. */
+  private static @Nullable String nextLine(BufferedInputStream in, int mostBytes)
+      throws IOException {
+    StringBuilder line = new StringBuilder();
+    while (line.length() < mostBytes) {
+      int next = in.read();
+      if (next < 0) {
+        break;
+      }
+      line.append((char) next);
+      if (next == '\n' || next == '\r') {
+        break;
+      }
+    }
+    return line.isEmpty() ? null : line.toString();
+  }
+}

@@ -1,0 +1,66 @@
+package dev.holdfast.app.http;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.internal.Times;
+import dev.holdfast.topology.Metric;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/** The label and window filters of a request for one metric. */
+final class SeriesFilter {
+  private static final String LABEL_PREFIX = "label.";
+
+  private SeriesFilter() {}
+
+  /** Every parameter that is not otherwise known names a label; a repeated one means any of. */
+  static Predicate<Estimate> of(Metric metric, Map<String, List<String>> parameters) {
+    Predicate<Series> filter = series -> series.metric().equals(metric.name());
+    for (Map.Entry<String, List<String>> parameter : parameters.entrySet()) {
+      filter =
+          switch (parameter.getKey()) {
+            case "limit", "after" -> filter;
+            case "window" -> filter.and(inWindow(metric, parameter.getValue()));
+            default -> filter.and(withLabel(metric, parameter.getKey(), parameter.getValue()));
+          };
+    }
+    Predicate<Series> all = filter;
+    return estimate -> all.test(estimate.series());
+  }
+
+  private static Predicate<Series> withLabel(Metric metric, String parameter, List<String> values) {
+    String label =
+        parameter.startsWith(LABEL_PREFIX) ? parameter.substring(LABEL_PREFIX.length()) : parameter;
+    if (!metric.groupBy().contains(label)) {
+      throw Problem.badRequest(
+          "unknown filter "
+              + Text.quote(parameter)
+              + "; "
+              + metric.name()
+              + " is grouped by "
+              + metric.groupBy());
+    }
+    return series -> values.contains(series.group().get(label));
+  }
+
+  private static Predicate<Series> inWindow(Metric metric, List<String> values) {
+    if (metric.windowing().isEmpty()) {
+      throw Problem.badRequest(metric.name() + " has no windows");
+    }
+    try {
+      List<Instant> times = values.stream().map(value -> Times.parse(value, null)).toList();
+      return series -> {
+        Series.Window window = series.window();
+        return window != null
+            && times.stream()
+                .anyMatch(time -> !time.isBefore(window.start()) && time.isBefore(window.end()));
+      };
+    } catch (Rejection e) {
+      throw Problem.badRequest(e.detail());
+    }
+  }
+}

@@ -1,0 +1,101 @@
+package dev.holdfast.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.holdfast.serdes.internal.EstimateJson;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDate;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Groups, windows and erasure across four partitions of a real broker. */
+@SuppressWarnings("FutureReturnValueIgnored") // Closing the producer waits for its sends.
+class SeriesOverKafkaTest {
+  private static final LocalDate FIRST_DAY = LocalDate.parse("2025-01-01");
+
+  @TempDir Path directory;
+
+  @Test
+  void aBackfillPublishesEveryWindowsFinalValueBeforeItExpires() throws Exception {
+    try (Served served =
+        new Served(
+            directory,
+            "input: {key: id, time: day}, metrics: [{name: m, statistic: distinct, group_by: [c], window: 1d, retention: 2d}]")) {
+      try (var producer = TestKafka.producer()) {
+        // Partition by partition, so each runs far ahead of the next; the last stays idle.
+        for (int partition = 0; partition < 3; partition++) {
+          for (int i = 0; i < 40 * 10; i++) {
+            producer.send(
+                new ProducerRecord<>(
+                    served.name,
+                    partition,
+                    null,
+                    TestKafka.bytes(
+                        "{'id':'"
+                            + partition
+                            + "-"
+                            + i
+                            + "','c':'"
+                            + (i % 2 == 0 ? "PT" : "ES")
+                            + "','day':'"
+                            + FIRST_DAY.plusDays(i / 10)
+                            + "'}")));
+          }
+        }
+      }
+      await()
+          .atMost(TestKafka.PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThat(served.api.values())
+                      .hasSize(2 * 3)
+                      .containsKey("m?c=PT@2025-02-09T00:00:00Z/2025-02-10T00:00:00Z"));
+      Map<String, Double> last = new HashMap<>();
+      TestKafka.read(served.name + "-estimates").stream()
+          .filter(record -> record.value() != null)
+          .forEach(
+              record ->
+                  last.put(
+                      new String(record.key(), UTF_8),
+                      EstimateJson.read(record.value()).estimate()));
+      assertThat(last.values()).hasSize(2 * 40).containsOnly(15.0);
+      assertThat(TestKafka.published(served.name)).hasSize(2 * 3);
+      assertThat(served.api.estimates("/v1/estimates/m?c=ES&window=2025-02-08"))
+          .containsOnlyKeys("m?c=ES@2025-02-08T00:00:00Z/2025-02-09T00:00:00Z");
+      assertThat(served.api.get("/v1/estimates/m?country=ES").body()).contains("grouped by [c]");
+    }
+  }
+
+  @Test
+  void oneRecordErasesAPrefixOnEveryPartition() throws Exception {
+    try (Served served =
+        new Served(directory, "keep_keys: true, metrics: [{name: m, statistic: distinct}]")) {
+      String csv =
+          IntStream.range(0, 300)
+              .mapToObj(i -> "t" + i % 3 + "/" + i)
+              .collect(joining("\n", "key\n", "\n"));
+      assertThat(
+              Run.of(
+                      "send",
+                      Files.writeString(directory.resolve("keys.csv"), csv),
+                      "--config",
+                      served.configuration)
+                  .code())
+          .isZero();
+      served.api.awaitValues(Map.of("m", 300.0));
+      try (var producer = TestKafka.producer()) {
+        producer.send(
+            new ProducerRecord<>(served.name, TestKafka.bytes("{'op':'reset','prefix':'t1/'}")));
+      }
+      served.api.awaitValues(Map.of("m", 200.0));
+    }
+  }
+}

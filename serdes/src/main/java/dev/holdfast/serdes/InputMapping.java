@@ -1,0 +1,139 @@
+package dev.holdfast.serdes;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where to find an event's parts in records of the user's own shape. Immutable.
+ *
+ * <p>A field is a name or a dotted path. A name that matches in another letter case is found too.
+ */
+public final class InputMapping {
+  private final boolean debezium;
+  private @Nullable String key;
+  private @Nullable String delta;
+  private @Nullable String time;
+  private List<String> labels = List.of();
+  private @Nullable String opField;
+  private Map<String, Event.Op> ops = Map.of();
+  private Event.Op defaultOp = Event.Op.INC;
+
+  private InputMapping(boolean debezium) {
+    this.debezium = debezium;
+  }
+
+  /** JSON objects, or rows of a CSV file. Until a field is named, this is Holdfast's own shape. */
+  public static InputMapping json() {
+    return new InputMapping(false);
+  }
+
+  /** Debezium change events as JSON. Fields name columns of the row, and the op is Debezium's. */
+  public static InputMapping debezium(String keyColumn) {
+    return new InputMapping(true).withKey(keyColumn);
+  }
+
+  /** Without it, or where the field is absent, the record's key is the key. */
+  public InputMapping withKey(String field) {
+    return copy(copy -> copy.key = field);
+  }
+
+  /** Without it, every event counts 1. */
+  public InputMapping withDelta(String field) {
+    return copy(copy -> copy.delta = field);
+  }
+
+  /** Without it, the record's timestamp is the time, or for Debezium the time of the change. */
+  public InputMapping withTime(String field) {
+    return copy(copy -> copy.time = field);
+  }
+
+  /** Each label is named after its field. Those that metrics group by need not be listed. */
+  public InputMapping withLabels(List<String> fields) {
+    return copy(copy -> copy.labels = List.copyOf(fields));
+  }
+
+  /** Takes the op from a field, through the map; with an empty map it holds Holdfast's own ops. */
+  public InputMapping withOp(String field, Map<String, Event.Op> ops) {
+    requireOwnOps();
+    return copy(
+        copy -> {
+          copy.opField = field;
+          copy.ops = Map.copyOf(ops);
+        });
+  }
+
+  /** Gives every event this op, in place of {@code INC}. */
+  public InputMapping withOp(Event.Op op) {
+    requireOwnOps();
+    return copy(
+        copy -> {
+          copy.opField = null;
+          copy.defaultOp = op;
+        });
+  }
+
+  public boolean isDebezium() {
+    return debezium;
+  }
+
+  /** Whether records have Holdfast's own shape. */
+  public boolean isNative() {
+    return key == null
+        && delta == null
+        && time == null
+        && opField == null
+        && labels.isEmpty()
+        && defaultOp == Event.Op.INC;
+  }
+
+  public Optional<String> key() {
+    return Optional.ofNullable(key);
+  }
+
+  public Optional<String> delta() {
+    return Optional.ofNullable(delta);
+  }
+
+  public Optional<String> time() {
+    return Optional.ofNullable(time);
+  }
+
+  public List<String> labels() {
+    return labels;
+  }
+
+  public Optional<String> opField() {
+    return Optional.ofNullable(opField);
+  }
+
+  public Map<String, Event.Op> ops() {
+    return ops;
+  }
+
+  /** The op of every event, if no field holds it. */
+  public Event.Op defaultOp() {
+    return defaultOp;
+  }
+
+  private void requireOwnOps() {
+    if (debezium) {
+      throw new IllegalArgumentException("Debezium events carry their own op");
+    }
+  }
+
+  private InputMapping copy(Consumer<InputMapping> change) {
+    InputMapping copy = new InputMapping(debezium);
+    copy.key = key;
+    copy.delta = delta;
+    copy.time = time;
+    copy.labels = labels;
+    copy.opField = opField;
+    copy.ops = ops;
+    copy.defaultOp = defaultOp;
+    change.accept(copy);
+    return copy;
+  }
+}

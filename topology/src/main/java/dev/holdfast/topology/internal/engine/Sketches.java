@@ -1,0 +1,30 @@
+package dev.holdfast.topology.internal.engine;
+
+import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.internal.NoiseLayer;
+import dev.holdfast.sketches.internal.NoiseModel;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sketch;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import java.util.function.Supplier;
+
+/** Makes the sketches that a plan calls for. A new kind of plan is one more case here. */
+public final class Sketches {
+  private Sketches() {}
+
+  /** The plan of one of the stream's shards. */
+  public static Plan planOf(Metric metric, EventStream stream) {
+    Plan plan = metric.plan().withShards(stream.partitions());
+    return plan instanceof SketchPlan resettable
+        ? resettable.withKeptKeys(stream.keepsKeys())
+        : plan;
+  }
+
+  static Supplier<Sketch> factory(Plan plan, Randomness random) {
+    SketchPlan resettable = (SketchPlan) plan;
+    NoiseModel noise = NoiseModel.of(resettable);
+    return () -> new NoiseLayer(resettable, noise, random);
+  }
+}

@@ -1,0 +1,73 @@
+package dev.holdfast.topology.internal.nodes;
+
+import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.topology.internal.engine.Horizon;
+import java.io.DataInputStream;
+import java.io.DataOutput;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The messages on the rerouted topic. An input crosses it unparsed, so that the shard at the other
+ * end can still reject the very bytes that were produced.
+ *
+ * <pre>
+ * 0 | partition (int) | offset (long) | timestamp (long) | key, value: length (int, -1 for null), bytes
+ * 1 | metric (UTF) | partition (int) | horizon (long)
+ * </pre>
+ */
+final class Rerouted {
+  private static final int INPUT = 0;
+  private static final int HORIZON = 1;
+
+  private Rerouted() {}
+
+  static byte[] write(Input input) {
+    return Sealed.seal(
+        out -> {
+          out.writeByte(INPUT);
+          out.writeInt(input.partition());
+          out.writeLong(input.offset());
+          out.writeLong(input.timestamp());
+          writeBytes(out, input.key());
+          writeBytes(out, input.value());
+        });
+  }
+
+  static byte[] write(Horizon horizon) {
+    return Sealed.seal(
+        out -> {
+          out.writeByte(HORIZON);
+          out.writeUTF(horizon.metric());
+          out.writeInt(horizon.partition());
+          out.writeLong(horizon.time());
+        });
+  }
+
+  /** Returns an {@link Input} or a {@link Horizon}. */
+  static Object read(byte[] bytes) {
+    return Sealed.open(
+        "rerouted record",
+        bytes,
+        in ->
+            switch (in.readByte()) {
+              case INPUT ->
+                  new Input(
+                      in.readInt(), in.readLong(), in.readLong(), readBytes(in), readBytes(in));
+              case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
+              default -> throw new IOException("its kind is unknown");
+            });
+  }
+
+  private static void writeBytes(DataOutput out, byte @Nullable [] bytes) throws IOException {
+    out.writeInt(bytes == null ? -1 : bytes.length);
+    if (bytes != null) {
+      out.write(bytes);
+    }
+  }
+
+  private static byte @Nullable [] readBytes(DataInputStream in) throws IOException {
+    int length = in.readInt();
+    return length < 0 ? null : in.readNBytes(length);
+  }
+}
