@@ -7,6 +7,7 @@ import dev.holdfast.app.commands.AttackCommand;
 import dev.holdfast.app.commands.DemoCommand;
 import dev.holdfast.app.commands.PlanCommand;
 import dev.holdfast.app.commands.ReplayCommand;
+import dev.holdfast.app.commands.ResetStateCommand;
 import dev.holdfast.app.commands.SendCommand;
 import dev.holdfast.app.commands.ServeCommand;
 import dev.holdfast.app.config.Durations;
@@ -34,7 +35,8 @@ import picocli.CommandLine.Command;
       SendCommand.class,
       ReplayCommand.class,
       PlanCommand.class,
-      AttackCommand.class
+      AttackCommand.class,
+      ResetStateCommand.class
     })
 public final class Main {
   private Main() {}

@@ -7,8 +7,10 @@ import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.http.HttpServer;
 import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.sketches.internal.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.engine.Sketches;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -59,11 +61,33 @@ public final class Service implements AutoCloseable {
                 + pipeline.holdfast().estimatesTopic());
       }
       log.println("HTTP:    " + http.url());
+      warnOfSmallHeap(log);
       http.serve(pipeline);
       pipeline.start();
     } catch (RuntimeException e) {
       close();
       throw e;
+    }
+  }
+
+  private void warnOfSmallHeap(PrintWriter log) {
+    long bytes =
+        pipeline.holdfast().streams().stream()
+            .flatMapToLong(
+                stream ->
+                    stream.metrics().stream()
+                        .mapToLong(
+                            metric ->
+                                Sketches.planOf(metric, stream).worstCaseBytes()
+                                    * stream.partitions()))
+            .sum();
+    if (bytes > Runtime.getRuntime().maxMemory()) {
+      log.println(
+          "Warning: one full series of each metric takes "
+              + Figures.bytes(bytes)
+              + " on all shards, but the heap is "
+              + Figures.bytes(Runtime.getRuntime().maxMemory())
+              + "; see holdfast plan");
     }
   }
 

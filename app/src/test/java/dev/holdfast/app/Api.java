@@ -12,21 +12,31 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
 /** An HTTP client of one instance. */
-record Api(String url, List<String> headers) {
+record Api(String url, List<String> headers, HttpClient client) {
   private static final HttpClient CLIENT =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
   Api(String url) {
-    this(url, List.of());
+    this(url, List.of(), CLIENT);
+  }
+
+  Api trusting(KeyStore certificates) throws GeneralSecurityException {
+    var trust = javax.net.ssl.TrustManagerFactory.getInstance("PKIX");
+    trust.init(certificates);
+    var tls = javax.net.ssl.SSLContext.getInstance("TLS");
+    tls.init(null, trust.getTrustManagers(), null);
+    return new Api(url, headers, HttpClient.newBuilder().sslContext(tls).build());
   }
 
   Api with(String... headers) {
-    return new Api(url, List.of(headers));
+    return new Api(url, List.of(headers), client);
   }
 
   HttpResponse<String> get(String path) {
@@ -44,7 +54,7 @@ record Api(String url, List<String> headers) {
     if (!headers.isEmpty()) {
       request.headers(headers.toArray(String[]::new));
     }
-    return CLIENT
+    return client
         .sendAsync(
             request.uri(URI.create(url + path)).timeout(TestKafka.PATIENCE).build(),
             HttpResponse.BodyHandlers.ofString())

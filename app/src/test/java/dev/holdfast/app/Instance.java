@@ -28,13 +28,13 @@ final class Instance implements AutoCloseable {
     this(directory, "-Xmx512m", List.of(args));
   }
 
-  Instance(Path directory, String heap, List<?> args) throws IOException {
+  Instance(Path directory, String javaOption, List<?> args) throws IOException {
     log = Files.createTempFile(directory, "instance", ".log");
     List<String> command =
         new ArrayList<>(
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                heap,
+                javaOption,
                 "-XX:+ExitOnOutOfMemoryError",
                 "-XX:TieredStopAtLevel=1",
                 "-cp",

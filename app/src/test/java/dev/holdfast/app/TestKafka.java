@@ -29,23 +29,40 @@ final class TestKafka {
   static final Duration PATIENCE = Duration.ofSeconds(90);
 
   private static final AtomicInteger NAMES = new AtomicInteger();
+  private static final Path DIRECTORY = Path.of("target", "test-broker");
   private static EmbeddedBroker broker;
+  private static int port;
 
   private TestKafka() {}
 
   static synchronized String servers() {
     if (broker == null) {
-      Path directory = Path.of("target", "test-broker");
       try {
-        Utils.delete(directory.toFile());
+        Utils.delete(DIRECTORY.toFile());
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-      broker =
-          EmbeddedBroker.start(
-              directory, Ports.freeOrAny(0), Map.of("log.cleaner.backoff.ms", "500"));
+      port = Ports.freeOrAny(0);
+      start();
     }
     return broker.address();
+  }
+
+  static synchronized void restart() throws IOException {
+    broker.close();
+    start();
+  }
+
+  private static void start() {
+    broker = EmbeddedBroker.start(DIRECTORY, port, Map.of("log.cleaner.backoff.ms", "500"));
+  }
+
+  static KafkaConsumer<byte[], byte[]> consumer(String isolation) {
+    return new KafkaConsumer<>(
+        Map.of(
+            "bootstrap.servers", servers(), "isolation.level", isolation, "fetch.max.wait.ms", 20),
+        new ByteArrayDeserializer(),
+        new ByteArrayDeserializer());
   }
 
   /** A name that no other test has, for an application and its input topic. */
@@ -82,17 +99,7 @@ final class TestKafka {
 
   /** Every committed record of the topic. */
   static List<ConsumerRecord<byte[], byte[]>> read(String topic) {
-    try (var consumer =
-        new KafkaConsumer<>(
-            Map.<String, Object>of(
-                "bootstrap.servers",
-                servers(),
-                "isolation.level",
-                "read_committed",
-                "fetch.max.wait.ms",
-                20),
-            new ByteArrayDeserializer(),
-            new ByteArrayDeserializer())) {
+    try (var consumer = consumer("read_committed")) {
       List<TopicPartition> partitions =
           consumer.partitionsFor(topic).stream()
               .map(info -> new TopicPartition(topic, info.partition()))

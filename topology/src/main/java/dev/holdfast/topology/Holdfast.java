@@ -105,7 +105,12 @@ public final class Holdfast {
 
   /** Adds sources, processors, stores and sinks, and returns the same topology. */
   public Topology addTo(Topology topology) {
-    Wiring.add(layout, topology);
+    return addTo(topology, new Observer() {});
+  }
+
+  /** The same, with an observer that is called from the stream threads. */
+  public Topology addTo(Topology topology, Observer observer) {
+    Wiring.add(layout, observer, topology);
     return topology;
   }
 

@@ -1,22 +1,90 @@
 package dev.holdfast.app.config;
 
 import dev.holdfast.app.UsageException;
+import dev.holdfast.serdes.internal.Text;
+import java.nio.file.Path;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** The {@code http} section. Port 0 asks for any free port. */
-public record HttpSettings(String host, int port) {
+/**
+ * The {@code http} section.
+ *
+ * @param port 0 asks for any free port
+ * @param open whether the user has accepted that anyone who reaches the port may read and write
+ */
+public record HttpSettings(
+    String host,
+    int port,
+    @Nullable Secret readToken,
+    @Nullable Secret writeToken,
+    boolean open,
+    @Nullable Tls tls) {
+  /** Text that stays out of every {@code toString}. */
+  public record Secret(String value) {
+    @Override
+    public String toString() {
+      return "[hidden]";
+    }
+  }
+
+  /** A PKCS #12 file with the server's key and certificate. */
+  public record Tls(Path keystore, Secret password) {}
+
   public HttpSettings {
     if (port < 0 || port > 65_535) {
       throw new UsageException("the HTTP port must be from 0 to 65535, but is " + port);
     }
+    if (readToken != null && readToken.equals(writeToken)) {
+      throw new UsageException("http: read_token and write_token must differ");
+    }
   }
 
   static HttpSettings read(Section http) {
-    http.allow(List.of("host", "port"));
-    return new HttpSettings(http.text("host").orElse("127.0.0.1"), http.whole("port").orElse(8080));
+    http.allow(
+        List.of("host", "port", "read_token", "write_token", "allow_unauthenticated", "tls"));
+    Section tls = http.section("tls").allow(List.of("keystore", "password"));
+    HttpSettings settings =
+        new HttpSettings(
+            http.text("host").orElse("127.0.0.1"),
+            http.whole("port").orElse(8080),
+            token(http, "read_token"),
+            token(http, "write_token"),
+            http.flag("allow_unauthenticated"),
+            http.has("tls")
+                ? new Tls(
+                    Path.of(tls.required("keystore", Section::text)),
+                    new Secret(tls.required("password", Section::text)))
+                : null);
+    if (!isLoopback(settings.host) && !settings.hasTokens() && !settings.open) {
+      throw http.error(
+          "host",
+          Text.quote(settings.host)
+              + " is not loopback, so set read_token and write_token, or else allow_unauthenticated: true");
+    }
+    return settings;
+  }
+
+  private static @Nullable Secret token(Section http, String name) {
+    if (!http.names().contains(name)) {
+      return null;
+    }
+    return http.text(name)
+        .filter(token -> token.matches("[!-~]+"))
+        .map(Secret::new)
+        .orElseThrow(
+            () -> http.error(name, "must be printable ASCII with no spaces, and not empty"));
+  }
+
+  /** Judged by the text alone, since whoever owns a name decides what it resolves to. */
+  public static boolean isLoopback(String host) {
+    return host.matches("(?i)localhost|127(\\.\\d{1,3}){3}|\\[?::1]?");
+  }
+
+  public boolean hasTokens() {
+    return readToken != null || writeToken != null;
   }
 
   public HttpSettings withPort(int port) {
-    return new HttpSettings(host, port);
+    return new HttpSettings(host, port, readToken, writeToken, open, tls);
   }
 }

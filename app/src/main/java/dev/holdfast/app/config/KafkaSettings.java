@@ -29,15 +29,21 @@ public final class KafkaSettings {
 
   private static final Map<String, String> DEFAULTS =
       Map.of(
-          StreamsConfig.APPLICATION_ID_CONFIG, "holdfast",
+          StreamsConfig.APPLICATION_ID_CONFIG,
+          "holdfast",
           // Each release commits at once, so this just paces a busy stream between releases.
-          StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, "1000",
+          StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
+          "1000",
           // Kafka's 45 s is how long a killed instance's partitions would stand still.
-          ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, "10000",
-          // Order between the input and its rerouted topic means nothing, so never wait for it.
-          StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, "-1",
-          ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Integer.toString(Topics.REJECTED_BYTES),
-          ProducerConfig.BATCH_SIZE_CONFIG, Integer.toString(128 << 10));
+          ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG,
+          "10000",
+          // A new instance's share is ready in seconds, so look sooner than Kafka's ten minutes.
+          StreamsConfig.PROBING_REBALANCE_INTERVAL_MS_CONFIG,
+          "60000",
+          ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
+          Integer.toString(Topics.REJECTED_BYTES),
+          ProducerConfig.BATCH_SIZE_CONFIG,
+          Integer.toString(128 << 10));
 
   private final Map<String, String> given;
 
@@ -102,6 +108,17 @@ public final class KafkaSettings {
     properties.put(ProducerConfig.ENABLE_IDEMPOTENCE_CONFIG, "true");
     properties.put(ProducerConfig.ACKS_CONFIG, "all");
     return properties;
+  }
+
+  /** For reading a topic outside any group. */
+  public Map<String, Object> forConsumer() {
+    Map<String, Object> properties = forClient("consumer.");
+    properties.keySet().removeIf(name -> name.startsWith("group."));
+    return properties;
+  }
+
+  public boolean usesStreamsProtocol() {
+    return "streams".equalsIgnoreCase(given.get(StreamsConfig.GROUP_PROTOCOL_CONFIG));
   }
 
   private Map<String, Object> forClient(String prefix) {

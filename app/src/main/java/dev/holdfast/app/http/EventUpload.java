@@ -12,20 +12,27 @@ import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.common.KafkaException;
 
-/** One request to the events route. */
+/** The events route. */
 final class EventUpload {
-  static final int MOST_BODY_BYTES = 16 << 20;
+  private static final int MOST_BODY_BYTES = 16 << 20;
 
   private static final int MOST_LISTED = 1000;
 
-  private EventUpload() {}
+  private static final int WAIT_SECONDS = 10;
 
-  static JsonNode handle(Pipeline pipeline, Context context) {
+  /** Bodies are held whole, so all uploads together get the room of two of the largest. */
+  private final Semaphore room = new Semaphore(2 * MOST_BODY_BYTES, true);
+
+  JsonNode handle(Pipeline pipeline, Context context) {
     List<EventStream> streams = pipeline.holdfast().streams();
     String topic = context.pathParam("topic");
     EventStream stream =
@@ -34,16 +41,38 @@ final class EventUpload {
             .findFirst()
             .orElseThrow(
                 () -> Problem.unknown("stream", topic, streams.stream().map(EventStream::topic)));
+    long declared = context.req().getContentLengthLong();
+    if (declared > MOST_BODY_BYTES) {
+      throw tooLarge();
+    }
+    int bytes = declared < 0 ? MOST_BODY_BYTES : (int) declared;
+    try {
+      if (!room.tryAcquire(bytes, WAIT_SECONDS, TimeUnit.SECONDS)) {
+        throw Problem.unavailable("too many large uploads are under way; nothing was sent");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Problem.unavailable("the server is stopping; nothing was sent");
+    }
+    try {
+      return deliver(pipeline, stream, body(context, bytes));
+    } finally {
+      room.release(bytes);
+    }
+  }
+
+  private static JsonNode deliver(Pipeline pipeline, EventStream stream, InputStream body) {
     Delivery delivery = pipeline.deliverTo(stream);
     ArrayNode rejected = Json.MAPPER.createArrayNode();
     AtomicLong rejectedCount = new AtomicLong();
     try {
       Lines.read(
-          new ByteArrayInputStream(body(context)),
+          body,
           (line, bytes) -> {
             try {
               delivery.send(bytes);
             } catch (Rejection rejection) {
+              pipeline.monitor().rejected(stream, rejection.reason());
               if (rejectedCount.incrementAndGet() <= MOST_LISTED) {
                 rejected
                     .addObject()
@@ -58,7 +87,7 @@ final class EventUpload {
           .put("rejected_count", rejectedCount.get())
           .set("rejected", rejected);
     } catch (IOException e) {
-      throw Problem.badRequest("the body cannot be read: " + e.getMessage());
+      throw new UncheckedIOException(e);
     } catch (CompletionException | KafkaException e) {
       throw Problem.unavailable(
           "Kafka did not acknowledge every event, though it may hold some: " + e.getMessage());
@@ -66,14 +95,22 @@ final class EventUpload {
   }
 
   /** Read whole before anything is sent, so that a body cut short or too long sends nothing. */
-  private static byte[] body(Context context) throws IOException {
-    if (context.req().getContentLengthLong() <= MOST_BODY_BYTES) {
-      byte[] body = context.req().getInputStream().readNBytes(MOST_BODY_BYTES + 1);
-      if (body.length <= MOST_BODY_BYTES) {
-        return body;
+  private static InputStream body(Context context, int mostBytes) {
+    try {
+      InputStream in = context.req().getInputStream();
+      byte[] body = new byte[mostBytes];
+      int length = in.readNBytes(body, 0, mostBytes);
+      if (in.read() >= 0) {
+        throw tooLarge();
       }
+      return new ByteArrayInputStream(body, 0, length);
+    } catch (IOException e) {
+      throw Problem.badRequest("the body was cut short; nothing was sent");
     }
-    throw new Problem(
+  }
+
+  private static Problem tooLarge() {
+    return new Problem(
         HttpStatus.CONTENT_TOO_LARGE,
         "the body is past the limit of " + MOST_BODY_BYTES + " bytes; nothing was sent");
   }

@@ -16,6 +16,7 @@ import io.javalin.http.Handler;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
 import io.javalin.util.JavalinBindException;
+import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -25,7 +26,15 @@ import org.slf4j.LoggerFactory;
 public final class HttpServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
 
+  private static final Map<String, String> SAFE_HEADERS =
+      Map.of(
+          "Cache-Control", "no-store",
+          "Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'",
+          "Cross-Origin-Resource-Policy", "same-origin",
+          "X-Content-Type-Options", "nosniff");
+
   private final HttpSettings settings;
+  private final EventUpload uploads = new EventUpload();
   private final Javalin javalin;
   private volatile @Nullable Pipeline pipeline;
 
@@ -38,9 +47,11 @@ public final class HttpServer implements AutoCloseable {
               config.startup.showJavalinBanner = false;
               config.startup.showOldJavalinVersionWarning = false;
               config.http.prefer405over404 = true;
-              config.jetty.host = settings.host();
-              config.jetty.port = settings.port();
-              addRoutes(config.routes);
+              config.jetty.addConnector(
+                  (server, http) -> Connectors.create(server, http, settings));
+              config.jetty.modifyServer(server -> server.setErrorHandler(Problem::sendForJetty));
+              config.routes.before(context -> SAFE_HEADERS.forEach(context::header));
+              addRoutes(config.routes, new Guard(settings));
               addErrors(config.routes);
             });
     try {
@@ -56,16 +67,26 @@ public final class HttpServer implements AutoCloseable {
     }
   }
 
-  private void addRoutes(RoutesConfig routes) {
-    routes.get("/v1/estimates", json(context -> new EstimateQuery(pipeline(), context).all()));
+  private void addRoutes(RoutesConfig routes, Guard guard) {
+    routes.get(
+        "/v1/estimates",
+        guard.reading(json(context -> new EstimateQuery(pipeline(), context).all())));
     routes.get(
         "/v1/estimates/{metric}",
-        json(context -> new EstimateQuery(pipeline(), context).ofMetric()));
+        guard.reading(json(context -> new EstimateQuery(pipeline(), context).ofMetric())));
     routes.get(
         "/v1/estimates/{metric}/history",
-        json(context -> new EstimateQuery(pipeline(), context).history()));
+        guard.reading(json(context -> new EstimateQuery(pipeline(), context).history())));
     routes.post(
-        "/v1/streams/{topic}/events", json(context -> EventUpload.handle(pipeline(), context)));
+        "/v1/streams/{topic}/events",
+        guard.writing(json(context -> uploads.handle(pipeline(), context))));
+    routes.get(
+        "/metrics",
+        guard.reading(
+            context ->
+                context
+                    .result(pipeline().monitor().scrape())
+                    .contentType("text/plain; version=0.0.4; charset=utf-8")));
     routes.get("/healthz", json(context -> health()));
     routes.get("/readyz", json(context -> readiness()));
     routes.get(
@@ -124,7 +145,7 @@ public final class HttpServer implements AutoCloseable {
   }
 
   public String url() {
-    return "http://"
+    return (settings.tls() == null ? "http://" : "https://")
         + (settings.host().contains(":") ? "[" + settings.host() + "]" : settings.host())
         + ":"
         + javalin.port();

@@ -2,9 +2,13 @@ package dev.holdfast.app.kafka;
 
 import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.KafkaSettings;
+import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
 
@@ -14,7 +18,7 @@ public final class Cluster {
 
   public static <T> T withAdmin(KafkaSettings settings, Function<Admin, T> work) {
     String servers = settings.servers().orElseThrow();
-    Admin admin = Admin.create(settings.forAdmin());
+    Admin admin = create(settings);
     try {
       return work.apply(admin);
     } catch (org.apache.kafka.common.errors.TimeoutException e) {
@@ -27,6 +31,24 @@ public final class Cluster {
       throw new UsageException("Kafka at " + servers + " refused access: " + e.getMessage(), e);
     } finally {
       admin.close(Duration.ZERO);
+    }
+  }
+
+  private static Admin create(KafkaSettings settings) {
+    try {
+      return Admin.create(settings.forAdmin());
+    } catch (KafkaException e) {
+      Throwable cause = ExceptionUtils.getRootCause(e);
+      // The JAAS parser quotes the word that it stumbles on, which may be the password.
+      boolean jaas =
+          Stream.of(cause.getStackTrace()).anyMatch(frame -> frame.getClassName().contains("Jaas"));
+      throw new UsageException(
+          "kafka: "
+              + (jaas
+                  ? "sasl.jaas.config is missing or cannot be parsed; it reads: <login module> required name=\"value\" ...;"
+                  : cause instanceof NoSuchFileException
+                      ? "no such file: " + cause.getMessage()
+                      : cause.getMessage()));
     }
   }
 }

@@ -20,6 +20,7 @@ public final class Pipeline implements AutoCloseable {
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(15);
 
   private final Holdfast holdfast;
+  private final Monitor monitor = new Monitor();
   private final KafkaStreams streams;
   private final Producer<byte[], byte[]> producer;
   private final CompletableFuture<Boolean> running = new CompletableFuture<>();
@@ -30,7 +31,8 @@ public final class Pipeline implements AutoCloseable {
   public Pipeline(Holdfast configured, KafkaSettings settings) {
     holdfast = Cluster.withAdmin(settings, configured::prepareTopics);
     streams =
-        new KafkaStreams(holdfast.addTo(new Topology()), new StreamsConfig(settings.forStreams()));
+        new KafkaStreams(
+            holdfast.addTo(new Topology(), monitor), new StreamsConfig(settings.forStreams()));
     producer = Delivery.producer(settings);
     streams.setUncaughtExceptionHandler(
         cause -> {
@@ -49,6 +51,7 @@ public final class Pipeline implements AutoCloseable {
 
   /** Returns once the committed estimates are loaded; the sketches restore in the background. */
   public void start() {
+    monitor.watch(this, streams);
     streams.start();
     if (!failure.isDone()) {
       estimates = Holdfast.estimates(streams);
@@ -67,6 +70,10 @@ public final class Pipeline implements AutoCloseable {
 
   public Holdfast holdfast() {
     return holdfast;
+  }
+
+  public Monitor monitor() {
+    return monitor;
   }
 
   public boolean isReady() {

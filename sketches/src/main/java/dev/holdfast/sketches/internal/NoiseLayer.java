@@ -80,7 +80,8 @@ public final class NoiseLayer implements Sketch {
       growth = 0;
       while (true) {
         double count = sampler.size() + tree.tick(noise.drawNode(random));
-        if (count <= noise.capacity()) {
+        // The last two tests end the loop on a state that makes no sense.
+        if (count <= noise.capacity() || Double.isNaN(count) || sampler.scale > MOST_VOLUME) {
           return count;
         }
         sampler.coarsen(2);
@@ -223,6 +224,9 @@ public final class NoiseLayer implements Sketch {
     volume = in.readDouble();
     if (in.readBoolean()) {
       double scale = in.readDouble();
+      if (!(scale > 0)) {
+        throw new IOException("its scale is not positive");
+      }
       // A change of mode or scale is always written whole, so it finds a new instance.
       if (sampling == null) {
         sampling = new Sampling(scale);

@@ -3,6 +3,10 @@ package dev.holdfast.topology.internal;
 import dev.holdfast.topology.EventStream;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Everything that the topology is built from, and the names derived from it.
@@ -19,10 +23,40 @@ public record Layout(
   public static final int DEFAULT_RECORD_BYTES = 1 << 20;
 
   public String reroutedTopic(EventStream stream) {
-    return applicationId + "-" + stream.topic() + "-rerouted";
+    return reroutedTopic(applicationId, stream.topic());
+  }
+
+  private static String reroutedTopic(String applicationId, String topic) {
+    return applicationId + "-" + topic + "-rerouted";
+  }
+
+  /** Which of the existing topics hold this application's state, for removed streams too. */
+  public static Set<String> internalTopics(
+      String applicationId, List<EventStream> streams, Set<String> existing) {
+    Pattern changelog =
+        Pattern.compile(
+            Pattern.quote(applicationId) + "-holdfast-(?:totals|(.+)-sketches)-changelog");
+    Set<String> topics = new TreeSet<>(List.of(releasesTopic(applicationId)));
+    streams.forEach(stream -> topics.add(reroutedTopic(applicationId, stream.topic())));
+    existing.stream()
+        .map(changelog::matcher)
+        .filter(Matcher::matches)
+        .forEach(
+            match -> {
+              topics.add(match.group());
+              if (match.group(1) != null) {
+                topics.add(reroutedTopic(applicationId, match.group(1)));
+              }
+            });
+    topics.retainAll(existing);
+    return topics;
   }
 
   public String releasesTopic() {
+    return releasesTopic(applicationId);
+  }
+
+  private static String releasesTopic(String applicationId) {
     return applicationId + "-releases";
   }
 }

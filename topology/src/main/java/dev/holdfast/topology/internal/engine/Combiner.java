@@ -44,7 +44,7 @@ public final class Combiner implements Durable {
   public void accept(Report report) {
     CombinerHeader.Shards shards = header.metrics.get(report.metric());
     int shard = report.shard();
-    if (shards == null || shard >= shards.since.length) {
+    if (shards == null || shard < 0 || shard >= shards.since.length) {
       return; // Sent under an earlier configuration.
     }
     if (shards.since[shard] != report.since()) {

@@ -7,6 +7,7 @@ import dev.holdfast.serdes.internal.Rejection;
 import dev.holdfast.serdes.internal.Routing;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.Layout;
 import dev.holdfast.topology.internal.engine.Horizon;
@@ -34,13 +35,16 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   private final EventStream stream;
   private final Wiring.Names names;
   private final Intake intake;
+  private final Observer observer;
   private int partition;
+  private long applied;
 
-  ShardProcessor(Layout layout, EventStream stream, Wiring.Names names) {
+  ShardProcessor(Layout layout, EventStream stream, Wiring.Names names, Observer observer) {
     super(names.store());
     this.layout = layout;
     this.stream = stream;
     this.names = names;
+    this.observer = observer;
     this.intake = new Intake(stream);
   }
 
@@ -88,8 +92,10 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
       Event event = intake.read(input.key(), input.value());
       if (event != null && (headers == null || route(event, input, headers))) {
         state.apply(event, input.timestamp());
+        applied++;
       }
     } catch (Rejection rejection) {
+      observer.rejected(stream, rejection.reason());
       context.forward(
           input.rejected(
               stream.topic(), rejection, layout.rejectedBytes(), context.currentSystemTimeMs()),
@@ -127,6 +133,8 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   void beat(long now) {
     Consumer<Report> combiner =
         report -> send(names.releasesSink(), report.metric().getBytes(UTF_8), report.toBytes());
+    observer.applied(stream, applied);
+    applied = 0;
     state.beat(now);
     state.release(combiner);
     state.expire(horizon -> broadcast(Rerouted.write(horizon)), combiner);

@@ -4,6 +4,8 @@ import dev.holdfast.topology.internal.engine.Durable;
 import dev.holdfast.topology.internal.store.JournaledStore;
 import java.time.Duration;
 import java.time.Instant;
+import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
@@ -36,6 +38,11 @@ abstract class StatefulProcessor<S extends Durable>
 
   @Override
   public void init(ProcessorContext<byte[], byte[]> context) {
+    if (!StreamsConfig.EXACTLY_ONCE_V2.equals(
+        context.appConfigs().get(StreamsConfig.PROCESSING_GUARANTEE_CONFIG))) {
+      throw new ConfigException(
+          "Holdfast needs processing.guarantee=exactly_once_v2, or a crash would tear its state");
+    }
     this.context = context;
     store = context.getStateStore(storeName);
     state = store.attach(context, this::emptyState);

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.nodes;
 
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.internal.Layout;
 import dev.holdfast.topology.internal.store.EstimateStore;
 import dev.holdfast.topology.internal.store.JournaledStore;
@@ -49,9 +50,9 @@ public final class Wiring {
 
   private Wiring() {}
 
-  public static void add(Layout layout, Topology topology) {
+  public static void add(Layout layout, Observer observer, Topology topology) {
     addCombiner(layout, topology);
-    layout.streams().forEach(stream -> addStream(layout, stream, topology));
+    layout.streams().forEach(stream -> addStream(layout, stream, observer, topology));
     topology.addGlobalStore(
         EstimateStore.builder(),
         "holdfast-estimates-source",
@@ -71,7 +72,8 @@ public final class Wiring {
             });
   }
 
-  private static void addStream(Layout layout, EventStream stream, Topology topology) {
+  private static void addStream(
+      Layout layout, EventStream stream, Observer observer, Topology topology) {
     String prefix = "holdfast-" + stream.topic();
     String shard = prefix + "-shard";
     Names names = new Names(prefix);
@@ -79,7 +81,7 @@ public final class Wiring {
     addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream));
     topology.addProcessor(
         shard,
-        () -> new ShardProcessor(layout, stream, names),
+        () -> new ShardProcessor(layout, stream, names, observer),
         prefix + "-source",
         prefix + "-rerouted-source");
     JournaledStore.builders(names.store()).forEach(store -> topology.addStateStore(store, shard));

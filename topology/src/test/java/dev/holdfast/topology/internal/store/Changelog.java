@@ -1,10 +1,14 @@
 package dev.holdfast.topology.internal.store;
 
+import dev.holdfast.topology.internal.Fixture;
 import dev.holdfast.topology.internal.engine.Durable;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.kafka.common.utils.Bytes;
 
 /** A journal's records as a compacted topic keeps them: the latest of each key. */
@@ -31,5 +35,36 @@ final class Changelog implements Journal.Log {
     records.forEach((key, value) -> journal.restore(key.get(), value));
     journal.catchUp(state);
     return journal;
+  }
+
+  /** The keys and values, in turn, that the work leaves in a changelog. */
+  static List<byte[]> recording(Consumer<Journal> work) {
+    Changelog changelog = new Changelog();
+    work.accept(new Journal(changelog));
+    return changelog.records.entrySet().stream()
+        .flatMap(record -> Stream.of(record.getKey().get(), record.getValue()))
+        .toList();
+  }
+
+  static <S extends Durable> S restore(List<byte[]> recording, S state) {
+    Changelog changelog = new Changelog();
+    for (int i = 0; i < recording.size(); i += 2) {
+      changelog.put(recording.get(i), recording.get(i + 1));
+    }
+    changelog.restore(state);
+    return state;
+  }
+
+  static void assertRefusesDamage(List<byte[]> recording, Supplier<Durable> empty) {
+    for (int i = 1; i < recording.size(); i += 2) {
+      int value = i;
+      Fixture.assertRefusesDamage(
+          recording.get(value),
+          damaged -> {
+            List<byte[]> records = new ArrayList<>(recording);
+            records.set(value, damaged);
+            restore(records, empty.get());
+          });
+    }
   }
 }

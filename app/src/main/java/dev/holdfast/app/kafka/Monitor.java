@@ -1,0 +1,118 @@
+package dev.holdfast.app.kafka;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.Observer;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.processor.StateRestoreListener;
+
+/**
+ * This instance's Prometheus metrics. Kafka's and the JVM's own are left out on purpose: bytes
+ * written, records restored and heap in use all follow the size of the secret sample.
+ */
+public final class Monitor implements Observer, StateRestoreListener {
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final Set<TopicPartition> restoring = ConcurrentHashMap.newKeySet();
+
+  void watch(Pipeline pipeline, KafkaStreams streams) {
+    streams.setGlobalStateRestoreListener(this);
+    gauge("holdfast.ready", "1 while restored and processing", () -> pipeline.isReady() ? 1 : 0);
+    gauge("holdfast.restoring.partitions", "Partitions being restored", restoring::size);
+    for (EventStream stream : pipeline.holdfast().streams()) {
+      applied(stream, 0);
+      EnumSet.allOf(Rejection.Reason.class)
+          .forEach(reason -> rejections(stream, Text.lower(reason)));
+      gauge(
+          "holdfast.lag.records",
+          "Input records that this instance has yet to fetch",
+          () -> lag(streams, stream),
+          "stream",
+          stream.topic());
+      for (Metric metric : stream.metrics()) {
+        gauge(
+            "holdfast.release.age.seconds",
+            "Since the metric's latest estimate; it grows while the metric is idle",
+            () -> releaseAge(pipeline, metric.name()),
+            "metric",
+            metric.name());
+      }
+    }
+  }
+
+  public String scrape() {
+    return registry.scrape();
+  }
+
+  @Override
+  public void applied(EventStream stream, long events) {
+    registry.counter("holdfast.events", "stream", stream.topic()).increment((double) events);
+  }
+
+  @Override
+  public void rejected(EventStream stream, String reason) {
+    rejections(stream, reason).increment();
+  }
+
+  private io.micrometer.core.instrument.Counter rejections(EventStream stream, String reason) {
+    return registry.counter("holdfast.rejections", "stream", stream.topic(), "reason", reason);
+  }
+
+  private void gauge(String name, String description, Supplier<Number> value, String... tags) {
+    Gauge.builder(name, value).description(description).tags(tags).register(registry);
+  }
+
+  private static double lag(KafkaStreams streams, EventStream stream) {
+    // The consumer writes a topic's dots as underscores in its metrics.
+    String topic = stream.topic().replace('.', '_');
+    return streams.metrics().values().stream()
+        .filter(
+            metric ->
+                metric.metricName().name().equals("records-lag")
+                    && topic.equals(
+                        metric.metricName().tags().getOrDefault("topic", "").replace('.', '_')))
+        .mapToDouble(metric -> ((Number) metric.metricValue()).doubleValue())
+        .filter(Double::isFinite)
+        .sum();
+  }
+
+  private static double releaseAge(Pipeline pipeline, String metric) {
+    List<Estimate> recent =
+        pipeline.estimates().map(estimates -> estimates.history(metric)).orElse(List.of());
+    return recent.isEmpty()
+        ? Double.NaN
+        : Duration.between(recent.get(recent.size() - 1).time(), Instant.now()).toMillis() / 1000.0;
+  }
+
+  @Override
+  public void onRestoreStart(TopicPartition partition, String store, long start, long end) {
+    restoring.add(partition);
+  }
+
+  @Override
+  public void onBatchRestored(TopicPartition partition, String store, long offset, long records) {}
+
+  @Override
+  public void onRestoreEnd(TopicPartition partition, String store, long records) {
+    restoring.remove(partition);
+  }
+
+  @Override
+  public void onRestoreSuspended(TopicPartition partition, String store, long records) {
+    restoring.remove(partition);
+  }
+}

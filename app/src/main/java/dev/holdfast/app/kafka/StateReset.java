@@ -1,0 +1,120 @@
+package dev.holdfast.app.kafka;
+
+import dev.holdfast.app.UsageException;
+import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.topology.Holdfast;
+import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.Topics;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.BytesDeserializer;
+import org.apache.kafka.common.utils.Bytes;
+import org.apache.kafka.common.utils.Utils;
+
+/** Clears what one application has stored in Kafka. Input and rejected topics are left alone. */
+public final class StateReset {
+  /** A killed instance stays in its group until its session times out. */
+  private static final Duration LONGEST_WAIT = Duration.ofSeconds(15);
+
+  private final Admin admin;
+  private final KafkaSettings kafka;
+  private final Holdfast holdfast;
+
+  public StateReset(Admin admin, KafkaSettings kafka, Holdfast holdfast) {
+    this.admin = admin;
+    this.kafka = kafka;
+    this.holdfast = holdfast;
+  }
+
+  /** Returns the topics that it deleted. Repeating it after a failure finishes the job. */
+  public Set<String> run(boolean rewind) {
+    requireStopped();
+    Set<String> existing = Topics.join(admin.listTopics().names());
+    Set<String> internal =
+        Layout.internalTopics(kafka.applicationId(), holdfast.streams(), existing);
+    Topics.join(admin.deleteTopics(internal).all());
+    if (rewind) {
+      forgetOffsets();
+    }
+    if (existing.contains(holdfast.estimatesTopic())) {
+      retireEstimates();
+    }
+    return internal;
+  }
+
+  private void requireStopped() {
+    Instant deadline = Instant.now().plus(LONGEST_WAIT);
+    while (hasMembers()) {
+      if (Instant.now().isAfter(deadline)) {
+        throw new UsageException(
+            "the application " + kafka.applicationId() + " is running; stop every instance first");
+      }
+      Utils.sleep(250);
+    }
+  }
+
+  private boolean hasMembers() {
+    List<String> group = List.of(kafka.applicationId());
+    try {
+      return kafka.usesStreamsProtocol()
+          ? Topics.join(admin.describeStreamsGroups(group).all()).values().stream()
+              .anyMatch(found -> !found.members().isEmpty())
+          : Topics.join(admin.describeConsumerGroups(group).all()).values().stream()
+              .anyMatch(found -> !found.members().isEmpty());
+    } catch (GroupIdNotFoundException e) {
+      return false;
+    }
+  }
+
+  private void forgetOffsets() {
+    try {
+      Topics.join(admin.deleteConsumerGroups(List.of(kafka.applicationId())).all());
+    } catch (GroupIdNotFoundException e) {
+      // It never ran, or was reset already.
+    }
+  }
+
+  /** Tombstones, and not deletion of the topic, so that its consumers hear of the end. */
+  private void retireEstimates() {
+    String topic = holdfast.estimatesTopic();
+    Set<Bytes> keys = new HashSet<>();
+    try (var consumer =
+        new KafkaConsumer<>(
+            kafka.forConsumer(), new BytesDeserializer(), new ByteArrayDeserializer())) {
+      List<TopicPartition> partitions =
+          consumer.partitionsFor(topic).stream()
+              .map(info -> new TopicPartition(topic, info.partition()))
+              .toList();
+      consumer.assign(partitions);
+      consumer.seekToBeginning(partitions);
+      Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
+      while (ends.entrySet().stream()
+          .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
+        for (ConsumerRecord<Bytes, byte[]> record : consumer.poll(Duration.ofMillis(100))) {
+          if (record.value() == null) {
+            keys.remove(record.key());
+          } else if (record.key() != null) {
+            keys.add(record.key());
+          }
+        }
+      }
+    }
+    try (Producer<byte[], byte[]> producer = Delivery.producer(kafka)) {
+      Acknowledgements sent = new Acknowledgements(producer);
+      keys.forEach(key -> sent.send(new ProducerRecord<>(topic, key.get(), null)));
+      sent.await();
+    }
+  }
+}

@@ -1,0 +1,120 @@
+package dev.holdfast.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.holdfast.serdes.Estimate;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Changes of configuration under stored state, and the ways out. */
+class ChangeTest {
+  private static final String KEYS = "{name: keys, statistic: distinct}";
+
+  @TempDir Path directory;
+
+  private final String name = TestKafka.newName();
+
+  private Served serve(String... metrics) throws Exception {
+    return new Served(
+        directory, name, "partitions: 2, metrics: [" + String.join(", ", metrics) + "]");
+  }
+
+  @Test
+  void metricsComeAndGoAndWrongChangesStopTheStart() throws Exception {
+    try (Served first = serve(KEYS, "{name: old, statistic: sum}")) {
+      first.post("{'key':'a'}", "{'key':'b'}");
+      first.api.awaitValues(Map.of("keys", 2.0, "old", 2.0));
+    }
+    try (Served second = serve(KEYS, "{name: new, statistic: sum}")) {
+      second.post("{'key':'c','delta':5}");
+      second.api.awaitValues(Map.of("keys", 3.0, "new", 5.0));
+      Map<String, Estimate> published = TestKafka.published(name);
+      assertThat(published).containsOnlyKeys("keys", "new");
+      assertThat(published.get("new").since()).isAfter(published.get("keys").since());
+    }
+
+    String changed =
+        TestKafka.configuration(
+            name, "", "metrics: [{name: keys, statistic: distinct, error: 0.1}]");
+    try (Instance refused = Instance.serve(directory, changed)) {
+      assertThat(refused.exitCode(TestKafka.PATIENCE)).isEqualTo(2);
+      assertThat(refused.output())
+          .contains("the metric keys is stored as", "reset-state")
+          .doesNotContain("Ready", "\tat ");
+    }
+    try (Admin admin = TestKafka.admin()) {
+      admin.createPartitions(Map.of(name, NewPartitions.increaseTo(3))).all().get();
+      await()
+          .until(
+              () ->
+                  admin
+                          .describeTopics(List.of(name))
+                          .allTopicNames()
+                          .get()
+                          .get(name)
+                          .partitions()
+                          .size()
+                      == 3);
+    }
+    assertThatThrownBy(() -> serve(KEYS))
+        .hasMessageContainingAll("3 partitions", "built on 2", "reset-state");
+
+    Path configuration = directory.resolve(name + ".yaml");
+    try (Instance unconfirmed = new Instance(directory, "reset-state", "--config", configuration)) {
+      unconfirmed.input().close();
+      assertThat(unconfirmed.exitCode(TestKafka.PATIENCE)).isEqualTo(2);
+      assertThat(TestKafka.published(name)).containsKey("keys");
+    }
+    Run reset = Run.of("reset-state", "--config", configuration, "--yes");
+    assertThat(reset.code()).as(reset.err()).isZero();
+    assertThat(TestKafka.published(name)).isEmpty();
+    try (Served afresh = serve("{name: keys, statistic: sum}")) {
+      afresh.api.awaitValues(Map.of("keys", 7.0));
+    }
+  }
+
+  @Test
+  void aFatalErrorEndsTheProcessWithItsCause() throws Exception {
+    try (Instance instance =
+            Instance.serve(
+                directory, TestKafka.configuration(name, "", "metrics: [" + KEYS + "]"));
+        var producer = TestKafka.producer()) {
+      instance.ready();
+      producer.send(new ProducerRecord<>(name + "-releases", new byte[] {9, 0, 0, 0, 0, 0})).get();
+      assertThat(instance.exitCode(TestKafka.PATIENCE)).isEqualTo(1);
+      assertThat(instance.output()).contains("shard report has unknown format version 9");
+    }
+  }
+
+  @Test
+  void aBusyPortAndAnUnreachableBrokerGetOneLine() throws Exception {
+    try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      try (Instance busy = new Instance(directory, "serve", "--port", silent.getLocalPort())) {
+        assertThat(busy.exitCode(TestKafka.PATIENCE)).isEqualTo(2);
+        assertThat(busy.output()).hasLineCount(1).contains("the port is in use");
+      }
+      Path configuration =
+          Files.writeString(directory.resolve("c.yaml"), "kafka: {default.api.timeout.ms: 500}");
+      Run send =
+          Run.of(
+              "send",
+              configuration,
+              "--config",
+              configuration,
+              "--bootstrap-servers",
+              "127.0.0.1:" + silent.getLocalPort());
+      assertThat(send.err()).hasLineCount(1).contains("cannot reach Kafka at 127.0.0.1");
+    }
+  }
+}

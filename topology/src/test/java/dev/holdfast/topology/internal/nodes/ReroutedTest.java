@@ -1,0 +1,22 @@
+package dev.holdfast.topology.internal.nodes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.topology.internal.Fixture;
+import dev.holdfast.topology.internal.engine.Horizon;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ReroutedTest {
+  @Test
+  void versionOneStillOpens() {
+    Input input = new Input(3, 17, 1000, null, "{}".getBytes(UTF_8));
+    Horizon horizon = new Horizon("m", 2, 86_400_000);
+    List<byte[]> stored =
+        Fixture.read("v1-rerouted", () -> List.of(Rerouted.write(input), Rerouted.write(horizon)));
+    assertThat(Rerouted.read(stored.get(0))).usingRecursiveComparison().isEqualTo(input);
+    assertThat(Rerouted.read(stored.get(1))).isEqualTo(horizon);
+    stored.forEach(bytes -> Fixture.assertRefusesDamage(bytes, Rerouted::read));
+  }
+}

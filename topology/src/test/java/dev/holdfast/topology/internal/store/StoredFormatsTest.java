@@ -1,0 +1,180 @@
+package dev.holdfast.topology.internal.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.internal.Routing;
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.ResettableSketch;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.Windowing;
+import dev.holdfast.topology.internal.Fixture;
+import dev.holdfast.topology.internal.engine.Combiner;
+import dev.holdfast.topology.internal.engine.Report;
+import dev.holdfast.topology.internal.engine.Shard;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** What version 1 of each format stored must open, whole, for ever. */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class StoredFormatsTest {
+  private static final long DAY = Duration.ofDays(1).toMillis();
+  private static final long NOW = 20_000 * DAY;
+  private static final String WINDOW = "daily?c=PT@2024-10-04T00:00:00Z/2024-10-05T00:00:00Z";
+
+  private static final EventStream STREAM =
+      EventStream.of(
+              "t",
+              List.of(
+                  Metric.of("keys", SketchPlan.of(Statistic.distinct(), 0.05)),
+                  Metric.of("daily", SketchPlan.of(Statistic.sum(), 0.05))
+                      .withGroupBy(List.of("c"))
+                      .withWindowing(Windowing.of(Duration.ofDays(1)))))
+          .withPartitions(1)
+          .withKeptKeys(true);
+
+  static Stream<Statistic> statistics() {
+    return Stream.of(Statistic.distinct(), Statistic.sum(), Statistic.log1p());
+  }
+
+  @ParameterizedTest
+  @MethodSource("statistics")
+  void aSampledSketch(Statistic statistic) {
+    SketchPlan plan = SketchPlan.of(statistic, 0.9);
+    int keys = 20_000;
+    byte[] stored =
+        Fixture.read(
+                "v1-sketch-" + statistic,
+                () -> {
+                  ResettableSketch sketch = ResettableSketch.seeded(plan, 1);
+                  IntStream.range(0, keys).forEach(key -> sketch.increment("k" + key, 3));
+                  sketch.release();
+                  return List.of(sketch.toBytes());
+                })
+            .get(0);
+    ResettableSketch sketch = ResettableSketch.fromBytes(plan, stored);
+    assertThat(sketch.release().exact()).isFalse();
+    assertThat(sketch.release().estimate())
+        .isCloseTo(keys * statistic.apply(3), withinPercentage(15));
+    // Every stored fingerprint must still be that of its key.
+    IntStream.range(0, keys).forEach(key -> sketch.reset("k" + key));
+    assertThat(sketch.toBytes().length).isLessThan(300);
+    Fixture.assertRefusesDamage(stored, bytes -> ResettableSketch.fromBytes(plan, bytes).release());
+  }
+
+  @Test
+  void aShardsChangelog() {
+    List<byte[]> records =
+        Fixture.read(
+            "v1-shard",
+            () ->
+                Changelog.recording(
+                    journal -> {
+                      Shard shard = new Shard(STREAM, 0, Randomness.seeded(1), NOW);
+                      for (int key = 0; key < 42; key++) {
+                        Event event =
+                            key == 41
+                                ? Event.reset("k0")
+                                : Event.inc("k" + key, 2).withLabels(Map.of("c", "PT"));
+                        shard.admit(event, NOW, NOW);
+                        shard.apply(event, NOW);
+                        if (key >= 39) {
+                          journal.drain(shard);
+                        }
+                      }
+                    }));
+    Shard shard = Changelog.restore(records, new Shard(STREAM, 0, Randomness.secure(), 0));
+    shard.apply(Event.reset("k1"), NOW);
+    shard.apply(Event.resetPrefix("k2"), NOW);
+    List<Report> reports = new ArrayList<>();
+    shard.release(reports::add);
+    assertThat(reports)
+        .extracting(Report::since, Report::releases)
+        .containsExactly(
+            tuple(NOW, Map.of("keys", Release.exactly(28))),
+            tuple(NOW, Map.of(WINDOW, Release.exactly(56))));
+    assertThatThrownBy(() -> shard.admit(Event.inc("k", 1), NOW - 3 * DAY, NOW))
+        .hasMessageContaining("grace");
+    Changelog.assertRefusesDamage(records, () -> new Shard(STREAM, 0, Randomness.seeded(1), 0));
+  }
+
+  @Test
+  void aReportAndTheCombinersChangelog() {
+    Report report =
+        new Report("daily", 0, NOW, true, NOW - DAY, Map.of(WINDOW, new Release(100, 2, 1, false)));
+    byte[] stored = Fixture.read("v1-report", () -> List.of(report.toBytes())).get(0);
+    assertThat(Report.fromBytes(stored)).isEqualTo(report);
+    Fixture.assertRefusesDamage(
+        stored, bytes -> new Combiner(List.of(STREAM)).accept(Report.fromBytes(bytes)));
+
+    List<byte[]> records =
+        Fixture.read(
+            "v1-combiner",
+            () ->
+                Changelog.recording(
+                    journal -> {
+                      Combiner combiner = new Combiner(List.of(STREAM));
+                      combiner.accept(report);
+                      published(combiner);
+                      combiner.renewAll();
+                      journal.drain(combiner);
+                    }));
+    Instant now = Instant.ofEpochMilli(NOW);
+    Estimate expected =
+        new Estimate(
+            Series.parse(WINDOW), 100, 94.70999, 105.2901, false, Estimate.Status.OK, 2, now, now);
+    assertThat(published(Changelog.restore(records, new Combiner(List.of(STREAM)))))
+        .containsExactly(expected);
+    Changelog.assertRefusesDamage(records, () -> new Combiner(List.of(STREAM)));
+
+    byte[] json =
+        Fixture.read("v1-estimate", () -> List.of(EstimateJson.text(expected).getBytes(UTF_8)))
+            .get(0);
+    assertThat(EstimateJson.read(json)).isEqualTo(expected);
+    assertThatThrownBy(() -> EstimateJson.read("{\"version\":2}".getBytes(UTF_8)))
+        .hasMessageContaining("unknown format version 2");
+  }
+
+  @Test
+  void keysKeepTheirShards() {
+
+    assertThat(Stream.of("21", "foobar", "abc").map(key -> Routing.home(key, 1000)))
+        .containsExactly(340, 166, 107);
+  }
+
+  private static List<Estimate> published(Combiner combiner) {
+    List<Estimate> estimates = new ArrayList<>();
+    combiner.publish(
+        NOW,
+        new Combiner.Publisher() {
+          @Override
+          public void publish(Estimate estimate) {
+            estimates.add(estimate);
+          }
+
+          @Override
+          public void retire(Series series) {}
+        });
+    return estimates;
+  }
+}
