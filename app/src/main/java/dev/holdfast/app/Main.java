@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.holdfast.app.commands.AttackCommand;
 import dev.holdfast.app.commands.DemoCommand;
 import dev.holdfast.app.commands.PlanCommand;
+import dev.holdfast.app.commands.ReachCommand;
 import dev.holdfast.app.commands.ReplayCommand;
 import dev.holdfast.app.commands.ResetStateCommand;
 import dev.holdfast.app.commands.SendCommand;
@@ -35,6 +36,7 @@ import picocli.CommandLine.Command;
       SendCommand.class,
       ReplayCommand.class,
       PlanCommand.class,
+      ReachCommand.class,
       AttackCommand.class,
       ResetStateCommand.class
     })

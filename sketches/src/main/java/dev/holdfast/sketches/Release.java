@@ -7,10 +7,25 @@ package dev.holdfast.sketches;
  * @param bias a bound on the error that does not average out across shards
  * @param deviation the standard deviation of the error that does
  * @param exact whether the value was counted and not sampled
+ * @param budget what is left of the robustness or privacy budget, for a sketch that has one
  */
-public record Release(double value, double bias, double deviation, boolean exact) {
+public record Release(double value, double bias, double deviation, boolean exact, Budget budget) {
+  /** From best to worst. */
+  public enum Budget {
+    INTACT,
+    /** Running out. The interval still holds, but may be wider than planned. */
+    LOW,
+    /** The value is stale or biased, and the interval no longer holds. */
+    SPENT
+  }
+
   /** The half-width of a 99.9% normal interval, in standard deviations. */
   public static final double Z = 3.29;
+
+  /** A release with its budget intact. */
+  public Release(double value, double bias, double deviation, boolean exact) {
+    this(value, bias, deviation, exact, Budget.INTACT);
+  }
 
   /** A counted value. */
   public static Release exactly(double value) {
@@ -38,6 +53,7 @@ public record Release(double value, double bias, double deviation, boolean exact
         value + other.value,
         bias + other.bias,
         Math.hypot(deviation, other.deviation),
-        exact && other.exact);
+        exact && other.exact,
+        budget.compareTo(other.budget) >= 0 ? budget : other.budget);
   }
 }

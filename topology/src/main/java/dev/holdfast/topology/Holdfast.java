@@ -7,6 +7,7 @@ import dev.holdfast.topology.internal.store.EstimateStore;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.streams.KafkaStreams;
@@ -35,7 +36,9 @@ public final class Holdfast {
     if (layout.releaseEvery().compareTo(SHORTEST_INTERVAL) < 0) {
       throw new IllegalArgumentException("releases must be at least 10ms apart");
     }
-    Set<String> topics = new HashSet<>(List.of(layout.estimatesTopic(), layout.releasesTopic()));
+    Set<String> topics =
+        new HashSet<>(
+            List.of(layout.estimatesTopic(), layout.releasesTopic(), layout.repliesTopic()));
     Set<String> metrics = new HashSet<>();
     for (EventStream stream : layout.streams()) {
       for (String topic :
@@ -112,6 +115,14 @@ public final class Holdfast {
   public Topology addTo(Topology topology, Observer observer) {
     Wiring.add(layout, observer, topology);
     return topology;
+  }
+
+  /**
+   * A client for the reach metrics, on what {@link #prepareTopics} returned. Close it after use.
+   */
+  public ReachClient reachClient(
+      Map<String, Object> producerProperties, Map<String, Object> consumerProperties) {
+    return new ReachClient(layout, producerProperties, consumerProperties);
   }
 
   /**

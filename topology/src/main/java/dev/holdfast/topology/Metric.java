@@ -2,6 +2,7 @@ package dev.holdfast.topology;
 
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.ReachPlan;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -42,6 +43,10 @@ public final class Metric {
       throw new IllegalArgumentException(
           "the limit on groups must be at least 1, but is " + maxGroups);
     }
+    if (plan instanceof ReachPlan && (groupBy.size() != 1 || windowing != null)) {
+      throw new IllegalArgumentException(
+          "reach takes one segment label, and no other groups or windows; a day can be a segment");
+    }
     this.name = name;
     this.plan = plan;
     this.groupBy = groupBy.stream().sorted().toList();
@@ -52,6 +57,11 @@ public final class Metric {
   /** The stream decides the plan's shards, and whether it keeps keys. */
   public static Metric of(String name, Plan plan) {
     return new Metric(name, plan, List.of(), null, DEFAULT_MAX_GROUPS);
+  }
+
+  /** Distinct keys in unions of segments, each a value of the label. Ask a {@link ReachClient}. */
+  public static Metric reach(String name, String segmentLabel, ReachPlan plan) {
+    return new Metric(name, plan, List.of(segmentLabel), null, DEFAULT_MAX_GROUPS);
   }
 
   /** One series for each combination of these labels' values. A missing label has the value "". */
@@ -74,6 +84,11 @@ public final class Metric {
 
   public Plan plan() {
     return plan;
+  }
+
+  /** Whether it is queried, and not published. Its segments are then its groups. */
+  public boolean isReach() {
+    return plan instanceof ReachPlan;
   }
 
   /** The labels, sorted by name. */

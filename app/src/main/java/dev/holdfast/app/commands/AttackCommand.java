@@ -7,21 +7,14 @@ import dev.holdfast.app.UsageException;
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
-import dev.holdfast.sketches.internal.Figures;
-import dev.holdfast.testdata.OrdinaryError;
-import dev.holdfast.testdata.Scorecard;
-import dev.holdfast.testdata.Target;
 import dev.holdfast.testdata.attack.Attack;
 import dev.holdfast.testdata.attack.Defender;
 import dev.holdfast.testdata.attack.Game;
-import dev.holdfast.testdata.attack.Match;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,9 +35,6 @@ public final class AttackCommand extends PrintingCommand {
           Statistic.moment(0.5),
           Statistic.log1p());
 
-  /** A plain sampler counts as broken from here. */
-  private static final double BROKEN = 0.5;
-
   @Option(
       names = "--error",
       paramLabel = "E",
@@ -61,8 +51,9 @@ public final class AttackCommand extends PrintingCommand {
       names = "--statistic",
       split = ",",
       paramLabel = "S",
-      description = "Of distinct, sum, cap, softcap, moment, log1p. Default: distinct,sum,moment.")
-  private List<String> statistics = List.of("distinct", "sum", "moment");
+      description =
+          "Of distinct, sum, cap, softcap, moment, log1p, reach. Default: distinct,sum,moment,reach.")
+  private List<String> statistics = List.of("distinct", "sum", "moment", "reach");
 
   @Option(
       names = "--target",
@@ -75,7 +66,8 @@ public final class AttackCommand extends PrintingCommand {
   @Option(
       names = "--noise",
       paramLabel = "X",
-      description = "Multiplies the noise; 0.01 shows that the check can fail.")
+      description =
+          "Multiplies the resettable sketches' noise; 0.01 shows that the check can fail.")
   private double noise = 1;
 
   @Option(
@@ -89,6 +81,11 @@ public final class AttackCommand extends PrintingCommand {
       description = "Measures deviation and bias on traffic that does not react, instead.")
   private boolean ordinary;
 
+  @Option(
+      names = "--reach-gains",
+      description = "Reproduces Figure 1 of the bottom-k paper, instead.")
+  private boolean reachGains;
+
   @Override
   public Integer call() {
     if (!(error >= 0.01
@@ -99,7 +96,9 @@ public final class AttackCommand extends PrintingCommand {
       throw new UsageException(
           "--error must be from 0.01 to below 1, --noise above 0 and at most 1, and --seeds at least 1 (2 with --ordinary)");
     }
-    List<String> known = TOTALS.stream().map(total -> Text.lower(total.kind())).toList();
+    List<String> known =
+        Stream.concat(TOTALS.stream().map(total -> Text.lower(total.kind())), Stream.of("reach"))
+            .toList();
     if (!known.containsAll(statistics)) {
       throw new UsageException("--statistic takes " + String.join(", ", known));
     }
@@ -111,102 +110,24 @@ public final class AttackCommand extends PrintingCommand {
     if (chart != null) {
       writeChart(chart);
     }
-    boolean held = ordinary ? measureOrdinary(plans) : attack(plans);
+    int games = requireNonNullElse(seeds, ordinary ? 20 : 1);
+    if (reachGains) {
+      ReachReport.gains(games, out());
+      return 0;
+    }
+    boolean held = true;
+    if (!plans.isEmpty()) {
+      held =
+          ordinary
+              ? ResettableReport.ordinary(plans, games, out())
+              : ResettableReport.attack(plans, targets, games, noise, out(), err());
+      out().flush();
+    }
+    if (!ordinary && statistics.contains("reach")) {
+      held &= ReachReport.attack(error, games, out(), err());
+    }
     out().println(held ? "Every check held." : "A check FAILED (marked !).");
     return held ? 0 : 1;
-  }
-
-  private boolean attack(List<SketchPlan> plans) {
-    List<Defender> defenders = targets.isEmpty() ? List.of(Defender.values()) : targets;
-    List<Match> matches =
-        plans.stream()
-            .flatMap(
-                plan ->
-                    Stream.of(Attack.values())
-                        .flatMap(
-                            attack ->
-                                defenders.stream()
-                                    .map(defender -> new Match(plan, attack, defender))))
-            .filter(
-                match ->
-                    !targets.isEmpty()
-                        || match.defender() != Defender.PAPER
-                        || (match.plan().statistic().kind() == Statistic.Kind.DISTINCT
-                            && match.attack() != Attack.ISOLATE_AND_SELECT))
-            .toList();
-    Map<Match, Scorecard> scores =
-        Progress.inParallel(
-            matches, match -> match.play(requireNonNullElse(seeds, 1), noise), err());
-    out()
-        .printf(
-            "Worst error as a share of the prefix maximum, at error %s. The plain sampler is not robust.%n%n%-14s%-20s",
-            error, "statistic", "attack");
-    defenders.forEach(defender -> out().printf("%12s", defender));
-    Scorecard robust = new Scorecard(error);
-    boolean held = true;
-    for (SketchPlan plan : plans) {
-      double worstPlain = 0;
-      for (Attack attack : Attack.values()) {
-        out().printf("%n%-14s%-20s", plan.statistic(), attack);
-        for (Defender defender : defenders) {
-          Scorecard score = scores.get(new Match(plan, attack, defender));
-          boolean fails = score != null && defender != Defender.PLAIN && !score.holds();
-          out()
-              .printf(
-                  "%12s",
-                  score == null
-                      ? "-"
-                      : String.format(
-                          Locale.ROOT, "%s%.1f%%", fails ? "! " : "", 100 * score.worstError()));
-          held &= !fails;
-          if (score != null && defender == Defender.PLAIN) {
-            worstPlain = Math.max(worstPlain, score.worstError());
-          } else if (score != null) {
-            robust.include(score);
-          }
-        }
-      }
-      if (defenders.contains(Defender.PLAIN) && worstPlain <= BROKEN) {
-        out().printf("%n! no attack drove the plain sampler 50%% wrong");
-        held = false;
-      }
-    }
-    out()
-        .printf(
-            Locale.ROOT,
-            "%n%nRobust sketches: %s releases, %.4f%% past the error, intervals cover %.3f%%.%n",
-            Figures.count(robust.sampledReleases()),
-            100 * robust.shareOverError(),
-            100 * robust.coverage());
-    return held;
-  }
-
-  private boolean measureOrdinary(List<SketchPlan> plans) {
-    out()
-        .printf(
-            "%-14s%7s%11s%11s  %s%n", "statistic", "shards", "planned", "deviation", "mean error");
-    boolean held = true;
-    for (SketchPlan plan :
-        plans.stream().flatMap(single -> Stream.of(single, single.withShards(8))).toList()) {
-      OrdinaryError measured =
-          OrdinaryError.measure(
-              plan, requireNonNullElse(seeds, 20), seed -> Target.robust(plan, seed));
-      boolean fails = measured.showsBias() || measured.deviation() > 1.5 * plan.typicalDeviation();
-      out()
-          .printf(
-              Locale.ROOT,
-              "%-14s%7d%10.2f%%%10.2f%%  %+.3f%% +/- %.3f%%%s%n",
-              plan.statistic(),
-              plan.shards(),
-              100 * plan.typicalDeviation(),
-              100 * measured.deviation(),
-              100 * measured.mean(),
-              100 * measured.standardError(),
-              fails ? " !" : "");
-      out().flush();
-      held &= !fails;
-    }
-    return held;
   }
 
   private void writeChart(Path file) {

@@ -4,6 +4,7 @@ import dev.holdfast.app.UsageException;
 import dev.holdfast.serdes.internal.Text;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,6 +79,15 @@ public record HttpSettings(
   /** Judged by the text alone, since whoever owns a name decides what it resolves to. */
   public static boolean isLoopback(String host) {
     return host.matches("(?i)localhost|127(\\.\\d{1,3}){3}|\\[?::1]?");
+  }
+
+  /** The server's address from this machine. */
+  public String url(int boundPort) {
+    String name = Set.of("0.0.0.0", "::").contains(host) ? "localhost" : host;
+    return (tls == null ? "http://" : "https://")
+        + (name.matches("[^\\[]*:.*") ? "[" + name + "]" : name)
+        + ":"
+        + boundPort;
   }
 
   public boolean hasTokens() {

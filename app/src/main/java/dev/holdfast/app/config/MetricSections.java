@@ -2,7 +2,7 @@ package dev.holdfast.app.config;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.Metric;
@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -23,24 +24,33 @@ final class MetricSections {
   private static final List<String> SERIES =
       List.of("group_by", "max_groups", "window", "grace", "retention");
 
-  private record Kind(List<String> fields, Function<Section, Plan> plan) {}
+  private record Kind(List<String> fields, BiFunction<String, Section, Metric> metric) {}
 
   /** A new statistic is one more line here. */
   private static final Map<String, Kind> STATISTICS =
       new TreeMap<>(
           Map.of(
-              "distinct", resettable(metric -> Statistic.distinct()),
-              "sum", resettable(metric -> Statistic.sum()),
+              "distinct",
+              resettable(metric -> Statistic.distinct()),
+              "sum",
+              resettable(metric -> Statistic.sum()),
               "cap",
-                  resettable(
-                      metric -> Statistic.cap(metric.required("cap", Section::number)), "cap"),
+              resettable(metric -> Statistic.cap(metric.required("cap", Section::number)), "cap"),
               "softcap",
-                  resettable(
-                      metric -> Statistic.softCap(metric.required("cap", Section::number)), "cap"),
+              resettable(
+                  metric -> Statistic.softCap(metric.required("cap", Section::number)), "cap"),
               "moment",
-                  resettable(
-                      metric -> Statistic.moment(metric.required("p", Section::number)), "p"),
-              "log1p", resettable(metric -> Statistic.log1p())));
+              resettable(metric -> Statistic.moment(metric.required("p", Section::number)), "p"),
+              "log1p",
+              resettable(metric -> Statistic.log1p()),
+              "reach",
+              new Kind(
+                  List.of("error", "segment", "max_groups"),
+                  (name, metric) ->
+                      Metric.reach(
+                          name,
+                          metric.required("segment", Section::text),
+                          ReachPlan.of(metric.number("error").orElse(DEFAULT_ERROR))))));
 
   private MetricSections() {}
 
@@ -63,14 +73,12 @@ final class MetricSections {
     return metric.build(
         () ->
             withSeries(
-                Metric.of(metric.required("name", Section::text), kind.plan().apply(metric)),
-                metric));
+                kind.metric().apply(metric.required("name", Section::text), metric), metric));
   }
 
   private static Metric withSeries(Metric plain, Section metric) {
     Metric grouped =
-        plain
-            .withGroupBy(metric.texts("group_by"))
+        (metric.has("group_by") ? plain.withGroupBy(metric.texts("group_by")) : plain)
             .withMaxGroups(metric.whole("max_groups").orElse(plain.maxGroups()));
     if (!metric.has("window") && !metric.has("grace") && !metric.has("retention")) {
       return grouped;
@@ -94,11 +102,13 @@ final class MetricSections {
         Stream.of(List.of("error", "calibration"), SERIES, List.of(parameters))
             .flatMap(List::stream)
             .toList(),
-        metric ->
-            SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR))
-                .withCalibration(
-                    metric
-                        .choice("calibration", SketchPlan.Calibration.class)
-                        .orElse(SketchPlan.Calibration.PRACTICAL)));
+        (name, metric) ->
+            Metric.of(
+                name,
+                SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR))
+                    .withCalibration(
+                        metric
+                            .choice("calibration", SketchPlan.Calibration.class)
+                            .orElse(SketchPlan.Calibration.PRACTICAL))));
   }
 }

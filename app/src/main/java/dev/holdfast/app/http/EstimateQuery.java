@@ -78,6 +78,10 @@ final class EstimateQuery {
     if (metric == null) {
       throw Problem.unknown("metric", context.pathParam("metric"), metrics.keySet().stream());
     }
+    if (metric.isReach()) {
+      throw Problem.badRequest(
+          metric.name() + " publishes nothing; ask it with POST /v1/reach/" + metric.name());
+    }
     return metric;
   }
 

@@ -35,6 +35,7 @@ public final class HttpServer implements AutoCloseable {
 
   private final HttpSettings settings;
   private final EventUpload uploads = new EventUpload();
+  private final ReachRoutes reach = new ReachRoutes();
   private final Javalin javalin;
   private volatile @Nullable Pipeline pipeline;
 
@@ -80,6 +81,11 @@ public final class HttpServer implements AutoCloseable {
     routes.post(
         "/v1/streams/{topic}/events",
         guard.writing(json(context -> uploads.handle(pipeline(), context))));
+    routes.post(
+        "/v1/reach/{metric}", guard.reading(json(context -> reach.union(pipeline(), context))));
+    routes.get(
+        "/v1/reach/{metric}/segments",
+        guard.reading(json(context -> reach.segments(pipeline(), context))));
     routes.get(
         "/metrics",
         guard.reading(
@@ -145,10 +151,7 @@ public final class HttpServer implements AutoCloseable {
   }
 
   public String url() {
-    return (settings.tls() == null ? "http://" : "https://")
-        + (settings.host().contains(":") ? "[" + settings.host() + "]" : settings.host())
-        + ":"
-        + javalin.port();
+    return settings.url(javalin.port());
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
+import dev.holdfast.topology.ReachClient;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -22,6 +23,7 @@ public final class Pipeline implements AutoCloseable {
   private final Holdfast holdfast;
   private final Monitor monitor = new Monitor();
   private final KafkaStreams streams;
+  private final ReachClient reach;
   private final Producer<byte[], byte[]> producer;
   private final CompletableFuture<Boolean> running = new CompletableFuture<>();
   private final CompletableFuture<Boolean> failure = new CompletableFuture<>();
@@ -34,6 +36,7 @@ public final class Pipeline implements AutoCloseable {
         new KafkaStreams(
             holdfast.addTo(new Topology(), monitor), new StreamsConfig(settings.forStreams()));
     producer = Delivery.producer(settings);
+    reach = holdfast.reachClient(settings.forProducer(), settings.forConsumer());
     streams.setUncaughtExceptionHandler(
         cause -> {
           failure.completeExceptionally(cause);
@@ -72,6 +75,10 @@ public final class Pipeline implements AutoCloseable {
     return holdfast;
   }
 
+  public ReachClient reach() {
+    return reach;
+  }
+
   public Monitor monitor() {
     return monitor;
   }
@@ -92,6 +99,7 @@ public final class Pipeline implements AutoCloseable {
 
   @Override
   public void close() {
+    reach.close();
     producer.close(Duration.ofSeconds(3));
     // Leaving the group hands the partitions over now, and not after the session times out.
     streams.close(

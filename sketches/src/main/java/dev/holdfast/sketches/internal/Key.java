@@ -75,6 +75,10 @@ public final class Key {
     return fingerprint;
   }
 
+  public String text() {
+    return new String(bytes, 0, length, UTF_8);
+  }
+
   byte[] copyOfText() {
     return Arrays.copyOf(bytes, length);
   }

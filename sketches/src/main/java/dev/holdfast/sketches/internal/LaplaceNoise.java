@@ -75,7 +75,7 @@ record LaplaceNoise(
 
   @Override
   public double drawNode(Randomness random) {
-    return nodeScale * random.nextExponential() * (random.nextBoolean() ? 1 : -1);
+    return random.nextLaplace(nodeScale);
   }
 
   /** The whole bound counts as bias, so that shards' bounds add up and do not average. */

@@ -55,6 +55,10 @@ public final class Randomness implements RandomGenerator {
     return ((nextLong() >>> 12) + 0.5) * 0x1p-52;
   }
 
+  public double nextLaplace(double scale) {
+    return scale * nextExponential() * (nextBoolean() ? 1 : -1);
+  }
+
   // The two below are spelled out so that a seed gives the same run on every Java version.
 
   @Override

@@ -13,6 +13,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.zip.CRC32C;
 import java.util.zip.CheckedOutputStream;
 
@@ -102,8 +104,31 @@ public final class Sealed {
     return count;
   }
 
+  public static void writeTexts(DataOutput out, List<String> texts) throws IOException {
+    out.writeInt(texts.size());
+    for (String text : texts) {
+      out.writeUTF(text);
+    }
+  }
+
+  public static List<String> readTexts(DataInput in) throws IOException {
+    List<String> texts = new ArrayList<>();
+    for (int count = in.readInt(); count > 0; count--) {
+      texts.add(in.readUTF());
+    }
+    return texts;
+  }
+
+  /** A kind byte (1 exact; else 0, 2 or 3 by budget), the value, and unless exact, the bounds. */
   public static void writeRelease(DataOutput out, Release release) throws IOException {
-    out.writeBoolean(release.exact());
+    out.writeByte(
+        release.exact()
+            ? 1
+            : switch (release.budget()) {
+              case INTACT -> 0;
+              case LOW -> 2;
+              case SPENT -> 3;
+            });
     out.writeDouble(release.value());
     if (!release.exact()) {
       out.writeDouble(release.bias());
@@ -112,8 +137,11 @@ public final class Sealed {
   }
 
   public static Release readRelease(DataInput in) throws IOException {
-    return in.readBoolean()
+    byte kind = in.readByte();
+    Release.Budget budget =
+        kind == 3 ? Release.Budget.SPENT : kind == 2 ? Release.Budget.LOW : Release.Budget.INTACT;
+    return kind == 1
         ? Release.exactly(in.readDouble())
-        : new Release(in.readDouble(), in.readDouble(), in.readDouble(), false);
+        : new Release(in.readDouble(), in.readDouble(), in.readDouble(), false, budget);
   }
 }

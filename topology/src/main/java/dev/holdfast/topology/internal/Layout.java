@@ -22,6 +22,9 @@ public record Layout(
   /** Kafka's default limit on a record, for both producers and brokers. */
   public static final int DEFAULT_RECORD_BYTES = 1 << 20;
 
+  private static final String RELEASES = "-releases";
+  private static final String REPLIES = "-replies";
+
   public String reroutedTopic(EventStream stream) {
     return reroutedTopic(applicationId, stream.topic());
   }
@@ -36,7 +39,7 @@ public record Layout(
     Pattern changelog =
         Pattern.compile(
             Pattern.quote(applicationId) + "-holdfast-(?:totals|(.+)-sketches)-changelog");
-    Set<String> topics = new TreeSet<>(List.of(releasesTopic(applicationId)));
+    Set<String> topics = new TreeSet<>(List.of(applicationId + RELEASES, applicationId + REPLIES));
     streams.forEach(stream -> topics.add(reroutedTopic(applicationId, stream.topic())));
     existing.stream()
         .map(changelog::matcher)
@@ -53,10 +56,11 @@ public record Layout(
   }
 
   public String releasesTopic() {
-    return releasesTopic(applicationId);
+    return applicationId + RELEASES;
   }
 
-  private static String releasesTopic(String applicationId) {
-    return applicationId + "-releases";
+  /** Where shards answer reach queries. */
+  public String repliesTopic() {
+    return applicationId + REPLIES;
   }
 }

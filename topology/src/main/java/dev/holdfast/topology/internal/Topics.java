@@ -80,6 +80,7 @@ public final class Topics {
       streams.add(stream.withPartitions(partitions));
     }
     ensure(layout.releasesTopic(), 1, IN_TRANSIT);
+    ensure(layout.repliesTopic(), 1, IN_TRANSIT);
     ensure(layout.estimatesTopic(), 1, ESTIMATES);
     return new Layout(
         layout.applicationId(),

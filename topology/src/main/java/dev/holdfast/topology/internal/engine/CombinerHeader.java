@@ -5,7 +5,6 @@ import dev.holdfast.sketches.internal.Sealed;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.time.Instant;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -45,8 +44,8 @@ final class CombinerHeader extends SmallEntry {
       return IntStream.range(0, complete.length).allMatch(shard -> complete[shard]);
     }
 
-    Instant latestStart() {
-      return Instant.ofEpochMilli(Arrays.stream(since).max().orElseThrow());
+    long latestStart() {
+      return Arrays.stream(since).max().orElseThrow();
     }
   }
 

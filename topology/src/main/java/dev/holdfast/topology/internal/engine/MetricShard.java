@@ -3,10 +3,8 @@ package dev.holdfast.topology.internal.engine;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.internal.Rejection;
-import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sketch;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
@@ -17,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -71,16 +70,16 @@ final class MetricShard {
   private boolean announced;
   private long reportedExpiry = WindowClock.NEVER;
 
-  MetricShard(Metric metric, EventStream stream, int shard, Randomness random, long now) {
-    Plan plan = Sketches.planOf(metric, stream);
+  MetricShard(Metric metric, EventStream stream, int shard, Supplier<Sketch> sketches, long now) {
     this.metric = metric;
     this.shard = shard;
     this.definition =
-        plan
+        Sketches.planOf(metric, stream)
+            + (metric.isReach() && stream.keepsKeys() ? ", keys kept" : "")
             + (metric.groupBy().isEmpty() ? "" : ", by " + metric.groupBy())
             + metric.windowing().map(windowing -> ", window " + windowing.size()).orElse("");
     this.oneGroupPerKey = stream.input().isDebezium() && !metric.groupBy().isEmpty();
-    this.sketches = Sketches.factory(plan, random);
+    this.sketches = sketches;
     this.clock =
         metric
             .windowing()
@@ -99,6 +98,16 @@ final class MetricShard {
   /** Every setting that stored state depends on. */
   String definition() {
     return definition;
+  }
+
+  /** The groups of a metric without windows. */
+  Set<List<String>> groups() {
+    return windows.getOrDefault(FOR_EVER, Map.of()).keySet();
+  }
+
+  Optional<Sketch> sketchOf(List<String> group) {
+    return Optional.ofNullable(windows.getOrDefault(FOR_EVER, Map.of()).get(group))
+        .map(cell -> cell.sketch);
   }
 
   /** Throws the {@link Rejection} that {@link #update} must not meet. */
@@ -229,6 +238,9 @@ final class MetricShard {
 
   /** Releases what has news. After a start it repeats the rest, in case the combiner lacks it. */
   void release(Consumer<Report> combiner) {
+    if (metric.isReach()) {
+      return;
+    }
     List<Cell> due = announced ? List.copyOf(unreleased) : cells(windows).toList();
     unreleased.clear();
     if (!announced || !due.isEmpty()) {

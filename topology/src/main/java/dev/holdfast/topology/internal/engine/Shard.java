@@ -2,13 +2,16 @@ package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
+import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sketch;
 import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.sketches.internal.reach.Ledger;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,13 +25,30 @@ public final class Shard implements Durable {
   private final Map<String, MetricShard> byName = new LinkedHashMap<>();
   private final List<MetricShard> metrics;
   private final List<WindowClock> clocks = new ArrayList<>();
+  private final Map<String, ReachShard> reaches = new HashMap<>();
   private final ShardHeader header;
   private final Consumer<Sketch> resetKey;
 
   public Shard(EventStream stream, int number, Randomness random, long now) {
     this.number = number;
     for (Metric metric : stream.metrics()) {
-      MetricShard shard = new MetricShard(metric, stream, number, random, now);
+      MetricShard shard;
+      if (metric.plan() instanceof ReachPlan plan) {
+        Ledger ledger = new Ledger(plan, random);
+        shard =
+            new MetricShard(
+                metric, stream, number, () -> ledger.newSegment(stream.keepsKeys()), now);
+        reaches.put(
+            metric.name() + ReachShard.LEDGER_SUFFIX, new ReachShard(ledger, shard, number));
+      } else {
+        shard =
+            new MetricShard(
+                metric,
+                stream,
+                number,
+                Sketches.factory(Sketches.planOf(metric, stream), random),
+                now);
+      }
       byName.put(metric.name(), shard);
       if (shard.clock != null) {
         clocks.add(shard.clock);
@@ -114,6 +134,14 @@ public final class Shard implements Durable {
     }
   }
 
+  /** The replies must commit together with this shard's state, which then holds their charges. */
+  public void answer(ReachQuery query, long now, Consumer<ReachReply> replies) {
+    ReachShard reach = reaches.get(query.metric() + ReachShard.LEDGER_SUFFIX);
+    if (reach != null && now <= query.deadline()) {
+      reach.answer(query, header.key, now, replies);
+    }
+  }
+
   public void hear(Horizon horizon) {
     MetricShard metric = byName.get(horizon.metric());
     if (metric != null
@@ -127,6 +155,9 @@ public final class Shard implements Durable {
   public @Nullable Stored open(String id) {
     if (id.equals(HEADER)) {
       return header;
+    }
+    if (reaches.containsKey(id)) {
+      return reaches.get(id).ledger.cleared();
     }
     Series series = Series.parse(id);
     MetricShard metric = byName.get(series.metric());
@@ -150,6 +181,7 @@ public final class Shard implements Durable {
   @Override
   public void drain(Changes changes) {
     changes.save(HEADER, header);
+    reaches.forEach((id, reach) -> changes.save(id, reach.ledger));
     metrics.forEach(metric -> metric.drain(changes));
   }
 }

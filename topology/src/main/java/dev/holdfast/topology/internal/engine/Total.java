@@ -7,10 +7,6 @@ import dev.holdfast.sketches.internal.Sealed;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.math.BigDecimal;
-import java.math.MathContext;
-import java.math.RoundingMode;
-import java.time.Instant;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -23,9 +19,6 @@ import java.util.TreeMap;
  */
 final class Total extends SmallEntry {
   static final int MOST_SHARDS = 1 << 20;
-
-  /** More digits would be noise, and the last bits of floating-point noise can leak its input. */
-  private static final int SAMPLED_DIGITS = 7;
 
   final Series series;
   final Map<Integer, Release> byShard = new TreeMap<>();
@@ -41,23 +34,7 @@ final class Total extends SmallEntry {
     hasNews = false;
     changed();
     Release sum = byShard.values().stream().reduce(Release.exactly(0), Release::plus);
-    boolean complete = shards.allComplete();
-    return new Estimate(
-        series,
-        round(sum, sum.estimate(), RoundingMode.HALF_EVEN),
-        round(sum, sum.low(), RoundingMode.FLOOR),
-        round(sum, sum.high(), RoundingMode.CEILING),
-        sum.exact() && complete,
-        complete ? Estimate.Status.OK : Estimate.Status.PARTIAL,
-        ++sequence,
-        Instant.ofEpochMilli(now),
-        shards.latestStart());
-  }
-
-  private static double round(Release sum, double value, RoundingMode mode) {
-    return sum.exact()
-        ? value
-        : new BigDecimal(value, new MathContext(SAMPLED_DIGITS, mode)).doubleValue();
+    return Publication.of(series, sum, shards.allComplete(), ++sequence, now, shards.latestStart());
   }
 
   @Override

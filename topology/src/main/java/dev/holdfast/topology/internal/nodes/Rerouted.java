@@ -2,6 +2,7 @@ package dev.holdfast.topology.internal.nodes;
 
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.topology.internal.engine.Horizon;
+import dev.holdfast.topology.internal.engine.ReachQuery;
 import java.io.DataInputStream;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -14,11 +15,13 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * 0 | partition (int) | offset (long) | timestamp (long) | key, value: length (int, -1 for null), bytes
  * 1 | metric (UTF) | partition (int) | horizon (long)
+ * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
  * </pre>
  */
-final class Rerouted {
+public final class Rerouted {
   private static final int INPUT = 0;
   private static final int HORIZON = 1;
+  private static final int QUERY = 2;
 
   private Rerouted() {}
 
@@ -44,7 +47,18 @@ final class Rerouted {
         });
   }
 
-  /** Returns an {@link Input} or a {@link Horizon}. */
+  public static byte[] write(ReachQuery query) {
+    return Sealed.seal(
+        out -> {
+          out.writeByte(QUERY);
+          out.writeLong(query.id());
+          out.writeUTF(query.metric());
+          out.writeLong(query.deadline());
+          Sealed.writeTexts(out, query.segments());
+        });
+  }
+
+  /** Returns an {@link Input}, a {@link Horizon} or a {@link ReachQuery}. */
   static Object read(byte[] bytes) {
     return Sealed.open(
         "rerouted record",
@@ -55,6 +69,8 @@ final class Rerouted {
                   new Input(
                       in.readInt(), in.readLong(), in.readLong(), readBytes(in), readBytes(in));
               case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
+              case QUERY ->
+                  new ReachQuery(in.readLong(), in.readUTF(), in.readLong(), Sealed.readTexts(in));
               default -> throw new IOException("its kind is unknown");
             });
   }

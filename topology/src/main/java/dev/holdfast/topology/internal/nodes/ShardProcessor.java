@@ -12,6 +12,7 @@ import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.Layout;
 import dev.holdfast.topology.internal.engine.Horizon;
 import dev.holdfast.topology.internal.engine.Intake;
+import dev.holdfast.topology.internal.engine.ReachQuery;
 import dev.holdfast.topology.internal.engine.Report;
 import dev.holdfast.topology.internal.engine.Shard;
 import java.nio.ByteBuffer;
@@ -79,6 +80,12 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
       Object message = Rerouted.read(record.value());
       if (message instanceof Horizon horizon) {
         state.hear(horizon);
+      } else if (message instanceof ReachQuery query) {
+        state.answer(
+            query,
+            context.currentSystemTimeMs(),
+            reply -> send(names.repliesSink(), null, reply.toBytes()));
+        context.commit();
       } else {
         take((Input) message, null);
       }

@@ -32,19 +32,25 @@ public final class Wiring {
   private static final StreamPartitioner<byte[], byte[]> SHARD_IN_KEY =
       (topic, key, value, partitions) -> Optional.of(Set.of(ByteBuffer.wrap(key).getInt()));
 
-  /** One combiner sees every release, even if someone made the topic wider. */
+  /** One reader must see every record, even if someone made the topic wider. */
   @SuppressWarnings("removal")
   private static final StreamPartitioner<byte[], byte[]> FIRST_PARTITION =
       (topic, key, value, partitions) -> Optional.of(Set.of(0));
 
   /** The names of one stream's nodes. The store's name is part of its changelog's. */
-  record Names(String store, String rejectedSink, String reroutedSink, String releasesSink) {
+  record Names(
+      String store,
+      String rejectedSink,
+      String reroutedSink,
+      String releasesSink,
+      String repliesSink) {
     Names(String prefix) {
       this(
           prefix + "-sketches",
           prefix + "-rejected-sink",
           prefix + "-rerouted-sink",
-          prefix + "-releases-sink");
+          prefix + "-releases-sink",
+          prefix + "-replies-sink");
     }
   }
 
@@ -95,6 +101,8 @@ public final class Wiring {
         shard);
     topology.addSink(
         names.releasesSink(), layout.releasesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
+    topology.addSink(
+        names.repliesSink(), layout.repliesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
   }
 
   private static void addCombiner(Layout layout, Topology topology) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.topology.internal.Fixture;
 import dev.holdfast.topology.internal.engine.Horizon;
+import dev.holdfast.topology.internal.engine.ReachQuery;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -17,6 +18,11 @@ class ReroutedTest {
         Fixture.read("v1-rerouted", () -> List.of(Rerouted.write(input), Rerouted.write(horizon)));
     assertThat(Rerouted.read(stored.get(0))).usingRecursiveComparison().isEqualTo(input);
     assertThat(Rerouted.read(stored.get(1))).isEqualTo(horizon);
+    ReachQuery query = new ReachQuery(5, "r", 1000, List.of("ES", "PT"));
+    assertThat(
+            Rerouted.read(
+                Fixture.read("v1-reach-query", () -> List.of(Rerouted.write(query))).get(0)))
+        .isEqualTo(query);
     stored.forEach(bytes -> Fixture.assertRefusesDamage(bytes, Rerouted::read));
   }
 }

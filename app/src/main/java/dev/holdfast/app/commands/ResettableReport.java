@@ -1,0 +1,117 @@
+package dev.holdfast.app.commands;
+
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.testdata.OrdinaryError;
+import dev.holdfast.testdata.Scorecard;
+import dev.holdfast.testdata.Target;
+import dev.holdfast.testdata.attack.Attack;
+import dev.holdfast.testdata.attack.Defender;
+import dev.holdfast.testdata.attack.Match;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The tables of {@code attack} for distinct, sum and the concave totals. */
+final class ResettableReport {
+  /** A plain sampler counts as broken from here. */
+  private static final double BROKEN = 0.5;
+
+  private ResettableReport() {}
+
+  static boolean attack(
+      List<SketchPlan> plans,
+      List<Defender> targets,
+      int seeds,
+      double noise,
+      PrintWriter out,
+      PrintWriter err) {
+    double error = plans.get(0).error();
+    List<Defender> defenders = targets.isEmpty() ? List.of(Defender.values()) : targets;
+    List<Match> matches =
+        plans.stream()
+            .flatMap(
+                plan ->
+                    Stream.of(Attack.values())
+                        .flatMap(
+                            attack ->
+                                defenders.stream()
+                                    .map(defender -> new Match(plan, attack, defender))))
+            .filter(
+                match ->
+                    !targets.isEmpty()
+                        || match.defender() != Defender.PAPER
+                        || (match.plan().statistic().kind() == Statistic.Kind.DISTINCT
+                            && match.attack() != Attack.ISOLATE_AND_SELECT))
+            .toList();
+    Map<Match, Scorecard> scores =
+        Progress.inParallel(matches, match -> match.play(seeds, noise), err);
+    out.printf(
+        "Worst error as a share of the prefix maximum, at error %s. The plain sampler is not robust.%n%n%-14s%-20s",
+        error, "statistic", "attack");
+    defenders.forEach(defender -> out.printf("%12s", defender));
+    Scorecard robust = new Scorecard(error);
+    boolean held = true;
+    for (SketchPlan plan : plans) {
+      double worstPlain = 0;
+      for (Attack attack : Attack.values()) {
+        out.printf("%n%-14s%-20s", plan.statistic(), attack);
+        for (Defender defender : defenders) {
+          Scorecard score = scores.get(new Match(plan, attack, defender));
+          boolean fails = score != null && defender != Defender.PLAIN && !score.holds();
+          out.printf(
+              "%12s",
+              score == null
+                  ? "-"
+                  : String.format(
+                      Locale.ROOT, "%s%.1f%%", fails ? "! " : "", 100 * score.worstError()));
+          held &= !fails;
+          if (score != null && defender == Defender.PLAIN) {
+            worstPlain = Math.max(worstPlain, score.worstError());
+          } else if (score != null) {
+            robust.include(score);
+          }
+        }
+      }
+      if (defenders.contains(Defender.PLAIN) && worstPlain <= BROKEN) {
+        out.printf("%n! no attack drove the plain sampler 50%% wrong");
+        held = false;
+      }
+    }
+    out.printf(
+        Locale.ROOT,
+        "%n%nRobust sketches: %s releases, %.4f%% past the error, intervals cover %.3f%%.%n%n",
+        Figures.count(robust.sampledReleases()),
+        100 * robust.shareOverError(),
+        100 * robust.coverage());
+    return held;
+  }
+
+  static boolean ordinary(List<SketchPlan> plans, int seeds, PrintWriter out) {
+    out.printf(
+        "%-14s%7s%11s%11s  %s%n", "statistic", "shards", "planned", "deviation", "mean error");
+    boolean held = true;
+    for (SketchPlan plan :
+        plans.stream().flatMap(single -> Stream.of(single, single.withShards(8))).toList()) {
+      OrdinaryError measured =
+          OrdinaryError.measure(plan, seeds, seed -> Target.robust(plan, seed));
+      boolean fails = measured.showsBias() || measured.deviation() > 1.5 * plan.typicalDeviation();
+      out.printf(
+          Locale.ROOT,
+          "%-14s%7d%10.2f%%%10.2f%%  %+.3f%% +/- %.3f%%%s%n",
+          plan.statistic(),
+          plan.shards(),
+          100 * plan.typicalDeviation(),
+          100 * measured.deviation(),
+          100 * measured.mean(),
+          100 * measured.standardError(),
+          fails ? " !" : "");
+      out.flush();
+      held &= !fails;
+    }
+    return held;
+  }
+}

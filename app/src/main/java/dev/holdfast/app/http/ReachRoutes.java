@@ -1,0 +1,86 @@
+package dev.holdfast.app.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.topology.Metric;
+import io.javalin.http.Context;
+import io.javalin.http.HttpStatus;
+import java.io.IOException;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import org.apache.kafka.common.KafkaException;
+
+/** The reach routes. */
+final class ReachRoutes {
+  private static final int MOST_BODY_BYTES = 512 << 10;
+
+  /** Each query under way holds a thread and a Kafka consumer. */
+  private final Semaphore underWay = new Semaphore(16);
+
+  JsonNode union(Pipeline pipeline, Context context) {
+    String metric = metric(pipeline, context);
+    List<String> segments = segmentsIn(context);
+    return ask(() -> EstimateJson.write(pipeline.reach().union(metric, segments)));
+  }
+
+  JsonNode segments(Pipeline pipeline, Context context) {
+    String metric = metric(pipeline, context);
+    return ask(
+        () ->
+            Json.object()
+                .set("segments", Json.MAPPER.valueToTree(pipeline.reach().segments(metric))));
+  }
+
+  private static String metric(Pipeline pipeline, Context context) {
+    List<String> known =
+        pipeline.holdfast().streams().stream()
+            .flatMap(stream -> stream.metrics().stream())
+            .filter(Metric::isReach)
+            .map(Metric::name)
+            .toList();
+    if (!known.contains(context.pathParam("metric"))) {
+      throw Problem.unknown("reach metric", context.pathParam("metric"), known.stream());
+    }
+    return context.pathParam("metric");
+  }
+
+  private static List<String> segmentsIn(Context context) {
+    try {
+      byte[] body = context.req().getInputStream().readNBytes(MOST_BODY_BYTES + 1);
+      if (body.length > MOST_BODY_BYTES) {
+        throw new Problem(
+            HttpStatus.CONTENT_TOO_LARGE,
+            "too many segments: the body is past the limit of " + MOST_BODY_BYTES + " bytes");
+      }
+      JsonNode list = Json.MAPPER.readTree(body).path("segments");
+      if (list.isArray()
+          && list.valueStream().allMatch(name -> name.isTextual() || name.isNumber())) {
+        return list.valueStream().map(JsonNode::asText).toList();
+      }
+    } catch (IOException | NumberFormatException e) {
+      // Reported below.
+    }
+    throw Problem.badRequest("the body must be JSON such as {\"segments\": [\"PT\", \"ES\"]}");
+  }
+
+  private JsonNode ask(Supplier<JsonNode> query) {
+    if (!underWay.tryAcquire()) {
+      throw Problem.unavailable("too many reach queries are under way");
+    }
+    try {
+      return query.get();
+    } catch (NoSuchElementException e) {
+      throw new Problem(HttpStatus.NOT_FOUND, String.valueOf(e.getMessage()));
+    } catch (IllegalArgumentException e) {
+      throw Problem.badRequest(String.valueOf(e.getMessage()));
+    } catch (KafkaException e) {
+      throw Problem.unavailable(String.valueOf(e.getMessage()));
+    } finally {
+      underWay.release();
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package dev.holdfast.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.internal.EstimateJson;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ReachOverKafkaTest {
+  private static final String PATH = "/v1/reach/r";
+
+  @TempDir Path directory;
+
+  private final String name = TestKafka.newName();
+
+  private static Estimate ask(Api api, String segments) {
+    HttpResponse<String> response =
+        await()
+            .atMost(TestKafka.PATIENCE)
+            .pollDelay(Duration.ZERO)
+            .until(
+                () -> api.post(PATH, "{'segments':[" + segments + "]}"),
+                answer -> answer.statusCode() != 503);
+    assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
+    return EstimateJson.read(response.body().getBytes(UTF_8));
+  }
+
+  @Test
+  void answersUnionsAndNamesWhatIsWrong() throws Exception {
+    try (Served served =
+        new Served(
+            directory,
+            name,
+            "metrics: [{name: r, statistic: reach, segment: c}, {name: all, statistic: distinct}]")) {
+      served.post(
+          IntStream.range(0, 90)
+              .mapToObj(
+                  i ->
+                      "{'key':"
+                          + i % 50
+                          + ",'labels':{'c':'"
+                          + List.of("PT", "ES", "<b>").get(i / 30)
+                          + "'}}")
+              .toArray(String[]::new));
+      served.post("{'op':'reset','key':5}");
+      served.api.awaitValues(Map.of("all", 49.0));
+      assertThat(ask(served.api, "'PT'"))
+          .extracting(Estimate::estimate, Estimate::exact)
+          .containsExactly(29.0, true);
+      assertThat(ask(served.api, "'PT','<b>'"))
+          .isEqualTo(ask(served.api, "'<b>','PT','PT'"))
+          .extracting(Estimate::estimate)
+          .isEqualTo(39.0);
+      assertThat(Run.of("reach", "r", "ES", "--url", served.api.url()).values())
+          .isEqualTo(Map.of("r", 29.0));
+      assertThat(Run.of("reach", "r", "--url", served.api.url()).out())
+          .isEqualToIgnoringNewLines("{\"segments\":[\"<b>\",\"ES\",\"PT\"]}");
+      String tooMany = IntStream.range(0, 1001).mapToObj(Integer::toString).collect(joining(","));
+      Map.of(
+              "{'segments':['FR']}",
+              "404 unknown segment \"FR\"",
+              "{'segments':[]}",
+              "400 the list of segments is empty",
+              "{'segments':[" + tooMany + "]}",
+              "400 too many segments",
+              "[",
+              "400 the body must be")
+          .forEach(
+              (body, problem) -> {
+                HttpResponse<String> response = served.api.post(PATH, body);
+                assertThat(response.statusCode() + " " + Api.json(response).get("detail").asText())
+                    .startsWith(problem);
+              });
+      assertThat(served.api.post("/v1/reach/all", "{}").body()).contains("known: r");
+    }
+  }
+
+  @Test
+  void twoInstancesShareOneBudgetAndItSurvivesAKill() throws Exception {
+    String stream =
+        "partitions: 2, metrics: [{name: r, statistic: reach, segment: c, error: 0.25}, {name: all, statistic: distinct}]";
+    String quick =
+        "session.timeout.ms: 6000, heartbeat.interval.ms: 500, poll.ms: 10, linger.ms: 0";
+    try (Instance first = Instance.serve(directory, TestKafka.configuration(name, quick, stream));
+        Instance second = Instance.serve(directory, TestKafka.configuration(name, quick, stream))) {
+      List<Api> both = List.of(first.ready(), second.ready());
+      both.get(0)
+          .post(
+              "/v1/streams/" + name + "/events",
+              IntStream.range(0, 20_200)
+                  .mapToObj(i -> "{'key':" + i + ",'labels':{'c':'" + (i < 200 ? i : "big") + "'}}")
+                  .collect(joining("\n")));
+      both.get(0).awaitValues(Map.of("all", 20_200.0));
+      // Each instance asks 48 times, which alone would wear out nothing.
+      ExecutorService clients = Executors.newFixedThreadPool(8);
+      List<Estimate> answers =
+          IntStream.range(0, 96)
+              .mapToObj(
+                  i ->
+                      CompletableFuture.supplyAsync(
+                          () -> ask(both.get(i % 2), "'big'," + i), clients))
+              .toList()
+              .stream()
+              .map(CompletableFuture::join)
+              .toList();
+      clients.shutdown();
+      assertThat(answers)
+          .allMatch(answer -> answer.status() == Estimate.Status.OK && !answer.exact());
+      first.close();
+      assertThat(ask(both.get(1), "'big',0")).isEqualTo(answers.get(0));
+      assertThat(
+              IntStream.range(96, 108)
+                  .mapToObj(i -> ask(both.get(1), "'big'," + i).status())
+                  .toList())
+          .startsWith(Estimate.Status.OK)
+          .endsWith(Estimate.Status.DEGRADED);
+    }
+  }
+}

@@ -1,0 +1,246 @@
+package dev.holdfast.sketches.internal.reach;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Key;
+import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.internal.Sketch;
+import it.unimi.dsi.fastutil.Hash;
+import it.unimi.dsi.fastutil.HashCommon;
+import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import it.unimi.dsi.fastutil.longs.Long2ObjectOpenHashMap;
+import it.unimi.dsi.fastutil.longs.LongArrayList;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.function.Predicate;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One segment: the keys with the lowest priorities. When a key leaves, the threshold stays, so what
+ * is held is always every live key below it.
+ *
+ * <p>A sorted array keeps a key to 8 bytes and makes unions a merge. Changes wait in a small map.
+ *
+ * <pre>
+ * version, threshold (longs) | whole (boolean) | count (int) | priority (long; inverted to remove), text if kept...
+ * </pre>
+ */
+public final class BottomK implements Sketch {
+  private static final int PENDING_SHARE = 32;
+
+  private final int capacity;
+  private final Priorities priorities;
+  private final @Nullable Long2ObjectOpenHashMap<String> texts;
+  private LowPriorities settled = LowPriorities.EMPTY;
+
+  /** 1 to add and 0 to remove. */
+  private Long2IntOpenHashMap pending = new Long2IntOpenHashMap(0);
+
+  /** The changes since the last write; null when the next write must be whole. */
+  private @Nullable LongArrayList journal;
+
+  private long version;
+  private boolean dirty = true;
+
+  public BottomK(int capacity, Priorities priorities, boolean keepsKeys) {
+    this.capacity = capacity;
+    this.priorities = priorities;
+    this.texts = keepsKeys ? new Long2ObjectOpenHashMap<>() : null;
+  }
+
+  public static long worstCaseBytes(int capacity) {
+    long pendingSlots =
+        HashCommon.arraySize(capacity / PENDING_SHARE + 1, Hash.DEFAULT_LOAD_FACTOR);
+    return (long) Long.BYTES * capacity + pendingSlots * (Long.BYTES + Integer.BYTES);
+  }
+
+  /**
+   * Rises with every update that could have changed the set, whether or not it touched the sample.
+   */
+  public long version() {
+    return version;
+  }
+
+  public LowPriorities view() {
+    if (!pending.isEmpty()) {
+      settle();
+    }
+    return settled;
+  }
+
+  @Override
+  public void increment(Key key, double delta) {
+    if (delta > 0) {
+      long priority = priorities.of(key.fingerprint());
+      if (texts != null && priority < settled.threshold()) {
+        texts.put(priority, key.text());
+      }
+      change(priority, true);
+    }
+  }
+
+  @Override
+  public void set(Key key, double value) {
+    if (value > 0) {
+      increment(key, value);
+    } else {
+      reset(key);
+    }
+  }
+
+  @Override
+  public void reset(Key key) {
+    change(priorities.of(key.fingerprint()), false);
+  }
+
+  @Override
+  public void resetIf(Predicate<String> matches) {
+    long[] held = view().sorted();
+    bumpUnlessExact();
+    for (long priority :
+        LongStream.of(held)
+            .filter(priority -> matches.test(requireNonNull(texts).get(priority)))
+            .toArray()) {
+      change(priority, false);
+    }
+  }
+
+  @Override
+  public void resetAll() {
+    settled = LowPriorities.EMPTY;
+    pending.clear();
+    if (texts != null) {
+      texts.clear();
+    }
+    journal = null;
+    version++;
+    dirty = true;
+  }
+
+  private void bumpUnlessExact() {
+    if (!settled.isExact()) {
+      version++;
+      dirty = true;
+    }
+  }
+
+  private void change(long priority, boolean present) {
+    bumpUnlessExact();
+    if (priority >= settled.threshold() || holds(priority) == present) {
+      return;
+    }
+    // An exact set has no secret, so there a change of version may tell that it changed.
+    version += settled.isExact() ? 1 : 0;
+    dirty = true;
+    pending.put(priority, present ? 1 : 0);
+    if (journal != null) {
+      journal.add(present ? priority : ~priority);
+      journal = journal.size() > settled.sorted().length ? null : journal;
+    }
+    if (pending.size() > capacity / PENDING_SHARE) {
+      settle();
+    }
+  }
+
+  private boolean holds(long priority) {
+    return pending.containsKey(priority)
+        ? pending.get(priority) == 1
+        : Arrays.binarySearch(settled.sorted(), priority) >= 0;
+  }
+
+  private void settle() {
+    long[] added =
+        pending
+            .keySet()
+            .longStream()
+            .filter(priority -> pending.get(priority) == 1)
+            .sorted()
+            .toArray();
+    long[] kept =
+        added.length == pending.size()
+            ? settled.sorted()
+            : LongStream.of(settled.sorted())
+                .filter(priority -> pending.getOrDefault(priority, 1) == 1)
+                .toArray();
+    settled =
+        new LowPriorities(kept, settled.threshold())
+            .merge(new LowPriorities(added, LowPriorities.ALL), capacity);
+    pending = new Long2IntOpenHashMap(0);
+    if (texts != null && texts.size() > settled.sorted().length) {
+      texts.keySet().removeIf((long priority) -> !holds(priority));
+    }
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return true;
+  }
+
+  /** A segment's size is asked for, and charged, like any other union's. */
+  @Override
+  public boolean hasNews() {
+    return false;
+  }
+
+  @Override
+  public Release release() {
+    throw new UnsupportedOperationException("a segment is queried, not released");
+  }
+
+  @Override
+  public boolean isDirty() {
+    return dirty;
+  }
+
+  @Override
+  public boolean needsWholeWrite() {
+    return journal == null;
+  }
+
+  @Override
+  public void markStored() {
+    journal = new LongArrayList();
+    dirty = false;
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    long[] entries = whole ? view().sorted() : requireNonNull(journal).toLongArray();
+    out.writeLong(version);
+    out.writeLong(view().threshold());
+    out.writeBoolean(whole);
+    out.writeInt(entries.length);
+    for (long entry : entries) {
+      out.writeLong(entry);
+      if (texts != null && entry >= 0) {
+        // The text is gone if a later entry removes the key, or the threshold has passed it.
+        out.writeUTF(texts.getOrDefault(entry, ""));
+      }
+    }
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    version = in.readLong();
+    long threshold = in.readLong();
+    boolean whole = in.readBoolean();
+    long[] entries = new long[Sealed.readCount(in, capacity)];
+    for (int i = 0; i < entries.length; i++) {
+      entries[i] = in.readLong();
+      if (texts != null && entries[i] >= 0) {
+        texts.put(entries[i], in.readUTF());
+      }
+      if (!whole) {
+        pending.put(Math.max(entries[i], ~entries[i]), entries[i] >= 0 ? 1 : 0);
+      }
+    }
+    settled = new LowPriorities(whole ? entries : settled.sorted(), threshold);
+    if (pending.size() > capacity / PENDING_SHARE) {
+      settle();
+    }
+  }
+}

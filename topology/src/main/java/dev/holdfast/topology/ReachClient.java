@@ -1,0 +1,181 @@
+package dev.holdfast.topology;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.sketches.Release;
+import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.engine.Publication;
+import dev.holdfast.topology.internal.engine.ReachQuery;
+import dev.holdfast.topology.internal.engine.ReachReply;
+import dev.holdfast.topology.internal.nodes.Rerouted;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
+/**
+ * Asks a running application about its reach metrics, through Kafka. Thread-safe.
+ *
+ * <p>A query is a record to every shard, and the replies are read once committed, in the same
+ * transactions as their charges. Needs the rights of the application itself.
+ */
+public final class ReachClient implements AutoCloseable {
+  /** The most segments in one union. */
+  public static final int MOST_SEGMENTS = 1000;
+
+  private static final Duration PATIENCE = Duration.ofSeconds(15);
+  private static final int MOST_QUERY_BYTES = 1_000_000;
+
+  private final Layout layout;
+  private final Map<String, Object> consumerProperties;
+  private final Producer<byte[], byte[]> producer;
+  private final SecureRandom ids = new SecureRandom();
+
+  /** Segments never go away, so a name once seen needs no second look. */
+  private final Map<String, SortedSet<String>> known = new ConcurrentHashMap<>();
+
+  ReachClient(
+      Layout layout,
+      Map<String, Object> producerProperties,
+      Map<String, Object> consumerProperties) {
+    this.layout = layout;
+    this.consumerProperties = new HashMap<>(consumerProperties);
+    this.consumerProperties.keySet().removeIf(name -> name.startsWith("group."));
+    this.consumerProperties.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
+    // Closing waits for the fetch that is under way.
+    this.consumerProperties.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 20);
+    this.producer =
+        new KafkaProducer<>(
+            producerProperties, new ByteArraySerializer(), new ByteArraySerializer());
+  }
+
+  /**
+   * The metric's segments. Asking costs no budget.
+   *
+   * @throws org.apache.kafka.common.errors.TimeoutException if a shard does not reply in time
+   */
+  public SortedSet<String> segments(String metric) {
+    SortedSet<String> names = new TreeSet<>();
+    ask(metric, List.of()).forEach(reply -> names.addAll(reply.segments()));
+    SortedSet<String> fixed = Collections.unmodifiableSortedSet(names);
+    known.put(metric, fixed);
+    return fixed;
+  }
+
+  /**
+   * The number of distinct keys in any of the segments.
+   *
+   * @throws IllegalArgumentException if there are no segments or too many
+   * @throws NoSuchElementException if the metric or a segment is unknown
+   * @throws org.apache.kafka.common.errors.TimeoutException if a shard does not reply in time
+   */
+  public Estimate union(String metric, Collection<String> segments) {
+    List<String> names = List.copyOf(new TreeSet<>(segments));
+    if (names.isEmpty() || names.size() > MOST_SEGMENTS) {
+      throw new IllegalArgumentException(
+          names.isEmpty()
+              ? "the list of segments is empty"
+              : "too many segments: " + names.size() + ", past the limit of " + MOST_SEGMENTS);
+    }
+    if (!known.getOrDefault(metric, Collections.emptySortedSet()).containsAll(names)) {
+      Set<String> present = segments(metric);
+      names.stream()
+          .filter(name -> !present.contains(name))
+          .findFirst()
+          .ifPresent(
+              name -> {
+                throw new NoSuchElementException(
+                    "unknown segment " + Text.quote(name) + " of " + metric);
+              });
+    }
+    List<ReachReply> replies = ask(metric, names);
+    ToLongFunction<ToLongFunction<ReachReply>> latest =
+        field -> replies.stream().mapToLong(field).max().orElseThrow();
+    return Publication.of(
+        Series.of(metric),
+        replies.stream().map(ReachReply::release).reduce(Release::plus).orElseThrow(),
+        true,
+        replies.stream().mapToLong(ReachReply::sequence).sum(),
+        latest.applyAsLong(ReachReply::time),
+        latest.applyAsLong(ReachReply::since));
+  }
+
+  /** Returns the replies in shard order, so that their sum comes out the same every time. */
+  @SuppressWarnings("FutureReturnValueIgnored") // A lost query shows as a missing reply.
+  private List<ReachReply> ask(String metric, List<String> names) {
+    EventStream stream =
+        layout.streams().stream()
+            .filter(
+                candidate ->
+                    candidate.metrics().stream()
+                        .anyMatch(found -> found.name().equals(metric) && found.isReach()))
+            .findFirst()
+            .orElseThrow(
+                () -> new NoSuchElementException("unknown reach metric " + Text.quote(metric)));
+    ReachQuery query =
+        new ReachQuery(
+            ids.nextLong(), metric, System.currentTimeMillis() + PATIENCE.toMillis(), names);
+    byte[] message = Rerouted.write(query);
+    if (message.length > MOST_QUERY_BYTES) {
+      throw new IllegalArgumentException(
+          "the segments' names come to more than " + MOST_QUERY_BYTES + " bytes");
+    }
+    TopicPartition source = new TopicPartition(layout.repliesTopic(), 0);
+    try (var consumer =
+        new KafkaConsumer<>(
+            consumerProperties, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
+      consumer.assign(List.of(source));
+      consumer.seekToEnd(List.of(source));
+      consumer.position(source, PATIENCE);
+      IntStream.range(0, stream.partitions())
+          .forEach(
+              shard ->
+                  producer.send(
+                      new ProducerRecord<>(layout.reroutedTopic(stream), shard, null, message)));
+      List<ReachReply> replies = new ArrayList<>();
+      while (replies.stream().filter(ReachReply::last).count() < stream.partitions()) {
+        if (System.currentTimeMillis() > query.deadline()) {
+          throw new org.apache.kafka.common.errors.TimeoutException(
+              "not every shard replied in "
+                  + PATIENCE.toSeconds()
+                  + " s; one is restoring, rebalancing or far behind");
+        }
+        for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(100))) {
+          Optional.of(ReachReply.fromBytes(record.value()))
+              .filter(reply -> reply.id() == query.id())
+              .ifPresent(replies::add);
+        }
+      }
+      replies.sort(Comparator.comparingInt(ReachReply::shard));
+      return replies;
+    }
+  }
+
+  @Override
+  public void close() {
+    producer.close(Duration.ZERO);
+  }
+}

@@ -1,0 +1,54 @@
+package dev.holdfast.topology.internal.engine;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Sealed;
+import java.util.List;
+
+/**
+ * One shard's reply to a {@link ReachQuery}: its part of the union, or some of its segments' names.
+ *
+ * <pre>
+ * id (long) | shard (int) | last (boolean) | since, time, sequence (longs) | release | count (int) | name (UTF)...
+ * </pre>
+ *
+ * @param last whether this shard has now said everything
+ */
+public record ReachReply(
+    long id,
+    int shard,
+    boolean last,
+    long since,
+    long time,
+    long sequence,
+    Release release,
+    List<String> segments) {
+  public byte[] toBytes() {
+    return Sealed.seal(
+        out -> {
+          out.writeLong(id);
+          out.writeInt(shard);
+          out.writeBoolean(last);
+          out.writeLong(since);
+          out.writeLong(time);
+          out.writeLong(sequence);
+          Sealed.writeRelease(out, release);
+          Sealed.writeTexts(out, segments);
+        });
+  }
+
+  public static ReachReply fromBytes(byte[] bytes) {
+    return Sealed.open(
+        "reach reply",
+        bytes,
+        in ->
+            new ReachReply(
+                in.readLong(),
+                in.readInt(),
+                in.readBoolean(),
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                Sealed.readRelease(in),
+                Sealed.readTexts(in)));
+  }
+}
