@@ -39,6 +39,14 @@ public final class EventStream {
         throw new IllegalArgumentException("two metrics are named " + metric.name());
       }
     }
+    List<String> turnstile =
+        metrics.stream().filter(Metric::isTurnstile).map(Metric::name).toList();
+    if (!turnstile.isEmpty() && (turnstile.size() < metrics.size() || input.isDebezium())) {
+      throw new IllegalArgumentException(
+          turnstile.get(0)
+              + " is a turnstile statistic: it takes inc and dec, and cannot reset a key, whose value it does not know. "
+              + "A resettable statistic, like Debezium, sets and resets keys, and cannot take dec. Give each kind a stream of its own");
+    }
     this.topic = topic;
     this.metrics = List.copyOf(metrics);
     this.partitions = partitions;

@@ -3,6 +3,7 @@ package dev.holdfast.topology;
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.ReachPlan;
+import dev.holdfast.sketches.SecondMomentPlan;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -84,6 +85,11 @@ public final class Metric {
 
   public Plan plan() {
     return plan;
+  }
+
+  /** Whether it takes {@code dec} in place of {@code set} and {@code reset}. */
+  public boolean isTurnstile() {
+    return plan instanceof SecondMomentPlan;
   }
 
   /** Whether it is queried, and not published. Its segments are then its groups. */

@@ -52,8 +52,8 @@ public final class AttackCommand extends PrintingCommand {
       split = ",",
       paramLabel = "S",
       description =
-          "Of distinct, sum, cap, softcap, moment, log1p, reach. Default: distinct,sum,moment,reach.")
-  private List<String> statistics = List.of("distinct", "sum", "moment", "reach");
+          "Of distinct, sum, cap, softcap, moment, log1p, reach, f2. Default: distinct,sum,moment,reach,f2.")
+  private List<String> statistics = List.of("distinct", "sum", "moment", "reach", "f2");
 
   @Option(
       names = "--target",
@@ -97,7 +97,8 @@ public final class AttackCommand extends PrintingCommand {
           "--error must be from 0.01 to below 1, --noise above 0 and at most 1, and --seeds at least 1 (2 with --ordinary)");
     }
     List<String> known =
-        Stream.concat(TOTALS.stream().map(total -> Text.lower(total.kind())), Stream.of("reach"))
+        Stream.concat(
+                TOTALS.stream().map(total -> Text.lower(total.kind())), Stream.of("reach", "f2"))
             .toList();
     if (!known.containsAll(statistics)) {
       throw new UsageException("--statistic takes " + String.join(", ", known));
@@ -125,6 +126,10 @@ public final class AttackCommand extends PrintingCommand {
     }
     if (!ordinary && statistics.contains("reach")) {
       held &= ReachReport.attack(error, games, out(), err());
+    }
+    if (statistics.contains("f2")) {
+      held &=
+          ordinary ? MomentReport.ordinary(error, out()) : MomentReport.attack(error, games, out());
     }
     out().println(held ? "Every check held." : "A check FAILED (marked !).");
     return held ? 0 : 1;

@@ -3,6 +3,8 @@ package dev.holdfast.app.config;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.sketches.ReachPlan;
+import dev.holdfast.sketches.RobustTracker;
+import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.Metric;
@@ -20,6 +22,7 @@ import java.util.stream.Stream;
 /** Reads the entries of a stream's {@code metrics}. */
 final class MetricSections {
   private static final double DEFAULT_ERROR = 0.05;
+  private static final double DEFAULT_F2_ERROR = 0.2;
   private static final List<String> COMMON = List.of("name", "statistic");
   private static final List<String> SERIES =
       List.of("group_by", "max_groups", "window", "grace", "retention");
@@ -43,6 +46,10 @@ final class MetricSections {
               resettable(metric -> Statistic.moment(metric.required("p", Section::number)), "p"),
               "log1p",
               resettable(metric -> Statistic.log1p()),
+              "f2",
+              new Kind(
+                  Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList(),
+                  MetricSections::secondMoment),
               "reach",
               new Kind(
                   List.of("error", "segment", "max_groups"),
@@ -95,6 +102,13 @@ final class MetricSections {
             usual.size(),
             grace,
             retention.orElse(Collections.max(List.of(usual.retention(), grace)))));
+  }
+
+  private static Metric secondMoment(String name, Section metric) {
+    SecondMomentPlan plan = SecondMomentPlan.of(metric.number("error").orElse(DEFAULT_F2_ERROR));
+    return Metric.of(
+        name,
+        metric.choice("method", RobustTracker.Method.class).map(plan::withMethod).orElse(plan));
   }
 
   private static Kind resettable(Function<Section, Statistic> statistic, String... parameters) {

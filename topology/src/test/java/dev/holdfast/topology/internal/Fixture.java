@@ -1,5 +1,7 @@
 package dev.holdfast.topology.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -8,6 +10,7 @@ import dev.holdfast.testdata.Fuzzer;
 import dev.holdfast.topology.StateMismatchException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,23 +18,35 @@ import java.util.Base64;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
 
 /**
- * Bytes that a release stored, as lines of base64. A fixture that exists is never rewritten: a new
- * format gets a new file, which {@code -Dfixtures.write} creates.
+ * Bytes that a release stored, as gzipped lines of base64. A fixture that exists is never
+ * rewritten: a new format gets a new file, which {@code -Dfixtures.write} creates.
  */
 public final class Fixture {
   private Fixture() {}
 
   public static List<byte[]> read(String name, Supplier<List<byte[]>> writtenToday) {
-    Path file = Path.of("src/test/resources/fixtures", name + ".base64");
+    Path file = Path.of("src/test/resources/fixtures", name + ".base64.gz");
     try {
       if (Boolean.getBoolean("fixtures.write") && !Files.exists(file)) {
         Files.createDirectories(file.getParent());
-        Files.write(
-            file, writtenToday.get().stream().map(Base64.getEncoder()::encodeToString).toList());
+        try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(file))) {
+          out.write(
+              writtenToday.get().stream()
+                  .map(Base64.getEncoder()::encodeToString)
+                  .collect(joining("\n"))
+                  .getBytes(UTF_8));
+        }
       }
-      return Files.readAllLines(file).stream().map(Base64.getDecoder()::decode).toList();
+      try (InputStream in = new GZIPInputStream(Files.newInputStream(file))) {
+        return new String(in.readAllBytes(), UTF_8)
+            .lines()
+            .map(Base64.getDecoder()::decode)
+            .toList();
+      }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

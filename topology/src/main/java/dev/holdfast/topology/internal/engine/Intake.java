@@ -13,9 +13,11 @@ import org.jspecify.annotations.Nullable;
 public final class Intake {
   private final EventStream stream;
   private final EventParser parser;
+  private final boolean turnstile;
 
   public Intake(EventStream stream) {
     this.stream = stream;
+    this.turnstile = stream.metrics().get(0).isTurnstile();
     InputMapping input = stream.input();
     this.parser = new EventParser(input.isNative() ? input : input.withLabels(labelsOf(stream)));
   }
@@ -39,10 +41,15 @@ public final class Intake {
     if (event == null) {
       return null;
     }
-    if (event.op() == Event.Op.DEC) {
+    if (turnstile && (event.op() == Event.Op.SET || event.op() == Event.Op.RESET)) {
       throw new Rejection(
           Rejection.Reason.BAD_OP,
-          "dec needs a turnstile stream; on this resettable one, use set or reset");
+          "this is a turnstile stream, which does not know a key's value and so cannot set or reset it; send dec with the amount to take away");
+    }
+    if (!turnstile && event.op() == Event.Op.DEC) {
+      throw new Rejection(
+          Rejection.Reason.BAD_OP,
+          "dec needs a turnstile stream; this resettable one samples keys, so it can forget a key but not subtract from it. Use set or reset");
     }
     if (event.scope() == Event.Scope.PREFIX && !stream.keepsKeys()) {
       throw new Rejection(

@@ -145,7 +145,7 @@ final class MetricShard {
     if (event.op() == Event.Op.SET) {
       cell.sketch.set(key, event.delta());
     } else {
-      cell.sketch.increment(key, event.delta());
+      cell.sketch.increment(key, event.op() == Event.Op.DEC ? -event.delta() : event.delta());
     }
     touch(cell);
   }

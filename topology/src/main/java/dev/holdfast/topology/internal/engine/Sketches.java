@@ -1,11 +1,13 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.internal.NoiseLayer;
 import dev.holdfast.sketches.internal.NoiseModel;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sketch;
+import dev.holdfast.sketches.internal.turnstile.SecondMoment;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import java.util.function.Supplier;
@@ -23,6 +25,9 @@ public final class Sketches {
   }
 
   static Supplier<Sketch> factory(Plan plan, Randomness random) {
+    if (plan instanceof SecondMomentPlan moment) {
+      return () -> new SecondMoment(moment, random);
+    }
     SketchPlan resettable = (SketchPlan) plan;
     NoiseModel noise = NoiseModel.of(resettable);
     return () -> new NoiseLayer(resettable, noise, random);

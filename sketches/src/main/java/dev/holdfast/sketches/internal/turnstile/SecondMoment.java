@@ -1,0 +1,197 @@
+package dev.holdfast.sketches.internal.turnstile;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.SecondMomentPlan;
+import dev.holdfast.sketches.Tracker;
+import dev.holdfast.sketches.internal.Key;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sealed;
+import it.unimi.dsi.fastutil.longs.Long2DoubleMap;
+import it.unimi.dsi.fastutil.longs.Long2DoubleMaps;
+import it.unimi.dsi.fastutil.longs.Long2DoubleOpenHashMap;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * F2 as the service runs it. Updates are summed per key until a release. While few keys are live
+ * those sums are the whole vector, so a small series is exact, small, and spends no flips.
+ *
+ * <p>The sketches are linear, so the journal holds updates, and not the counters that they touch.
+ *
+ * <pre>
+ * has news (boolean) | volume (double) | sketching (boolean) | if so: {@link Wrapper}, whole (boolean),
+ *   if whole each live {@link Ams}: seed (long), counters (doubles) | count (int) | fingerprint (long), delta (double)...
+ * </pre>
+ */
+public final class SecondMoment extends TurnstileSketch {
+  public static final int EXACT_KEYS = 1024;
+
+  private static final int MOST_PENDING = 49_152;
+
+  /** Its square, times the shards, still fits a double. */
+  private static final double MOST_VOLUME = 1e148;
+
+  /** What a plan's sketches come to. */
+  public record Cost(int copies, int flips, long counterBytes) {
+    /** Builds the wrapper over placeholders, so that no size is stated twice. */
+    public static Cost of(SecondMomentPlan plan) {
+      long[] counters = {0};
+      Wrapper wrapper =
+          Wrapper.of(
+              plan.method(),
+              plan.error(),
+              (deviation, seed) -> {
+                counters[0] += Ams.width(deviation);
+                return new Ams(1, seed);
+              },
+              Randomness.seeded(0));
+      return new Cost(wrapper.trackers.size(), wrapper.budget, counters[0] * Double.BYTES);
+    }
+
+    /** With the two maps of updates, which are three quarters full at most. */
+    public long bytes() {
+      return counterBytes + 2L * MOST_PENDING * 4 / 3 * (Long.BYTES + Double.BYTES);
+    }
+  }
+
+  private final SecondMomentPlan plan;
+  private final Randomness random;
+  private final Long2DoubleOpenHashMap pending = new Long2DoubleOpenHashMap(0);
+
+  /** Updates since the last write; null when the next write must be whole. */
+  private @Nullable Long2DoubleOpenHashMap unsaved;
+
+  private @Nullable Wrapper wrapper;
+  private double volume;
+  private boolean hasNews = true;
+  private boolean dirty = true;
+
+  public SecondMoment(SecondMomentPlan plan, Randomness random) {
+    this.plan = plan;
+    this.random = random;
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return volume + delta <= MOST_VOLUME;
+  }
+
+  @Override
+  public void increment(Key key, double delta) {
+    volume += Math.abs(delta);
+    hasNews = true;
+    dirty = true;
+    if (unsaved != null) {
+      unsaved.addTo(key.fingerprint(), delta);
+      unsaved = unsaved.size() < MOST_PENDING ? unsaved : null;
+    }
+    add(key.fingerprint(), delta);
+    if (wrapper == null && pending.size() > EXACT_KEYS) {
+      wrapper = newWrapper();
+      unsaved = null;
+    }
+  }
+
+  private Wrapper newWrapper() {
+    return Wrapper.of(plan.method(), plan.error(), Ams::new, random);
+  }
+
+  private void add(long fingerprint, double delta) {
+    if (pending.addTo(fingerprint, delta) == -delta) {
+      pending.remove(fingerprint);
+    }
+    if (wrapper != null && pending.size() >= MOST_PENDING) {
+      flush(wrapper);
+    }
+  }
+
+  /** Copy by copy, so that each one's counters stay in cache for the whole batch. */
+  private void flush(Wrapper into) {
+    long[] keys = pending.keySet().toLongArray();
+    double[] deltas = pending.values().toDoubleArray();
+    for (Tracker tracker : into.live()) {
+      for (int i = 0; i < keys.length; i++) {
+        tracker.update(keys[i], deltas[i]);
+      }
+    }
+    pending.clear();
+  }
+
+  @Override
+  public boolean hasNews() {
+    return hasNews;
+  }
+
+  @Override
+  public Release release() {
+    boolean review = hasNews;
+    dirty |= hasNews;
+    hasNews = false;
+    if (wrapper == null) {
+      return Release.exactly(pending.values().doubleStream().map(value -> value * value).sum());
+    }
+    flush(wrapper);
+    return review ? wrapper.release() : wrapper.last();
+  }
+
+  @Override
+  public boolean isDirty() {
+    return dirty;
+  }
+
+  /** Exact values are written as they are, since adding them up again could round differently. */
+  @Override
+  public boolean needsWholeWrite() {
+    return unsaved == null || wrapper == null;
+  }
+
+  @Override
+  public void markStored() {
+    unsaved = new Long2DoubleOpenHashMap(0);
+    dirty = false;
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    out.writeBoolean(hasNews);
+    out.writeDouble(volume);
+    out.writeBoolean(wrapper != null);
+    if (wrapper != null) {
+      wrapper.write(out);
+      out.writeBoolean(whole);
+      for (Tracker tracker : whole ? wrapper.live() : List.<Tracker>of()) {
+        ((Ams) tracker).write(out);
+      }
+    }
+    Long2DoubleMap updates = whole ? pending : requireNonNull(unsaved);
+    out.writeInt(updates.size());
+    for (Long2DoubleMap.Entry update : Long2DoubleMaps.fastIterable(updates)) {
+      out.writeLong(update.getLongKey());
+      out.writeDouble(update.getDoubleValue());
+    }
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    hasNews = in.readBoolean();
+    volume = in.readDouble();
+    if (in.readBoolean()) {
+      wrapper = wrapper == null ? newWrapper() : wrapper;
+      wrapper.read(in);
+      for (Tracker tracker : in.readBoolean() ? wrapper.live() : List.<Tracker>of()) {
+        ((Ams) tracker).read(in);
+      }
+    }
+    int count = Sealed.readCount(in, MOST_PENDING);
+    // Entries come in slot order, which would pile up in a map that grows as it goes.
+    pending.ensureCapacity(Math.min(MOST_PENDING, pending.size() + count));
+    for (; count > 0; count--) {
+      add(in.readLong(), in.readDouble());
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package dev.holdfast.sketches.internal.turnstile;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.RobustTracker;
+import dev.holdfast.sketches.Tracker;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sealed;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * What the three methods share: copies of a tracker, an answer that stands until it is off, and a
+ * budget of changes to it.
+ *
+ * <pre>
+ * answer (double) | flips (int) | the method's own state
+ * </pre>
+ */
+public abstract class Wrapper {
+  private static final double LOW_BUDGET = 0.8;
+
+  final double error;
+  final Randomness random;
+  final List<Tracker> trackers = new ArrayList<>();
+  final int budget;
+  double answer;
+  int flips;
+
+  private final Tracker.Factory factory;
+
+  Wrapper(double error, int budget, Tracker.Factory factory, Randomness random) {
+    this.error = checked(error);
+    this.budget = budget;
+    this.factory = factory;
+    this.random = random;
+  }
+
+  public static Wrapper of(
+      RobustTracker.Method method, double error, Tracker.Factory factory, Randomness random) {
+    return switch (method) {
+      case WRAPPER -> new RobustSketch(error, factory, random);
+      case DIFFERENCE -> new RobustDifference(error, factory, random);
+      case SWITCHING -> new SketchSwitching(error, factory, random);
+    };
+  }
+
+  public static double checked(double error) {
+    if (!(error >= 0.02 && error <= 0.5)) {
+      throw new IllegalArgumentException(
+          "the error of a tracker must be from 0.02 to 0.5, but is " + error);
+    }
+    return error;
+  }
+
+  /**
+   * The copies that RobustSketch's own epsilon calls for, if its noise is to stay below a tenth of
+   * them over 2^32 releases with probability 99%.
+   */
+  public static double provedCopies(int flips) {
+    double delta = 0.01;
+    double epsilon = 0.01 / (4 * Math.sqrt(2 * flips * Math.log(1 / delta)));
+    return 10 * 4 / epsilon * Math.log(Math.pow(2, 33) / delta);
+  }
+
+  /** Brings {@link #answer} up to date if it is off, and counts that in {@link #flips}. */
+  abstract void review();
+
+  abstract void writeOwn(DataOutput out) throws IOException;
+
+  abstract void readOwn(DataInput in) throws IOException;
+
+  final List<Tracker> newCopies(int count, double deviation) {
+    List<Tracker> copies =
+        Stream.generate(() -> factory.create(deviation, random.nextLong())).limit(count).toList();
+    trackers.addAll(copies);
+    return copies;
+  }
+
+  final boolean isOff(double estimate, double share) {
+    return Math.abs(answer - estimate) > share * estimate;
+  }
+
+  /** The copies that may still be consulted. */
+  List<Tracker> live() {
+    return flips < budget ? trackers : List.of();
+  }
+
+  public final void update(long key, double delta) {
+    for (Tracker tracker : live()) {
+      tracker.update(key, delta);
+    }
+  }
+
+  public final Release release() {
+    if (flips < budget) {
+      review();
+    }
+    return last();
+  }
+
+  final Release last() {
+    return new Release(
+        answer,
+        error * answer,
+        0,
+        false,
+        flips >= budget
+            ? Release.Budget.SPENT
+            : flips >= LOW_BUDGET * budget ? Release.Budget.LOW : Release.Budget.INTACT);
+  }
+
+  final void write(DataOutput out) throws IOException {
+    out.writeDouble(answer);
+    out.writeInt(flips);
+    writeOwn(out);
+  }
+
+  final void read(DataInput in) throws IOException {
+    answer = in.readDouble();
+    flips = Sealed.readCount(in, 2L * budget);
+    readOwn(in);
+  }
+}

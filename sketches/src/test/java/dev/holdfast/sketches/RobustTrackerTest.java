@@ -1,0 +1,67 @@
+package dev.holdfast.sketches;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import it.unimi.dsi.fastutil.HashCommon;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class RobustTrackerTest {
+  /** Linear counting of the keys with a non-zero value: nothing like an AMS sketch. */
+  private static final class NonZeroKeys implements Tracker {
+    private final double[] buckets = new double[4096];
+    private final long seed;
+    private int used;
+
+    NonZeroKeys(long seed) {
+      this.seed = seed;
+    }
+
+    @Override
+    public void update(long key, double delta) {
+      int bucket = (int) HashCommon.murmurHash3(key + seed) & (buckets.length - 1);
+      used -= buckets[bucket] != 0 ? 1 : 0;
+      buckets[bucket] += delta;
+      used += buckets[bucket] != 0 ? 1 : 0;
+    }
+
+    @Override
+    public double estimate() {
+      return -buckets.length * Math.log1p(-(double) used / buckets.length);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void wrapsATrackerOfAnotherFunction(RobustTracker.Method method) {
+    RobustTracker tracker =
+        RobustTracker.seeded((deviation, seed) -> new NonZeroKeys(seed), method, 0.2, 1);
+    int keys = 3000;
+    for (int step = 0; step < 2 * keys; step++) {
+      tracker.update(step % keys, step < keys ? 5 : -5);
+      if (step % 25 == 24) {
+        double truth = step < keys ? step + 1 : 2 * keys - step - 1;
+        assertThat(tracker.release().estimate()).isCloseTo(truth, within(0.2 * truth));
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void theBudgetRunsLowAndThenOut(RobustTracker.Method method) {
+    RobustTracker tracker = RobustTracker.seeded(RobustTracker.secondMoment(), method, 0.5, 1);
+    List<Release.Budget> budgets = new ArrayList<>();
+    for (int step = 0; step < 5000; step++) {
+      tracker.update(1, step % 2 == 0 ? 3 : -3);
+      Release release = tracker.release();
+      budgets.add(release.budget());
+      if (release.budget() != Release.Budget.SPENT) {
+        assertThat(step % 2 == 0 ? 9.0 : 0.0).isBetween(release.low(), release.high());
+      }
+    }
+    assertThat(budgets).isSorted().contains(Release.Budget.values());
+  }
+}
