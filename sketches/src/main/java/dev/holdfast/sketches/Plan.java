@@ -6,7 +6,7 @@ import java.util.Map;
  * The immutable settings of one kind of sketch. Its {@code toString} names every setting that
  * stored state depends on. Later releases may add kinds.
  */
-public sealed interface Plan permits SketchPlan, ReachPlan, SecondMomentPlan {
+public sealed interface Plan permits SketchPlan, ReachPlan, SecondMomentPlan, PrivateDistinctPlan {
   /** Plans for keys spread evenly over this many sketches, whose releases are added. */
   Plan withShards(int shards);
 

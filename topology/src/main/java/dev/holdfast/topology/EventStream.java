@@ -39,6 +39,13 @@ public final class EventStream {
         throw new IllegalArgumentException("two metrics are named " + metric.name());
       }
     }
+    for (Metric metric : metrics) {
+      if (metric.isPrivate() && metrics.size() > 1) {
+        throw new IllegalArgumentException(
+            metric.name()
+                + " is private and needs its stream to itself; any other metric would show the data, or spend the budget twice");
+      }
+    }
     List<String> turnstile =
         metrics.stream().filter(Metric::isTurnstile).map(Metric::name).toList();
     if (!turnstile.isEmpty() && (turnstile.size() < metrics.size() || input.isDebezium())) {
@@ -90,6 +97,11 @@ public final class EventStream {
 
   public int partitions() {
     return partitions;
+  }
+
+  /** Whether its one metric is private, so that not even counts of its events may be shown. */
+  public boolean isPrivate() {
+    return metrics.get(0).isPrivate();
   }
 
   /** Where records go that cannot be applied. */

@@ -2,6 +2,7 @@ package dev.holdfast.topology;
 
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.SecondMomentPlan;
 import java.util.List;
@@ -48,6 +49,10 @@ public final class Metric {
       throw new IllegalArgumentException(
           "reach takes one segment label, and no other groups or windows; a day can be a segment");
     }
+    if (plan instanceof PrivateDistinctPlan && (!groupBy.isEmpty() || windowing != null)) {
+      throw new IllegalArgumentException(
+          "a private metric has no groups or windows, since which series exist would show the data");
+    }
     this.name = name;
     this.plan = plan;
     this.groupBy = groupBy.stream().sorted().toList();
@@ -57,6 +62,8 @@ public final class Metric {
 
   /** The stream decides the plan's shards, and whether it keeps keys. */
   public static Metric of(String name, Plan plan) {
+    // A plan that cannot be met says so here, and not on a stream thread.
+    plan.worstCaseBytes();
     return new Metric(name, plan, List.of(), null, DEFAULT_MAX_GROUPS);
   }
 
@@ -89,7 +96,12 @@ public final class Metric {
 
   /** Whether it takes {@code dec} in place of {@code set} and {@code reset}. */
   public boolean isTurnstile() {
-    return plan instanceof SecondMomentPlan;
+    return plan instanceof SecondMomentPlan || isPrivate();
+  }
+
+  /** Whether its releases are differentially private, so that nothing else may show its data. */
+  public boolean isPrivate() {
+    return plan instanceof PrivateDistinctPlan;
   }
 
   /** Whether it is queried, and not published. Its segments are then its groups. */

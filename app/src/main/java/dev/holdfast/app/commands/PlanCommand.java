@@ -1,8 +1,10 @@
 package dev.holdfast.app.commands;
 
 import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.internal.Figures;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.engine.Sketches;
 import java.util.LinkedHashMap;
@@ -15,7 +17,8 @@ import picocli.CommandLine.Command;
 public final class PlanCommand extends ConfiguredCommand {
   @Override
   public Integer call() {
-    for (EventStream stream : configuration().holdfast().streams()) {
+    Holdfast holdfast = configuration().holdfast();
+    for (EventStream stream : holdfast.streams()) {
       for (Metric metric : stream.metrics()) {
         Plan plan = Sketches.planOf(metric, stream);
         Map<String, String> lines = new LinkedHashMap<>();
@@ -49,6 +52,12 @@ public final class PlanCommand extends ConfiguredCommand {
                   + " window(s); the figures are for each, and memory grows with its live keys");
         }
         lines.putAll(plan.describe());
+        if (plan instanceof PrivateDistinctPlan privately) {
+          lines.put(
+              "horizon",
+              Figures.span(privately.horizon() * (holdfast.releaseEvery().toMillis() / 1000.0))
+                  + " of running, at this release_every; then exhausted");
+        }
         out().println(metric.name());
         lines.forEach((name, text) -> out().printf("  %-18s %s%n", name, text));
         out().println();

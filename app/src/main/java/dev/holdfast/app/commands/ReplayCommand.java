@@ -35,6 +35,13 @@ public final class ReplayCommand extends ConfiguredCommand {
       throw new UsageException("--release-every must be at least 1, but is " + releaseEvery);
     }
     EventStream stream = configuration().stream(file.topic);
+    if (stream.isPrivate()) {
+      err()
+          .println(
+              seed == null
+                  ? "Each run spends the privacy budget anew, and the number of records is not protected."
+                  : "With --seed, the output is not private.");
+    }
     Progress progress = new Progress(err());
     Replay replay =
         new Replay(

@@ -9,6 +9,7 @@ import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.kafka.Cluster;
 import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.StateReset;
+import dev.holdfast.topology.EventStream;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -35,6 +36,11 @@ public final class ResetStateCommand extends ConfiguredCommand {
   public Integer call() throws IOException {
     Configuration configuration = broker.applyTo(configuration());
     KafkaSettings kafka = configuration.kafka();
+    if (!keepOffsets
+        && configuration.holdfast().streams().stream().anyMatch(EventStream::isPrivate)) {
+      throw new UsageException(
+          "counting a private stream's events again would spend its privacy budget twice; pass --keep-offsets");
+    }
     if (kafka.servers().isEmpty() && EmbeddedBroker.addressIn(broker.dataDirectory).isEmpty()) {
       throw new UsageException(
           "no embedded broker has data in "

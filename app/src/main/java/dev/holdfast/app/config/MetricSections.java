@@ -2,6 +2,8 @@ package dev.holdfast.app.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdfast.sketches.Privacy;
+import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
@@ -50,6 +52,10 @@ final class MetricSections {
               new Kind(
                   Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList(),
                   MetricSections::secondMoment),
+              "private_distinct",
+              new Kind(
+                  List.of("epsilon", "delta", "max_events_per_key", "bound", "horizon"),
+                  MetricSections::privateDistinct),
               "reach",
               new Kind(
                   List.of("error", "segment", "max_groups"),
@@ -109,6 +115,19 @@ final class MetricSections {
     return Metric.of(
         name,
         metric.choice("method", RobustTracker.Method.class).map(plan::withMethod).orElse(plan));
+  }
+
+  private static Metric privateDistinct(String name, Section metric) {
+    PrivateDistinctPlan plan =
+        PrivateDistinctPlan.of(
+            new Privacy(
+                metric.required("epsilon", Section::number),
+                metric.required("delta", Section::number)),
+            metric.required("max_events_per_key", Section::whole));
+    return Metric.of(
+        name,
+        plan.withBound(metric.choice("bound", PrivateDistinctPlan.Bound.class).orElse(plan.bound()))
+            .withHorizon(metric.whole("horizon").map(Long::valueOf).orElse(plan.horizon())));
   }
 
   private static Kind resettable(Function<Section, Statistic> statistic, String... parameters) {

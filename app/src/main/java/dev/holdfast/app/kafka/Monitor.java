@@ -22,7 +22,8 @@ import org.apache.kafka.streams.processor.StateRestoreListener;
 
 /**
  * This instance's Prometheus metrics. Kafka's and the JVM's own are left out on purpose: bytes
- * written, records restored and heap in use all follow the size of the secret sample.
+ * written, records restored and heap in use all follow the size of the secret sample. A private
+ * stream has no counts here at all.
  */
 public final class Monitor implements Observer, StateRestoreListener {
   private final PrometheusMeterRegistry registry =
@@ -34,15 +35,17 @@ public final class Monitor implements Observer, StateRestoreListener {
     gauge("holdfast.ready", "1 while restored and processing", () -> pipeline.isReady() ? 1 : 0);
     gauge("holdfast.restoring.partitions", "Partitions being restored", restoring::size);
     for (EventStream stream : pipeline.holdfast().streams()) {
-      applied(stream, 0);
-      EnumSet.allOf(Rejection.Reason.class)
-          .forEach(reason -> rejections(stream, Text.lower(reason)));
-      gauge(
-          "holdfast.lag.records",
-          "Input records that this instance has yet to fetch",
-          () -> lag(streams, stream),
-          "stream",
-          stream.topic());
+      if (!stream.isPrivate()) {
+        applied(stream, 0);
+        EnumSet.allOf(Rejection.Reason.class)
+            .forEach(reason -> rejections(stream, Text.lower(reason)));
+        gauge(
+            "holdfast.lag.records",
+            "Input records that this instance has yet to fetch",
+            () -> lag(streams, stream),
+            "stream",
+            stream.topic());
+      }
       for (Metric metric : stream.metrics()) {
         gauge(
             "holdfast.release.age.seconds",
@@ -60,12 +63,16 @@ public final class Monitor implements Observer, StateRestoreListener {
 
   @Override
   public void applied(EventStream stream, long events) {
-    registry.counter("holdfast.events", "stream", stream.topic()).increment((double) events);
+    if (!stream.isPrivate()) {
+      registry.counter("holdfast.events", "stream", stream.topic()).increment((double) events);
+    }
   }
 
   @Override
   public void rejected(EventStream stream, String reason) {
-    rejections(stream, reason).increment();
+    if (!stream.isPrivate()) {
+      rejections(stream, reason).increment();
+    }
   }
 
   private io.micrometer.core.instrument.Counter rejections(EventStream stream, String reason) {

@@ -17,6 +17,14 @@ public final class Figures {
     return String.format(Locale.ROOT, Math.abs(count) < 1e15 ? "%,.0f" : "%.3g", count);
   }
 
+  public static String span(double seconds) {
+    return seconds < 120
+        ? String.format(Locale.ROOT, "%.1f seconds", seconds)
+        : seconds < 172_800
+            ? String.format(Locale.ROOT, "%.2f hours", seconds / 3600)
+            : String.format(Locale.ROOT, "%,.1f days", seconds / 86_400);
+  }
+
   public static String percent(double share) {
     return new BigDecimal(100 * share, new MathContext(3)).stripTrailingZeros().toPlainString()
         + "%";

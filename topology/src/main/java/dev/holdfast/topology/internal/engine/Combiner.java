@@ -6,6 +6,7 @@ import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.internal.Stored;
 import dev.holdfast.topology.EventStream;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -30,7 +31,21 @@ public final class Combiner implements Durable {
   private final Set<String> withNews = new TreeSet<>();
   private final Set<String> unsaved = new HashSet<>();
 
+  /** Private metrics, which are published at every beat and stamped with the beat's own time. */
+  private final Set<String> clocked = new HashSet<>();
+
+  private final long beatMillis;
+
+  /** For releases that follow no clock. */
   public Combiner(List<EventStream> streams) {
+    this(streams, Duration.ofMillis(1));
+  }
+
+  public Combiner(List<EventStream> streams, Duration beat) {
+    beatMillis = beat.toMillis();
+    streams.stream()
+        .filter(EventStream::isPrivate)
+        .forEach(stream -> clocked.add(stream.metrics().get(0).name()));
     for (EventStream stream : streams) {
       stream
           .metrics()
@@ -89,6 +104,7 @@ public final class Combiner implements Durable {
    * Publishes the series that have news. One that has ended is published once more, and retired.
    */
   public void publish(long now, Publisher publisher) {
+    clocked.forEach(metric -> renew(metric, total -> true));
     publish(now, publisher, false);
   }
 
@@ -109,7 +125,7 @@ public final class Combiner implements Durable {
       ids.remove();
       unsaved.add(id);
       if (shards != null) {
-        publisher.publish(total.next(shards, now));
+        publisher.publish(total.next(shards, clocked.contains(id) ? now - now % beatMillis : now));
       } else {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
         header.changed();

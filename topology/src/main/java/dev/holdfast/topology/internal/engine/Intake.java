@@ -51,6 +51,11 @@ public final class Intake {
           Rejection.Reason.BAD_OP,
           "dec needs a turnstile stream; this resettable one samples keys, so it can forget a key but not subtract from it. Use set or reset");
     }
+    if (stream.isPrivate() && event.delta() != 1) {
+      throw new Rejection(
+          Rejection.Reason.BAD_DELTA,
+          "a private stream takes a delta of 1 alone, since its noise is sized to hide one insert or delete");
+    }
     if (event.scope() == Event.Scope.PREFIX && !stream.keepsKeys()) {
       throw new Rejection(
           Rejection.Reason.BAD_OP, "a reset by prefix needs keep_keys: true on the stream");

@@ -1,12 +1,15 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.internal.NoiseLayer;
 import dev.holdfast.sketches.internal.NoiseModel;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sketch;
+import dev.holdfast.sketches.internal.privacy.Design;
+import dev.holdfast.sketches.internal.privacy.PrivateCount;
 import dev.holdfast.sketches.internal.turnstile.SecondMoment;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
@@ -27,6 +30,10 @@ public final class Sketches {
   static Supplier<Sketch> factory(Plan plan, Randomness random) {
     if (plan instanceof SecondMomentPlan moment) {
       return () -> new SecondMoment(moment, random);
+    }
+    if (plan instanceof PrivateDistinctPlan privately) {
+      Design design = Design.of(privately);
+      return () -> new PrivateCount(design, random);
     }
     SketchPlan resettable = (SketchPlan) plan;
     NoiseModel noise = NoiseModel.of(resettable);

@@ -40,7 +40,7 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
 
   @Override
   Combiner emptyState() {
-    return new Combiner(layout.streams());
+    return new Combiner(layout.streams(), layout.releaseEvery());
   }
 
   @Override

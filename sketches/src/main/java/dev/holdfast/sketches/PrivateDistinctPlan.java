@@ -1,0 +1,152 @@
+package dev.holdfast.sketches;
+
+import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.sketches.internal.privacy.Design;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+
+/** The immutable settings of {@link PrivateDistinct}. */
+public final class PrivateDistinctPlan implements Plan {
+  /** Who sees to it that no key has more than its share of events. */
+  public enum Bound {
+    /** The sketch, which ignores a key's further events. The default. */
+    ENFORCED,
+    /** The caller. A key with more events gets less privacy, and nothing says so. */
+    PROMISED
+  }
+
+  private final Privacy privacy;
+  private final int maxEventsPerKey;
+  private final Bound bound;
+  private final long horizon;
+  private final int shards;
+
+  private PrivateDistinctPlan(
+      Privacy privacy, int maxEventsPerKey, Bound bound, long horizon, int shards) {
+    if (maxEventsPerKey < 1 || maxEventsPerKey > 1_000_000 || horizon < 1 || horizon > 1L << 32) {
+      throw new IllegalArgumentException(
+          "the events per key must be from 1 to 1,000,000, and the horizon from 1 to 2^32 releases");
+    }
+    this.privacy = privacy;
+    this.maxEventsPerKey = maxEventsPerKey;
+    this.bound = bound;
+    this.horizon = horizon;
+    this.shards = shards;
+  }
+
+  /** With the bound enforced, and a horizon of 2^20 releases. */
+  public static PrivateDistinctPlan of(Privacy privacy, int maxEventsPerKey) {
+    return new PrivateDistinctPlan(privacy, maxEventsPerKey, Bound.ENFORCED, 1 << 20, 1);
+  }
+
+  public PrivateDistinctPlan withBound(Bound bound) {
+    return new PrivateDistinctPlan(privacy, maxEventsPerKey, bound, horizon, shards);
+  }
+
+  /** How many releases the budget covers. */
+  public PrivateDistinctPlan withHorizon(long releases) {
+    return new PrivateDistinctPlan(privacy, maxEventsPerKey, bound, releases, shards);
+  }
+
+  /** An event is on one shard, so each has the whole budget, and their noise adds up. */
+  @Override
+  public PrivateDistinctPlan withShards(int shards) {
+    return new PrivateDistinctPlan(privacy, maxEventsPerKey, bound, horizon, shards);
+  }
+
+  public Privacy privacy() {
+    return privacy;
+  }
+
+  public int maxEventsPerKey() {
+    return maxEventsPerKey;
+  }
+
+  public Bound bound() {
+    return bound;
+  }
+
+  public long horizon() {
+    return horizon;
+  }
+
+  /**
+   * {@inheritDoc}
+   *
+   * @throws IllegalArgumentException if no sketch of a sensible size can meet this plan
+   */
+  @Override
+  public long worstCaseBytes() {
+    return Design.of(this).bytes();
+  }
+
+  @Override
+  public Map<String, String> describe() {
+    Design design = Design.of(this);
+    double deviation = Math.sqrt(design.countVariance() * (design.height() / 2.0) * shards);
+    Map<String, String> lines = new LinkedHashMap<>();
+    lines.put("statistic", "private distinct count");
+    lines.put(
+        "unit of privacy",
+        "one event, of a key with at most "
+            + maxEventsPerKey
+            + (bound == Bound.PROMISED
+                ? " events, as you promise"
+                : " events that count; more are ignored"));
+    lines.put(
+        "budget",
+        String.format(
+            Locale.ROOT,
+            "epsilon %s and delta %s (rho %.3g in zCDP), for all %s releases together",
+            privacy.epsilon(),
+            privacy.delta(),
+            design.rho(),
+            Figures.count(horizon)));
+    lines.put(
+        "capacity",
+        Figures.count(design.tooHigh())
+            + " keys per shard are counted with noise alone; past that, a sample");
+    lines.put(
+        "noise",
+        Figures.count(Math.sqrt((double) design.countVariance()))
+            + " a node; typically "
+            + Figures.count(deviation)
+            + " keys in a release (one standard deviation), times 4 for each level of sampling");
+    lines.put(
+        "typical error",
+        "up to "
+            + Figures.percent(deviation / shards / (design.tooHigh() / 4.0))
+            + " once it samples"
+            + (bound == Bound.PROMISED
+                ? ""
+                : ", of the live keys or the keys ever watched, whichever is more"));
+    lines.put(
+        "blocklist",
+        bound == Bound.PROMISED
+            ? "none"
+            : "expected loss: no key with up to "
+                + (design.allowance() + 1)
+                + " events, and every key with more than "
+                + maxEventsPerKey
+                + "; each event starts a watch on its key with probability "
+                + Figures.percent(design.watchChance()));
+    lines.put(
+        "argued", "the privacy proof in docs/private-distinct.md, which has had no outside review");
+    return lines;
+  }
+
+  @Override
+  public String toString() {
+    return "private distinct, epsilon "
+        + privacy.epsilon()
+        + ", delta "
+        + privacy.delta()
+        + ", "
+        + maxEventsPerKey
+        + " events "
+        + bound.name().toLowerCase(Locale.ROOT)
+        + ", horizon "
+        + horizon;
+  }
+}

@@ -1,0 +1,159 @@
+package dev.holdfast.sketches.internal.privacy;
+
+import dev.holdfast.sketches.internal.Sealed;
+import it.unimi.dsi.fastutil.ints.IntArrayList;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/**
+ * Ganguly's k-set: a linear sketch that any number of keys may pass through, and that gives up its
+ * exact size whenever no more than its capacity are left. Each key is in one cell of each row.
+ * Decoding peels: it finds a cell with one key, takes that key out of all rows, and goes on.
+ *
+ * <pre>
+ * cells in use (int) | cell index (int), count (int), sum of ids (long), sum of checksums (long)...
+ * </pre>
+ */
+final class KSet implements KeyCounts {
+  static final long PRIME = (1L << 61) - 1;
+  static final int BYTES_PER_CELL = Integer.BYTES + 2 * Long.BYTES;
+
+  /** Most cells hold a small count, and an inverse is slow to work out. */
+  private static final long[] INVERSES = LongStream.range(0, 256).map(KSet::inverse).toArray();
+
+  private final int capacity;
+  private final int rows;
+  private final int width;
+  private final KeyHash hash;
+  private int[] counts = {};
+
+  /** For each cell, the sums of count * id and of count * checksum, modulo the prime. */
+  private long[] sums = {};
+
+  KSet(int capacity, int rows, KeyHash hash) {
+    this.capacity = capacity;
+    this.rows = rows;
+    this.width = KSetSizing.width(capacity);
+    this.hash = hash;
+  }
+
+  @Override
+  public void add(long id, int count) {
+    allocate();
+    long weight = Math.floorMod(count, PRIME);
+    long ids = multiply(weight, id);
+    long checksums = multiply(weight, hash.of(id).checksum());
+    for (int row = 0; row < rows; row++) {
+      int cell = hash.cell(row, width);
+      counts[cell] += count;
+      sums[2 * cell] = reduce(sums[2 * cell] + ids);
+      sums[2 * cell + 1] = reduce(sums[2 * cell + 1] + checksums);
+    }
+  }
+
+  private void allocate() {
+    if (counts.length == 0) {
+      counts = new int[rows * width];
+      sums = new long[2 * rows * width];
+    }
+  }
+
+  @Override
+  public OptionalInt size() {
+    KSet rest = new KSet(capacity, rows, hash);
+    rest.counts = counts.clone();
+    rest.sums = sums.clone();
+    IntArrayList changed = new IntArrayList();
+    int found = 0;
+    for (int next = 0; next < counts.length || !changed.isEmpty(); ) {
+      int cell = changed.isEmpty() ? next++ : changed.popInt();
+      long id = rest.singleton(cell);
+      if (id < 0) {
+        continue;
+      }
+      // The paper's own addition: past the capacity, failure must be certain.
+      if (++found > capacity) {
+        return OptionalInt.empty();
+      }
+      rest.add(id, -rest.counts[cell]);
+      for (int row = 0; row < rows; row++) {
+        if (hash.cell(row, width) < next) {
+          changed.push(hash.cell(row, width));
+        }
+      }
+    }
+    return rest.cellsInUse().findAny().isPresent() ? OptionalInt.empty() : OptionalInt.of(found);
+  }
+
+  /**
+   * The singleton test: the cell's one id, or -1. The paper's sum of squares can be fooled once
+   * counts may be negative, so a checksum takes its place.
+   */
+  private long singleton(int cell) {
+    int count = counts[cell];
+    if (count == 0) {
+      return -1;
+    }
+    long weight = Math.floorMod(count, PRIME);
+    long magnitude = Math.abs((long) count);
+    long inverse = magnitude < INVERSES.length ? INVERSES[(int) magnitude] : inverse(magnitude);
+    long id = multiply(sums[2 * cell], count > 0 ? inverse : PRIME - inverse);
+    return multiply(weight, hash.of(id).checksum()) == sums[2 * cell + 1]
+            && hash.cell(cell / width, width) == cell
+        ? id
+        : -1;
+  }
+
+  private IntStream cellsInUse() {
+    return IntStream.range(0, counts.length)
+        .filter(cell -> (counts[cell] | sums[2 * cell] | sums[2 * cell + 1]) != 0);
+  }
+
+  private static long reduce(long belowTwicePrime) {
+    return belowTwicePrime >= PRIME ? belowTwicePrime - PRIME : belowTwicePrime;
+  }
+
+  /** 2^61 is 1 modulo the prime, so the product's upper bits are added to its lower. */
+  private static long multiply(long a, long b) {
+    long low = a * b;
+    return reduce((low & PRIME) + ((low >>> 61) | (Math.multiplyHigh(a, b) << 3)));
+  }
+
+  /** By Fermat's little theorem. */
+  private static long inverse(long value) {
+    long result = 1;
+    for (long exponent = PRIME - 2, power = value;
+        exponent > 0;
+        exponent >>= 1, power = multiply(power, power)) {
+      result = (exponent & 1) == 1 ? multiply(result, power) : result;
+    }
+    return result;
+  }
+
+  @Override
+  public void write(DataOutput out) throws IOException {
+    int[] cells = cellsInUse().toArray();
+    out.writeInt(cells.length);
+    for (int cell : cells) {
+      out.writeInt(cell);
+      out.writeInt(counts[cell]);
+      out.writeLong(sums[2 * cell]);
+      out.writeLong(sums[2 * cell + 1]);
+    }
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    for (int left = Sealed.readCount(in, (long) rows * width); left > 0; left--) {
+      allocate();
+      int cell = Sealed.readCount(in, counts.length - 1);
+      counts[cell] = in.readInt();
+      sums[2 * cell] = in.readLong();
+      sums[2 * cell + 1] = in.readLong();
+    }
+  }
+}

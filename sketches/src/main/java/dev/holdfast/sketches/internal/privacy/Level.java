@@ -1,0 +1,117 @@
+package dev.holdfast.sketches.internal.privacy;
+
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.internal.TreeCounter;
+import it.unimi.dsi.fastutil.longs.Long2IntMap;
+import it.unimi.dsi.fastutil.longs.Long2IntMaps;
+import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.OptionalDouble;
+
+/**
+ * The paper's COUNTING-KSET for one share of the keys, with its part of the blocklist.
+ *
+ * <p>Noise is drawn at every release whatever the KSET does, and a failed KSET looks the same from
+ * outside as a noisy count that is too high. The watch list overflows under the same cover.
+ *
+ * <pre>
+ * count tree | watch tree | retired (boolean) | if whole: {@link KSet}, watched (int), id (long), events left (int)...
+ * </pre>
+ */
+final class Level {
+  final TreeCounter countTree = new TreeCounter();
+  final TreeCounter watchTree = new TreeCounter();
+
+  private final Design design;
+  private final KeyCounts counts;
+
+  /** How many more events each watched key may have. At 0 it is blocked. */
+  private Long2IntOpenHashMap watched = new Long2IntOpenHashMap(0);
+
+  /** Once the watch list is too long, the bound can no longer be enforced here. */
+  private boolean retired;
+
+  private double noise;
+
+  Level(Design design, KeyCounts counts) {
+    this.design = design;
+    this.counts = counts;
+  }
+
+  void apply(long id, int sign, boolean startsWatch) {
+    if (retired) {
+      return;
+    }
+    int left = watched.getOrDefault(id, -1);
+    if (left == 0) {
+      return;
+    }
+    counts.add(id, sign);
+    if (left > 0 || startsWatch) {
+      watched.put(id, left > 0 ? left - 1 : design.allowance());
+    }
+    if (watched.size() > design.watchCapacity()) {
+      retire();
+    }
+  }
+
+  private void retire() {
+    retired = true;
+    watched = new Long2IntOpenHashMap(0);
+  }
+
+  void tick(Randomness random) {
+    noise = countTree.tick((double) DiscreteGaussian.sample(design.countVariance(), random));
+    if (design.isEnforced()
+        && watched.size()
+                + watchTree.tick((double) DiscreteGaussian.sample(design.watchVariance(), random))
+            > design.tooHigh()) {
+      retire();
+    }
+  }
+
+  /** The noisy count as of the last tick, or nothing for TOO-HIGH. */
+  OptionalDouble noisyCount() {
+    return retired
+        ? OptionalDouble.empty()
+        : counts.size().stream()
+            .mapToDouble(size -> size + noise)
+            .filter(noisy -> noisy <= design.tooHigh())
+            .findFirst();
+  }
+
+  void writeNoise(DataOutput out) throws IOException {
+    countTree.write(out);
+    watchTree.write(out);
+    out.writeBoolean(retired);
+  }
+
+  void readNoise(DataInput in) throws IOException {
+    countTree.read(in);
+    watchTree.read(in);
+    if (in.readBoolean()) {
+      retire();
+    }
+  }
+
+  void writeKeys(DataOutput out) throws IOException {
+    counts.write(out);
+    out.writeInt(watched.size());
+    for (Long2IntMap.Entry key : Long2IntMaps.fastIterable(watched)) {
+      out.writeLong(key.getLongKey());
+      out.writeInt(key.getIntValue());
+    }
+  }
+
+  void readKeys(DataInput in) throws IOException {
+    counts.read(in);
+    int count = Sealed.readCount(in, design.watchCapacity());
+    watched = new Long2IntOpenHashMap(count);
+    for (; count > 0; count--) {
+      watched.put(in.readLong(), in.readInt());
+    }
+  }
+}

@@ -1,0 +1,194 @@
+package dev.holdfast.sketches.internal.privacy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Key;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.internal.turnstile.TurnstileSketch;
+import it.unimi.dsi.fastutil.longs.LongArrayList;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The paper's Algorithm 1: hashed levels, of which the densest that is not TOO-HIGH answers.
+ *
+ * <pre>
+ * secret | releases (long) | last release | whole (boolean) | if whole: each {@link Level}'s keys;
+ *   else: events (int), id and flags (long)... | each level's noise
+ * </pre>
+ */
+public final class PrivateCount extends TurnstileSketch {
+  static final int MOST_JOURNALED = 1 << 19;
+
+  /** An id has 61 bits, which leaves room in an event for these. */
+  private static final long DELETES = 1L << 61;
+
+  private static final long STARTS_WATCH = 1L << 62;
+  private static final double LOW_BUDGET = 0.9;
+
+  final List<Level> levels;
+
+  private final Design design;
+  private final Randomness random;
+  private final KeyHash hash;
+  long releases;
+  private Release last = new Release(0, 0, 0, false);
+
+  /** Events since the last write; null when the next write must be whole. */
+  private @Nullable LongArrayList journal;
+
+  private boolean dirty = true;
+
+  public PrivateCount(Design design, Randomness random) {
+    this(design, random, hash -> new KSet(design.capacity(), design.rows(), hash));
+  }
+
+  PrivateCount(Design design, Randomness random, Function<KeyHash, KeyCounts> counts) {
+    KeyHash shared = new KeyHash(random);
+    this.design = design;
+    this.random = random;
+    this.hash = shared;
+    this.levels =
+        Stream.generate(() -> new Level(design, counts.apply(shared)))
+            .limit(design.levels())
+            .toList();
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return delta == 1;
+  }
+
+  /** The delta is 1 or -1. */
+  @Override
+  public void increment(Key key, double delta) {
+    if (releases > design.horizon()) {
+      return;
+    }
+    boolean startsWatch = design.isEnforced() && random.nextOpenUnit() < design.watchChance();
+    long event =
+        Long.remainderUnsigned(key.fingerprint(), KSet.PRIME)
+            | (delta < 0 ? DELETES : 0)
+            | (startsWatch ? STARTS_WATCH : 0);
+    apply(event);
+    dirty = true;
+    if (journal != null) {
+      journal.add(event);
+      journal = journal.size() < MOST_JOURNALED ? journal : null;
+    }
+  }
+
+  private void apply(long event) {
+    long id = event & KSet.PRIME;
+    int sign = (event & DELETES) == 0 ? 1 : -1;
+    int level = hash.of(id).level();
+    levels.get(0).apply(id, sign, (event & STARTS_WATCH) != 0);
+    if (level > 0 && level < levels.size()) {
+      levels.get(level).apply(id, sign, (event & STARTS_WATCH) != 0);
+    }
+  }
+
+  /** Always, or the timing of releases would show when events came. */
+  @Override
+  public boolean hasNews() {
+    return true;
+  }
+
+  @Override
+  public Release release() {
+    dirty = true;
+    if (++releases > design.horizon()) {
+      return spent();
+    }
+    levels.forEach(level -> level.tick(random));
+    for (int index = 0; index < levels.size(); index++) {
+      OptionalDouble count = levels.get(index).noisyCount();
+      if (count.isPresent()) {
+        double scale = Math.pow(4, index);
+        double variance =
+            (double) Long.bitCount(releases) * design.countVariance()
+                + (1 - 1 / scale) * Math.max(0, count.getAsDouble());
+        last =
+            new Release(
+                scale * count.getAsDouble(),
+                0,
+                scale * Math.sqrt(variance),
+                false,
+                releases > LOW_BUDGET * design.horizon()
+                    ? Release.Budget.LOW
+                    : Release.Budget.INTACT);
+        return last;
+      }
+    }
+    // Every level is TOO-HIGH, which follows from the noisy counts alone.
+    return spent();
+  }
+
+  private Release spent() {
+    return new Release(last.value(), 0, last.deviation(), false, Release.Budget.SPENT);
+  }
+
+  @Override
+  public boolean isDirty() {
+    return dirty;
+  }
+
+  @Override
+  public boolean needsWholeWrite() {
+    return journal == null;
+  }
+
+  @Override
+  public void markStored() {
+    journal = new LongArrayList();
+    dirty = false;
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    hash.function.write(out);
+    out.writeLong(releases);
+    Sealed.writeRelease(out, last);
+    out.writeBoolean(whole);
+    if (whole) {
+      for (Level level : levels) {
+        level.writeKeys(out);
+      }
+    } else {
+      out.writeInt(requireNonNull(journal).size());
+      for (long event : journal.toLongArray()) {
+        out.writeLong(event);
+      }
+    }
+    for (Level level : levels) {
+      level.writeNoise(out);
+    }
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    hash.function.read(in);
+    releases = in.readLong();
+    last = Sealed.readRelease(in);
+    if (in.readBoolean()) {
+      for (Level level : levels) {
+        level.readKeys(in);
+      }
+    } else {
+      for (int count = Sealed.readCount(in, MOST_JOURNALED); count > 0; count--) {
+        apply(in.readLong());
+      }
+    }
+    for (Level level : levels) {
+      level.readNoise(in);
+    }
+  }
+}
