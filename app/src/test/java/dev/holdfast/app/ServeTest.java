@@ -3,6 +3,9 @@ package dev.holdfast.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.EventProducer;
+import dev.holdfast.serdes.internal.Packs;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
@@ -73,6 +76,20 @@ class ServeTest {
     assertThat(send.err()).contains("line 2: not valid JSON", "Sent 3002 events");
     served.api.awaitValues(Map.of("keys", 900.0, "sum", 2700.0));
     assertThat(TestKafka.published(served.name)).isEqualTo(served.api.estimates());
+    assertThat(TestKafka.read(served.name))
+        .anyMatch(record -> record.value() != null && Packs.isPack(record.value()));
+  }
+
+  @Test
+  void theProducerHelperKeepsEachKeysOrderAndSendsWithoutAFlush() {
+    try (var kafka = TestKafka.producer()) {
+      EventProducer producer = new EventProducer(kafka, served.name);
+      IntStream.range(0, 50_000)
+          .forEach(i -> producer.send(Event.set("k" + i % 100, Math.floorDiv(i, 100))));
+      producer.flush();
+      producer.send(Event.reset("k0"));
+      served.api.awaitValues(Map.of("keys", 99.0, "sum", 99.0 * 499));
+    }
   }
 
   @Test

@@ -6,6 +6,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A topic of events and the metrics over it. Immutable. */
 public final class EventStream {
@@ -19,9 +20,15 @@ public final class EventStream {
   private final int partitions;
   private final boolean keepsKeys;
   private final InputMapping input;
+  private final @Nullable Boolean packed;
 
   private EventStream(
-      String topic, List<Metric> metrics, int partitions, boolean keepsKeys, InputMapping input) {
+      String topic,
+      List<Metric> metrics,
+      int partitions,
+      boolean keepsKeys,
+      InputMapping input,
+      @Nullable Boolean packed) {
     if (!TOPIC.matcher(topic).matches()) {
       throw new IllegalArgumentException(
           "a topic's name must be 1 to 180 letters, digits, '_', '.' or '-', but is "
@@ -59,24 +66,35 @@ public final class EventStream {
     this.partitions = partitions;
     this.keepsKeys = keepsKeys;
     this.input = input;
+    this.packed = packed;
   }
 
   public static EventStream of(String topic, List<Metric> metrics) {
-    return new EventStream(topic, metrics, DEFAULT_PARTITIONS, false, InputMapping.json());
+    return new EventStream(topic, metrics, DEFAULT_PARTITIONS, false, InputMapping.json(), null);
   }
 
   /** The partitions to create the topic with, 4 by default. An existing topic's count wins. */
   public EventStream withPartitions(int partitions) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
   }
 
   /** Stores sampled keys as text, in memory and in the changelog. A reset by prefix needs that. */
   public EventStream withKeptKeys(boolean keepsKeys) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
   }
 
   public EventStream withInput(InputMapping input) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
+  }
+
+  /** Whether Holdfast's own producers put many events in a record. Any stream reads packs. */
+  public EventStream withPacking(boolean packed) {
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
+  }
+
+  /** By default, just for Holdfast's own shape: a topic in another has other readers. */
+  public boolean isPacked() {
+    return packed == null ? input.isNative() : packed;
   }
 
   public boolean keepsKeys() {

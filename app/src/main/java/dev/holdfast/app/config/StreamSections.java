@@ -33,7 +33,7 @@ final class StreamSections {
   private StreamSections() {}
 
   static EventStream read(Section stream) {
-    stream.allow(List.of("topic", "partitions", "keep_keys", "input", "metrics"));
+    stream.allow(List.of("topic", "partitions", "keep_keys", "pack", "input", "metrics"));
     List<Metric> metrics = stream.sections("metrics").stream().map(MetricSections::read).toList();
     InputMapping input = readInput(stream.section("input"));
     return stream.build(
@@ -42,7 +42,8 @@ final class StreamSections {
           return plain
               .withPartitions(stream.whole("partitions").orElse(plain.partitions()))
               .withKeptKeys(stream.flag("keep_keys"))
-              .withInput(input);
+              .withInput(input)
+              .withPacking(stream.has("pack") ? stream.flag("pack") : input.isNative());
         });
   }
 

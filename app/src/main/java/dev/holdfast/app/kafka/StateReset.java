@@ -2,6 +2,7 @@ package dev.holdfast.app.kafka;
 
 import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.serdes.internal.Acknowledgements;
 import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.internal.Layout;
 import dev.holdfast.topology.internal.Topics;

@@ -97,11 +97,15 @@ final class EventFields {
           Reason.BAD_DELTA,
           delta < 0 ? "delta must not be negative, but is " + delta : "delta must be finite");
     }
+    return of(op, given, delta);
+  }
+
+  static Event of(Event.Op op, String key, double delta) {
     return switch (op) {
-      case INC -> Event.inc(given, delta);
-      case SET -> Event.set(given, delta);
-      case DEC -> Event.dec(given, delta);
-      case RESET -> Event.reset(given);
+      case INC -> Event.inc(key, delta);
+      case SET -> Event.set(key, delta);
+      case DEC -> Event.dec(key, delta);
+      case RESET -> Event.reset(key);
     };
   }
 

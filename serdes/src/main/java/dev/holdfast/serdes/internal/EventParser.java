@@ -31,6 +31,10 @@ public final class EventParser {
         > Limits.RECORD_BYTES) {
       throw Limits.exceeded("the record", Limits.RECORD_BYTES, "bytes");
     }
+    Event plain = mapped == null && value != null ? PlainEvent.parse(value) : null;
+    if (plain != null) {
+      return plain;
+    }
     EventFields fields =
         value == null ? tombstone(recordKey) : read(recordKey, Framing.strip(value));
     return fields == null ? null : fields.toEvent(recordKey);

@@ -20,7 +20,7 @@ class AuditTest {
   private static final int RELEASES = 15;
   private static final int TRIALS = 10_000;
 
-  /** The key flips at these releases, the worst found: each is in nodes of its own. */
+  /** The key flips at these releases, so that each flip is in nodes of its own. */
   private static final List<Integer> FLIPS = List.of(1, 5, 9, 13);
 
   @ParameterizedTest

@@ -9,10 +9,19 @@ import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.streams.processor.api.Record;
 import org.jspecify.annotations.Nullable;
 
-/** An input record and where it came from. */
+/**
+ * An input record and where it came from.
+ *
+ * @param line its number in a packed record, whose one line the value then is; otherwise 0
+ */
 @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
 record Input(
-    int partition, long offset, long timestamp, byte @Nullable [] key, byte @Nullable [] value) {
+    int partition,
+    long offset,
+    int line,
+    long timestamp,
+    byte @Nullable [] key,
+    byte @Nullable [] value) {
   private static final int HEADER_ROOM = 4096;
 
   /**
@@ -30,6 +39,9 @@ record Input(
     add.accept("topic", topic);
     add.accept("partition", partition);
     add.accept("offset", offset);
+    if (line > 0) {
+      add.accept("line", line);
+    }
     if (!fits) {
       add.accept("omitted", true);
     }

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  * end can still reject the very bytes that were produced.
  *
  * <pre>
- * 0 | partition (int) | offset (long) | timestamp (long) | key, value: length (int, -1 for null), bytes
+ * 0 | partition (int) | offset (long) | line (int) | timestamp (long) |
+ *   key, value: length (int, -1 for null), bytes
  * 1 | metric (UTF) | partition (int) | horizon (long)
  * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
  * </pre>
@@ -31,6 +32,7 @@ public final class Rerouted {
           out.writeByte(INPUT);
           out.writeInt(input.partition());
           out.writeLong(input.offset());
+          out.writeInt(input.line());
           out.writeLong(input.timestamp());
           writeBytes(out, input.key());
           writeBytes(out, input.value());
@@ -67,7 +69,12 @@ public final class Rerouted {
             switch (in.readByte()) {
               case INPUT ->
                   new Input(
-                      in.readInt(), in.readLong(), in.readLong(), readBytes(in), readBytes(in));
+                      in.readInt(),
+                      in.readLong(),
+                      in.readInt(),
+                      in.readLong(),
+                      readBytes(in),
+                      readBytes(in));
               case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
               case QUERY ->
                   new ReachQuery(in.readLong(), in.readUTF(), in.readLong(), Sealed.readTexts(in));

@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.nodes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.internal.Packs;
 import dev.holdfast.serdes.internal.Rejection;
 import dev.holdfast.serdes.internal.Routing;
 import dev.holdfast.sketches.internal.Randomness;
@@ -73,9 +74,17 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   public void process(Record<byte[], byte[]> record) {
     RecordMetadata source = context.recordMetadata().orElseThrow();
     if (stream.topic().equals(source.topic())) {
-      take(
-          new Input(partition, source.offset(), record.timestamp(), record.key(), record.value()),
-          record.headers());
+      Packs.Receiver each =
+          (line, bytes) ->
+              take(
+                  new Input(
+                      partition, source.offset(), line, record.timestamp(), record.key(), bytes),
+                  record.headers());
+      if (record.value() != null && Packs.isPack(record.value())) {
+        Packs.split(record.value(), each);
+      } else {
+        each.line(0, record.value());
+      }
     } else {
       Object message = Rerouted.read(record.value());
       if (message instanceof Horizon horizon) {

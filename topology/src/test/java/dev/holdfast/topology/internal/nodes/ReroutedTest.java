@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 class ReroutedTest {
   @Test
   void versionOneStillOpens() {
-    Input input = new Input(3, 17, 1000, null, "{}".getBytes(UTF_8));
+    Input input = new Input(3, 17, 2, 1000, null, "{}".getBytes(UTF_8));
     Horizon horizon = new Horizon("m", 2, 86_400_000);
     List<byte[]> stored =
         Fixture.read("v1-rerouted", () -> List.of(Rerouted.write(input), Rerouted.write(horizon)));

@@ -1,4 +1,4 @@
-package dev.holdfast.app.kafka;
+package dev.holdfast.serdes.internal;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -7,18 +7,18 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
 /** Sends records, and waits for all of them without holding a future for each. */
-final class Acknowledgements {
+public final class Acknowledgements {
   private final Producer<byte[], byte[]> producer;
   private final AtomicInteger outstanding = new AtomicInteger(1);
   private final CompletableFuture<Boolean> outcome = new CompletableFuture<>();
 
-  Acknowledgements(Producer<byte[], byte[]> producer) {
+  public Acknowledgements(Producer<byte[], byte[]> producer) {
     this.producer = producer;
   }
 
   /** Throws if an earlier record has failed, since a key's later events must not overtake it. */
   @SuppressWarnings("FutureReturnValueIgnored") // The callback hears of failure.
-  void send(ProducerRecord<byte[], byte[]> record) {
+  public void send(ProducerRecord<byte[], byte[]> record) {
     if (outcome.isCompletedExceptionally()) {
       outcome.join();
     }
@@ -27,7 +27,7 @@ final class Acknowledgements {
   }
 
   /** Throws a {@link CompletionException} unless Kafka took every record. */
-  void await() {
+  public void await() {
     acknowledge(null);
     outcome.join();
   }

@@ -1,0 +1,195 @@
+package dev.holdfast.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.app.Main;
+import dev.holdfast.app.Service;
+import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.internal.EventJson;
+import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.topology.internal.engine.Replay;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.kafka.common.utils.Utils;
+
+/** Replay, and the service's HTTP side under steady ingest, with the broker in this process. */
+final class ServiceSuite {
+  private static final int FILE_EVENTS = 5_000_000;
+  private static final int GROUP_EVENTS = 2_000_000;
+  private static final int INGEST_PER_TICK = 5_000;
+  private static final int TICK_MILLIS = 50;
+  private static final int READERS = 4;
+  private static final Duration READING = Duration.ofSeconds(8);
+
+  private ServiceSuite() {}
+
+  static void run(int rounds, Path directory) throws Exception {
+    Rounds figures = new Rounds();
+    Path file = directory.resolve("events.jsonl");
+    try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
+      for (Traffic traffic = new Traffic(); traffic.events() < FILE_EVENTS; out.write('\n')) {
+        out.write(EventJson.write(traffic.next()));
+      }
+    }
+    for (int round = 0; round < rounds; round++) {
+      figures.add("`replay` of a file, events a second, with start-up", replay(file));
+      for (int groups : List.of(10, 1000, 50_000)) {
+        figures.add(
+            "Nanoseconds an event, with " + groups + " groups", nanosPerGroupedEvent(groups));
+      }
+    }
+    Configuration configuration =
+        Configuration.parse(
+            """
+        http: {port: 0}
+        streams:
+          - {topic: updates, metrics: [{name: distinct, statistic: distinct}, {name: sum, statistic: sum}]}
+          - {topic: probes, metrics: [{name: probe, statistic: sum}]}
+        """,
+            Map.of());
+    ScheduledExecutorService ingest = Executors.newSingleThreadScheduledExecutor();
+    try (Service service =
+        new Service(configuration, directory, new PrintWriter(Writer.nullWriter()))) {
+      service.await(service.pipeline().running());
+      Delivery delivery =
+          service.pipeline().deliverTo(service.pipeline().holdfast().streams().get(0));
+      Traffic traffic = new Traffic();
+      Future<?> steady =
+          ingest.scheduleAtFixedRate(
+              () ->
+                  IntStream.range(0, INGEST_PER_TICK)
+                      .forEach(i -> delivery.send(EventJson.write(traffic.next()))),
+              0,
+              TICK_MILLIS,
+              TimeUnit.MILLISECONDS);
+      read(service.url(), new Rounds());
+      for (int round = 0; round < rounds; round++) {
+        read(service.url(), figures);
+        probe(service, figures);
+      }
+      if (!steady.cancel(false)) {
+        steady.get();
+      }
+    } finally {
+      ingest.shutdown();
+    }
+    figures.print("Measure");
+  }
+
+  private static double replay(Path file) throws Exception {
+    long start = System.nanoTime();
+    Process replay =
+        new ProcessBuilder(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName(),
+                "replay",
+                file.toString())
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .start();
+    if (replay.waitFor() != 0) {
+      throw new IllegalStateException("replay failed");
+    }
+    return FILE_EVENTS * 1e9 / (System.nanoTime() - start);
+  }
+
+  /** The same keys each time, so that the state's size does not change with the groups. */
+  private static double nanosPerGroupedEvent(int groups) {
+    Replay replay =
+        new Replay(
+            Configuration.parse(
+                "streams: [{topic: t, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
+                Map.of())
+                .stream(null),
+            Randomness.secure(),
+            estimate -> {});
+    List<byte[]> events =
+        IntStream.range(0, GROUP_EVENTS)
+            .mapToObj(
+                i ->
+                    EventJson.write(
+                        Event.inc("k" + i / 2, 1).withLabels(Map.of("g", "g" + i / 2 % groups))))
+            .toList();
+    long start = System.nanoTime();
+    events.forEach(replay::accept);
+    return (double) (System.nanoTime() - start) / GROUP_EVENTS;
+  }
+
+  private static void read(String url, Rounds figures) {
+    long end = System.nanoTime() + READING.toNanos();
+    List<CompletableFuture<long[]>> readers =
+        Stream.generate(
+                () ->
+                    CompletableFuture.supplyAsync(
+                        () -> {
+                          LongStream.Builder nanos = LongStream.builder();
+                          for (long start = System.nanoTime();
+                              start < end;
+                              start = System.nanoTime()) {
+                            get(url + "/v1/estimates");
+                            nanos.add(System.nanoTime() - start);
+                          }
+                          return nanos.build().toArray();
+                        },
+                        task -> new Thread(task).start()))
+            .limit(READERS)
+            .toList();
+    long[] nanos =
+        readers.stream()
+            .map(CompletableFuture::join)
+            .flatMapToLong(LongStream::of)
+            .sorted()
+            .toArray();
+    figures.add("HTTP reads a second, 4 clients", (double) nanos.length / READING.toSeconds());
+    figures.add("Their 99th percentile, ms", nanos[(int) (0.99 * nanos.length)] / 1e6);
+  }
+
+  private static void probe(Service service, Rounds figures) {
+    SplittableRandom pauses = new SplittableRandom();
+    for (int i = 0; i < 5; i++) {
+      Utils.sleep(pauses.nextInt(1000));
+      String before = get(service.url() + "/v1/estimates/probe");
+      long start = System.nanoTime();
+      Delivery delivery =
+          service.pipeline().deliverTo(service.pipeline().holdfast().streams().get(1));
+      delivery.send(EventJson.write(Event.inc("probe", 1)));
+      delivery.finish();
+      while (get(service.url() + "/v1/estimates/probe").equals(before)) {
+        Utils.sleep(5);
+      }
+      figures.add(
+          "From an event to its estimate over HTTP, seconds", (System.nanoTime() - start) / 1e9);
+    }
+  }
+
+  private static String get(String url) {
+    try (InputStream body = URI.create(url).toURL().openStream()) {
+      return new String(body.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

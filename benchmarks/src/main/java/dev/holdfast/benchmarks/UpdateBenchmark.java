@@ -1,0 +1,97 @@
+package dev.holdfast.benchmarks;
+
+import com.dynatrace.hash4j.distinctcount.UltraLogLog;
+import com.dynatrace.hash4j.hashing.Hasher64;
+import com.dynatrace.hash4j.hashing.Hashing;
+import dev.holdfast.sketches.ResettableSketch;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
+import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+import org.apache.datasketches.hll.HllSketch;
+import org.apache.datasketches.hll.TgtHllType;
+import org.apache.datasketches.theta.UpdateSketch;
+import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.State;
+
+/**
+ * One whole stream of 16-byte keys into a new counter. Those that can delete get one delete for
+ * every four inserts; the others get the inserts alone. The peers are sized for about our
+ * deviation.
+ */
+@State(Scope.Benchmark)
+public class UpdateBenchmark {
+  /** A counter under test, and the object that holds its memory. */
+  record Counter(Object state, Consumer<byte[]> insert, @Nullable Consumer<byte[]> delete) {}
+
+  static final long KEYS = 50_000_000;
+
+  private static final int LOG_REGISTERS = 17;
+  private static final Hasher64 HASH = Hashing.komihash5_0();
+
+  @Param("distinct")
+  public String counter = "";
+
+  @Param("50000000")
+  public long keys;
+
+  static Counter create(String name) {
+    return switch (name) {
+      case "distinct" -> ours(Statistic.distinct());
+      case "sum" -> ours(Statistic.sum());
+      case "cap" -> ours(Statistic.cap(5));
+      case "softcap" -> ours(Statistic.softCap(10));
+      case "moment" -> ours(Statistic.moment(0.5));
+      case "log1p" -> ours(Statistic.log1p());
+      case "HLL" -> {
+        HllSketch sketch = new HllSketch(LOG_REGISTERS, TgtHllType.HLL_8);
+        yield new Counter(sketch, sketch::update, null);
+      }
+      case "Theta" -> {
+        UpdateSketch sketch = UpdateSketch.builder().setLogNominalEntries(LOG_REGISTERS).build();
+        yield new Counter(sketch, sketch::update, null);
+      }
+      case "UltraLogLog" -> {
+        UltraLogLog sketch = UltraLogLog.create(LOG_REGISTERS - 1);
+        yield new Counter(sketch, key -> sketch.add(HASH.hashBytesToLong(key)), null);
+      }
+      default -> {
+        LongOpenHashSet set = new LongOpenHashSet();
+        yield new Counter(
+            set,
+            key -> set.add(HASH.hashBytesToLong(key)),
+            key -> set.remove(HASH.hashBytesToLong(key)));
+      }
+    };
+  }
+
+  private static Counter ours(Statistic statistic) {
+    ResettableSketch sketch = ResettableSketch.create(SketchPlan.of(statistic, 0.05));
+    // Amounts vary, so that no function's value can be worked out once.
+    return new Counter(sketch, key -> sketch.increment(key, 1 + (key[7] & 7)), sketch::reset);
+  }
+
+  static long events(String name, long keys) {
+    return create(name).delete() == null ? keys : keys + keys / 4;
+  }
+
+  static Object feed(Counter counter, long keys) {
+    ByteBuffer key = ByteBuffer.allocate(2 * Long.BYTES).putLong(Long.BYTES, 0x686f6c6466617374L);
+    for (long number = 0; number < keys; number++) {
+      counter.insert().accept(key.putLong(0, number).array());
+      if (number % 4 == 3 && counter.delete() != null) {
+        counter.delete().accept(key.putLong(0, number / 2).array());
+      }
+    }
+    return counter.state();
+  }
+
+  @Benchmark
+  public Object stream() {
+    return feed(create(counter), keys);
+  }
+}

@@ -1,0 +1,39 @@
+package dev.holdfast.serdes;
+
+import dev.holdfast.serdes.internal.EventJson;
+import dev.holdfast.serdes.internal.Packer;
+import org.apache.kafka.clients.producer.Producer;
+
+/**
+ * Sends events packed many to a record, each on its key's partition and in order. That is several
+ * times faster to consume than a record an event. Thread-safe.
+ *
+ * <p>An event waits at most 20 ms for company. Packs have no record key, so the topic must not be
+ * compacted.
+ */
+public final class EventProducer {
+  private final Packer packer;
+
+  /** The producer stays the caller's to close, after {@link #flush}. It should be idempotent. */
+  public EventProducer(Producer<byte[], byte[]> producer, String topic) {
+    packer = new Packer(producer, topic, producer.partitionsFor(topic).size(), true);
+  }
+
+  /**
+   * Queues one event.
+   *
+   * @throws CompletionException if Kafka has refused an earlier one
+   */
+  public void send(Event event) {
+    packer.send(event, EventJson.write(event));
+  }
+
+  /**
+   * Waits until Kafka has acknowledged every event so far.
+   *
+   * @throws CompletionException if it has not taken them all
+   */
+  public void flush() {
+    packer.flush();
+  }
+}
