@@ -25,6 +25,7 @@ import org.apache.kafka.streams.kstream.Materialized;
 import org.apache.kafka.streams.kstream.Produced;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
+import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.state.KeyValueStore;
@@ -52,6 +53,10 @@ public enum Contender {
 
   Contender(String title) {
     this.title = title;
+  }
+
+  boolean isExact() {
+    return this == EXACT_PROCESSOR || this == EXACT_DSL;
   }
 
   String topic() {
@@ -83,7 +88,7 @@ public enum Contender {
     settings.put(StreamsConfig.ROCKSDB_CONFIG_SETTER_CLASS_CONFIG, FairRocks.class);
     Topology topology =
         switch (contender) {
-          case NO_OP -> source().addProcessor("nothing", () -> record -> {}, "source");
+          case NO_OP -> source().addProcessor("nothing", NoOp::new, "source");
           case EXACT_PROCESSOR ->
               source()
                   .addProcessor("count", ExactCount::new, "source")
@@ -134,6 +139,11 @@ public enum Contender {
         .toStream()
         .to(output, Produced.with(Serdes.String(), Serdes.Long()));
     return builder.build();
+  }
+
+  private static final class NoOp implements Processor<byte[], byte[], Void, Void> {
+    @Override
+    public void process(Record<byte[], byte[]> record) {}
   }
 
   /** Writes just what changes, and publishes its partition's count once a second. */

@@ -27,14 +27,14 @@ import org.apache.kafka.common.utils.Utils;
 
 /** Each contender works off the same backlog on a real broker, timed by its committed offsets. */
 final class KafkaSuite {
-  private static final int EVENTS = 10_200_000;
+  private static final int EVENTS = 20_000_000;
   private static final int PARTITIONS = 4;
 
   /** The exact counts slow down as they grow, so stopping them early flatters them. */
-  private static final Duration LONGEST_RUN = Duration.ofSeconds(45);
+  private static final Duration LONGEST_RUN = Duration.ofSeconds(40);
 
   /** By this share of the events, all shards of the default metric are sampling. */
-  private static final double SAMPLING_FROM = 2.0 / 3;
+  private static final double SAMPLING_FROM = 0.35;
 
   private final String servers;
   private final Admin admin;
@@ -119,6 +119,7 @@ final class KafkaSuite {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xms2g",
                 "-Xmx2g",
+                "-XX:+AlwaysPreTouch",
                 "-cp",
                 System.getProperty("java.class.path"),
                 Contender.class.getName(),
@@ -137,11 +138,11 @@ final class KafkaSuite {
       double seconds = 0;
       double doneBeforeSampling = 0;
       long bytesBeforeSampling = 0;
-      while (done < 1 && seconds < LONGEST_RUN.toSeconds()) {
+      while (done < 1 && (seconds < LONGEST_RUN.toSeconds() || !contender.isExact())) {
         if (!process.isAlive()) {
           throw new IllegalStateException(contender.title + " has died");
         }
-        Utils.sleep(50);
+        Utils.sleep(100);
         double now = (double) committed(application, contender.topic()) / records;
         if (now > done && contender == Contender.DISTINCT && done < SAMPLING_FROM) {
           doneBeforeSampling = now;

@@ -63,8 +63,12 @@ final class LibrarySuite {
                     .timeUnit(TimeUnit.SECONDS)
                     .forks(1)
                     .warmupIterations(keys > UpdateBenchmark.KEYS ? 0 : 1)
-                    .measurementIterations(keys > UpdateBenchmark.KEYS ? 1 : 2)
-                    .jvmArgs("-Xms3g", "-Xmx3g", "--add-modules=jdk.incubator.foreign")
+                    .measurementIterations(1)
+                    .jvmArgs(
+                        "-Xms2g",
+                        "-Xmx2g",
+                        "-XX:+AlwaysPreTouch",
+                        "--add-modules=jdk.incubator.foreign")
                     .shouldFailOnError(true)
                     .verbosity(VerboseMode.SILENT)
                     .build())

@@ -1,10 +1,12 @@
 package dev.holdfast.sketches;
 
+import dev.holdfast.sketches.internal.Batching;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.NoiseLayer;
 import dev.holdfast.sketches.internal.NoiseModel;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.internal.Sketch;
 import java.util.function.Predicate;
 
 /**
@@ -20,12 +22,12 @@ import java.util.function.Predicate;
 public final class ResettableSketch {
   private final SketchPlan plan;
   private final Key key;
-  private final NoiseLayer sketch;
+  private final Sketch sketch;
 
   private ResettableSketch(SketchPlan plan, Key key, Randomness random) {
     this.plan = plan;
     this.key = key;
-    this.sketch = new NoiseLayer(plan, NoiseModel.of(plan), random);
+    this.sketch = new Batching(new NoiseLayer(plan, NoiseModel.of(plan), random));
   }
 
   /** An empty sketch with secret randomness. */

@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.apache.kafka.streams.StreamsConfig;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 
@@ -62,7 +63,15 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
                   .withReleaseEvery(root.duration("release_every").orElse(plain.releaseEvery()))
                   .withEstimatesTopic(root.text("estimates_topic").orElse(plain.estimatesTopic()));
             });
-    return new Configuration(kafka, HttpSettings.read(root.section("http")), holdfast);
+    // Timestamp order between partitions costs Kafka Streams a formatted log line per record, so it
+    // is
+    // kept where resets of many keys, which need it, are to be expected.
+    boolean ordered =
+        streams.stream().anyMatch(stream -> stream.keepsKeys() || stream.input().isDebezium());
+    return new Configuration(
+        kafka.withDefault(StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, ordered ? "0" : "-1"),
+        HttpSettings.read(root.section("http")),
+        holdfast);
   }
 
   /** The named stream, or for null the one stream that there is. */

@@ -40,6 +40,12 @@ public final class KafkaSettings {
           // A new instance's share is ready in seconds, so look sooner than Kafka's ten minutes.
           StreamsConfig.PROBING_REBALANCE_INTERVAL_MS_CONFIG,
           "60000",
+          // While the input has records in hand, a fetch of the quiet internal topics holds up the
+          // next.
+          ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
+          "20",
+          ConsumerConfig.MAX_PARTITION_FETCH_BYTES_CONFIG,
+          Integer.toString(4 << 20),
           ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
           Integer.toString(Topics.REJECTED_BYTES),
           ProducerConfig.BATCH_SIZE_CONFIG,

@@ -71,6 +71,12 @@ public final class Key {
     return this;
   }
 
+  /** For a key that was hashed earlier, where no text is kept. */
+  Key of(long fingerprint) {
+    this.fingerprint = fingerprint;
+    return this;
+  }
+
   public long fingerprint() {
     return fingerprint;
   }

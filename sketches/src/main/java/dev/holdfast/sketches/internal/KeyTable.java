@@ -1,5 +1,8 @@
 package dev.holdfast.sketches.internal;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.function.IntPredicate;
 
 /**
@@ -13,6 +16,10 @@ final class KeyTable {
 
   private static final int MIN_SLOTS = 4;
   private static final int MAX_SLOTS = 1 << 30;
+  private static final VarHandle EIGHT_TAGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final long LOW_BITS = 0x0101010101010101L;
+  private static final long HIGH_BITS = LOW_BITS << 7;
   private static final double[] NO_VALUES = {};
   private static final byte[][] NO_TEXTS = {};
 
@@ -39,10 +46,26 @@ final class KeyTable {
     return size;
   }
 
+  /** Reads where {@link #find} will start, which brings it into cache. The result means nothing. */
+  int warm(long fingerprint) {
+    return tags[(int) fingerprint & (tags.length - 1)];
+  }
+
   int find(long fingerprint) {
     int mask = tags.length - 1;
     byte tag = tagOf(fingerprint);
-    for (int slot = (int) fingerprint & mask; tags[slot] != 0; slot = (slot + 1) & mask) {
+    int home = (int) fingerprint & mask;
+    if (home <= tags.length - Long.BYTES) {
+      // Eight tags at once, since a loop's unpredictable end costs more than the comparisons.
+      long eight = (long) EIGHT_TAGS.get(tags, home);
+      long empty = ~eight & HIGH_BITS;
+      long differing = eight ^ ((tag & 0xff) * LOW_BITS);
+      long matching = (differing - LOW_BITS) & ~differing & HIGH_BITS;
+      if (empty != 0 && (matching & (empty - 1)) == 0) {
+        return ABSENT;
+      }
+    }
+    for (int slot = home; tags[slot] != 0; slot = (slot + 1) & mask) {
       if (tags[slot] == tag && fingerprints[slot] == fingerprint) {
         return slot;
       }

@@ -138,6 +138,10 @@ public final class NoiseLayer implements Sketch {
     }
   }
 
+  KeyTable table() {
+    return sample.table;
+  }
+
   /** Leaves exact mode at the given scale, which must be above 1 for a distinct count. */
   public void startSampling(double scale) {
     sampling = new Sampling(scale);

@@ -42,12 +42,7 @@ public final class Shard implements Durable {
             metric.name() + ReachShard.LEDGER_SUFFIX, new ReachShard(ledger, shard, number));
       } else {
         shard =
-            new MetricShard(
-                metric,
-                stream,
-                number,
-                Sketches.factory(Sketches.planOf(metric, stream), random),
-                now);
+            new MetricShard(metric, stream, number, Sketches.factory(metric, stream, random), now);
       }
       byName.put(metric.name(), shard);
       if (shard.clock != null) {

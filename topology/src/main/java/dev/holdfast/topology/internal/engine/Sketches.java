@@ -4,6 +4,7 @@ import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.internal.Batching;
 import dev.holdfast.sketches.internal.NoiseLayer;
 import dev.holdfast.sketches.internal.NoiseModel;
 import dev.holdfast.sketches.internal.Randomness;
@@ -27,7 +28,8 @@ public final class Sketches {
         : plan;
   }
 
-  static Supplier<Sketch> factory(Plan plan, Randomness random) {
+  static Supplier<Sketch> factory(Metric metric, EventStream stream, Randomness random) {
+    Plan plan = planOf(metric, stream);
     if (plan instanceof SecondMomentPlan moment) {
       return () -> new SecondMoment(moment, random);
     }
@@ -37,6 +39,11 @@ public final class Sketches {
     }
     SketchPlan resettable = (SketchPlan) plan;
     NoiseModel noise = NoiseModel.of(resettable);
-    return () -> new NoiseLayer(resettable, noise, random);
+    // A batch takes 2 kB, which is too much for each of many small groups.
+    boolean batched = metric.groupBy().isEmpty();
+    return () -> {
+      NoiseLayer sketch = new NoiseLayer(resettable, noise, random);
+      return batched ? new Batching(sketch) : sketch;
+    };
   }
 }

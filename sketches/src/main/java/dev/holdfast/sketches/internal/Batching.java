@@ -1,0 +1,139 @@
+package dev.holdfast.sketches.internal;
+
+import dev.holdfast.sketches.Release;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Holds back a few updates and applies them together. A lookup mostly waits for memory, and a tight
+ * loop that reads each one's tag beforehand lets those waits overlap.
+ */
+public final class Batching implements Sketch {
+  private static final int SIZE = 128;
+  private static final double RESET = -1;
+
+  /** A batch of amounts below this cannot matter to overflow. */
+  private static final double LARGE = 1e280;
+
+  private final NoiseLayer sketch;
+  private final boolean keepsKeys;
+  private final long[] fingerprints = new long[SIZE];
+  private final double[] deltas = new double[SIZE];
+  private @Nullable Key holder;
+  private int size;
+
+  /** Keeps the compiler from dropping the reads. */
+  @SuppressWarnings("UnusedVariable")
+  private int tagsRead;
+
+  public Batching(NoiseLayer sketch) {
+    this.sketch = sketch;
+    this.keepsKeys = sketch.table().hasTexts;
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return delta < LARGE || flushed().accepts(delta);
+  }
+
+  @Override
+  public void increment(Key key, double delta) {
+    if (keepsKeys) {
+      sketch.increment(key, delta);
+    } else {
+      queue(key, key.fingerprint(), delta);
+    }
+  }
+
+  @Override
+  public void reset(Key key) {
+    if (keepsKeys) {
+      sketch.reset(key);
+    } else {
+      queue(key, key.fingerprint(), RESET);
+    }
+  }
+
+  @Override
+  public void resetIf(Predicate<String> matches) {
+    flushed().resetIf(matches);
+  }
+
+  @Override
+  public void resetAll() {
+    flushed().resetAll();
+  }
+
+  @Override
+  public boolean hasNews() {
+    return flushed().hasNews();
+  }
+
+  @Override
+  public Release release() {
+    return flushed().release();
+  }
+
+  @Override
+  public boolean isDirty() {
+    return flushed().isDirty();
+  }
+
+  @Override
+  public boolean needsWholeWrite() {
+    return flushed().needsWholeWrite();
+  }
+
+  @Override
+  public void markStored() {
+    flushed().markStored();
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    flushed().write(out, whole);
+  }
+
+  @Override
+  public void read(DataInput in) throws IOException {
+    flushed().read(in);
+  }
+
+  private void queue(Key key, long fingerprint, double delta) {
+    holder = key;
+    fingerprints[size] = fingerprint;
+    deltas[size++] = delta;
+    if (size == SIZE) {
+      flushed();
+    }
+  }
+
+  /** The sketch, with every update so far applied. The holder's key is left as it was. */
+  private NoiseLayer flushed() {
+    Key key = holder;
+    if (key == null) {
+      return sketch;
+    }
+    long current = key.fingerprint();
+    int count = size;
+    size = 0;
+    KeyTable table = sketch.table();
+    int tags = 0;
+    for (int i = 0; i < count; i++) {
+      tags += table.warm(fingerprints[i]);
+    }
+    tagsRead = tags;
+    for (int i = 0; i < count; i++) {
+      if (deltas[i] == RESET) {
+        sketch.reset(key.of(fingerprints[i]));
+      } else {
+        sketch.increment(key.of(fingerprints[i]), deltas[i]);
+      }
+    }
+    key.of(current);
+    return sketch;
+  }
+}
