@@ -12,6 +12,11 @@
   <artifactId>holdfast-serdes</artifactId>
   <description>Events and estimates, their Kafka serdes, and the input formats.</description>
 
+  <properties>
+    <maven.source.skip>false</maven.source.skip>
+    <maven.javadoc.skip>false</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.apache.kafka</groupId>

@@ -12,6 +12,11 @@
   <artifactId>holdfast-sketches</artifactId>
   <description>The algorithms, as a plain library.</description>
 
+  <properties>
+    <maven.source.skip>false</maven.source.skip>
+    <maven.javadoc.skip>false</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>com.dynatrace.hash4j</groupId>

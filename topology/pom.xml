@@ -12,6 +12,11 @@
   <artifactId>holdfast-topology</artifactId>
   <description>Metric definitions, processors and state stores for Kafka Streams.</description>
 
+  <properties>
+    <maven.source.skip>false</maven.source.skip>
+    <maven.javadoc.skip>false</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.holdfast</groupId>

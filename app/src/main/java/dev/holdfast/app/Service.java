@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.http.HttpServer;
+import dev.holdfast.app.http.Overview;
 import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.sketches.internal.Figures;
@@ -22,6 +23,7 @@ import org.apache.kafka.streams.StreamsConfig;
 /** Everything that {@code serve} runs: a broker if none is named, the pipeline, and HTTP. */
 public final class Service implements AutoCloseable {
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
+  private final Overview overview = new Overview();
   private final HttpServer http;
   private final Pipeline pipeline;
 
@@ -29,7 +31,7 @@ public final class Service implements AutoCloseable {
       throws Exception {
     try {
       // HTTP comes first, so that a busy port shows at once and probes get an answer.
-      http = new HttpServer(configuration.http());
+      http = new HttpServer(configuration.http(), overview);
       started.push(http);
       KafkaSettings kafka =
           configuration
@@ -93,6 +95,10 @@ public final class Service implements AutoCloseable {
 
   public String url() {
     return http.url();
+  }
+
+  public Overview overview() {
+    return overview;
   }
 
   public Pipeline pipeline() {

@@ -65,6 +65,9 @@ class FilesTest {
     return Stream.of(
         saved("clean", CLEAN),
         saved("byte-order mark", "\ufeff" + CLEAN),
+        saved(
+            "joined files",
+            "\ufeff" + CLEAN.replace("inc,8", "\ufeffop,key,delta,time,country\ninc,8")),
         saved("CR LF", CLEAN.replace("\n", "\r\n")),
         saved("CR", CLEAN.replace("\n", "\r")),
         saved(
@@ -173,6 +176,12 @@ class FilesTest {
   void aJsonArrayIsRefusedWhole(String file) throws IOException {
     assertThat(replay(file.getBytes(UTF_8), ""))
         .matches(run -> run.code() == 2 && run.err().contains("JSON array") && run.out().isEmpty());
+  }
+
+  @Test
+  void aLaterDecimalCommaExposesAWrongGuess() throws IOException {
+    assertThat(replay("key\tdelta\tcountry\na\t1.234\tPT\nb\t2,5\tPT\n".getBytes(UTF_8), ""))
+        .matches(run -> run.code() == 1 && run.err().contains("--decimal comma"));
   }
 
   @Test

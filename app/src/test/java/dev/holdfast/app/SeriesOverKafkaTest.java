@@ -10,8 +10,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -96,6 +99,25 @@ class SeriesOverKafkaTest {
             new ProducerRecord<>(served.name, TestKafka.bytes("{'op':'reset','prefix':'t1/'}")));
       }
       served.api.awaitValues(Map.of("m", 200.0));
+    }
+  }
+
+  @Test
+  void aCompactedTopicGetsKeyedRecordsAndTheFutureIsRefusedAtOnce() throws Exception {
+    String name = TestKafka.newName();
+    try (Admin admin = TestKafka.admin()) {
+      admin
+          .createTopics(
+              List.of(
+                  new NewTopic(name, 1, (short) 1).configs(Map.of("cleanup.policy", "compact"))))
+          .all()
+          .get();
+    }
+    try (Served served =
+        new Served(directory, name, "metrics: [{name: m, statistic: distinct, window: 1d}]")) {
+      assertThat(
+              served.post("{'key':'a'}", "{'key':'b'}", "{'key':'c','time':'2999-01-01'}").body())
+          .contains("\"accepted\":2", "\"reason\":\"future\"");
     }
   }
 }

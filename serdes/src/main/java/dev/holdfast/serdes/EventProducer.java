@@ -22,7 +22,7 @@ public final class EventProducer {
   /**
    * Queues one event.
    *
-   * @throws CompletionException if Kafka has refused an earlier one
+   * @throws java.util.concurrent.CompletionException if Kafka has refused an earlier one
    */
   public void send(Event event) {
     packer.send(event, EventJson.write(event));
@@ -31,7 +31,7 @@ public final class EventProducer {
   /**
    * Waits until Kafka has acknowledged every event so far.
    *
-   * @throws CompletionException if it has not taken them all
+   * @throws java.util.concurrent.CompletionException if it has not taken them all
    */
   public void flush() {
     packer.flush();

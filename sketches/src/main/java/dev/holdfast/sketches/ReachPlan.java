@@ -65,6 +65,11 @@ public final class ReachPlan implements Plan {
             + ReachEstimator.WORN
             + " different queries, and spent after "
             + Figures.count(ReachEstimator.SPENT));
+    lines.put(
+        "shared budget",
+        "keys share counters, so all are worn after about "
+            + Figures.count(ReachEstimator.queriesPerShard(error))
+            + " sampled answers of any kind");
     lines.put("proved", "the paper's Theorem 5.1, for far more noise than is used here");
     lines.put("measured", "noise and budget, against: holdfast attack --statistic reach");
     return lines;

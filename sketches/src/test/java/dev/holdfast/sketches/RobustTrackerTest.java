@@ -2,10 +2,13 @@ package dev.holdfast.sketches;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import it.unimi.dsi.fastutil.HashCommon;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.DoubleStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -63,5 +66,13 @@ class RobustTrackerTest {
       }
     }
     assertThat(budgets).isSorted().contains(Release.Budget.values());
+  }
+
+  @Test
+  void recoversFromAnUpdateWhoseSquareOverflows() {
+    RobustTracker tracker =
+        RobustTracker.seeded(RobustTracker.secondMoment(), RobustTracker.Method.WRAPPER, 0.2, 1);
+    DoubleStream.of(1e200, -1e200, 10).forEach(delta -> tracker.update(1, delta));
+    assertThat(tracker.release().estimate()).isCloseTo(100, withinPercentage(20));
   }
 }

@@ -35,7 +35,8 @@ class PackingTest {
         "{\n  'key': 'a',\n  'delta': 2\n}\n",
         "{'key':'b','other':\n{'key':'inner','delta':100}\n}",
         "{\n  'key': 'broken',\n  'list': [\n    {'key':'inner','delta':100}\n");
+    driver.send("{'key':'cut short','items':[\n{'key':'inner','delta':100}\n");
     assertThat(driver.values()).containsEntry("sum", 3.0);
-    assertThat(driver.rejections("reason")).containsExactly("malformed");
+    assertThat(driver.rejections("reason")).containsExactly("malformed", "malformed");
   }
 }

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,11 @@ public final class DemoCommand extends PrintingCommand {
           metrics:
             - {name: distinct, statistic: distinct, error: 0.2}
             - {name: sum, statistic: sum, error: 0.2}
+        - topic: visits
+          partitions: 1
+          metrics:
+            - {name: visitors, statistic: distinct, group_by: [country], window: 1m, retention: 3m}
+            - {name: reach, statistic: reach, segment: country}
       """;
 
   private static final int MEAN_KEYS = 200_000;
@@ -76,7 +82,7 @@ public final class DemoCommand extends PrintingCommand {
             directory,
             err())) {
       service.await(stop, service.pipeline().running());
-      err().println("Open " + service.url() + "/v1/estimates, or press Ctrl-C to stop.");
+      err().println("Open " + service.url() + "/ for the charts, or press Ctrl-C to stop.");
       run(service, stop);
     } finally {
       Utils.delete(directory.toFile());
@@ -104,14 +110,31 @@ public final class DemoCommand extends PrintingCommand {
               .map(Updates.class::cast)
               .reduce(eventsTo(delivery), Updates::and));
       delivery.finish();
+      sendVisits(service);
       for (Estimate estimate : settle(service, before, stop)) {
-        print(
-            Duration.between(start, Instant.now()),
-            estimate,
-            requireNonNull(truths.get(estimate.series().metric())));
+        ExactAnswer truth = requireNonNull(truths.get(estimate.series().metric()));
+        service.overview().addTruth(estimate.series().metric(), estimate.time(), truth.value());
+        print(Duration.between(start, Instant.now()), estimate, truth);
       }
       out().flush();
     }
+  }
+
+  /** A little labelled traffic, so that the dashboard has groups, windows and segments to show. */
+  private static void sendVisits(Service service) {
+    Delivery delivery =
+        service.pipeline().deliverTo(service.pipeline().holdfast().streams().get(1));
+    for (String country : List.of("DE", "ES", "FR", "PT")) {
+      ThreadLocalRandom.current()
+          .ints(100, 0, 20_000)
+          .forEach(
+              visitor ->
+                  delivery.send(
+                      EventJson.write(
+                          Event.inc("visitor-" + visitor, 1)
+                              .withLabels(Map.of("country", country)))));
+    }
+    delivery.finish();
   }
 
   private static Updates eventsTo(Delivery delivery) {
@@ -151,6 +174,7 @@ public final class DemoCommand extends PrintingCommand {
   private static List<Estimate> latest(Service service) {
     return service.pipeline().estimates().stream()
         .flatMap(estimates -> estimates.after(""))
+        .filter(estimate -> estimate.series().group().isEmpty())
         .toList();
   }
 

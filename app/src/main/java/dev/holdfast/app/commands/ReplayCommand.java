@@ -1,6 +1,7 @@
 package dev.holdfast.app.commands;
 
 import dev.holdfast.app.UsageException;
+import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.internal.EstimateJson;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.topology.EventStream;
@@ -29,12 +30,26 @@ public final class ReplayCommand extends ConfiguredCommand {
       description = "Makes the run repeatable, and so not robust against whoever knows N.")
   private @Nullable Long seed;
 
+  @Option(
+      names = "--key",
+      paramLabel = "COLUMN",
+      description = "The key's column or field, in place of input.key.")
+  private @Nullable String key;
+
+  @Option(
+      names = "--delta",
+      paramLabel = "COLUMN",
+      description = "The amount's column or field, in place of input.delta.")
+  private @Nullable String delta;
+
   @Override
   public Integer call() throws IOException {
     if (releaseEvery < 1) {
       throw new UsageException("--release-every must be at least 1, but is " + releaseEvery);
     }
-    EventStream stream = configuration().stream(file.topic);
+    EventStream configured = configuration().stream(file.topic);
+    InputMapping keyed = key == null ? configured.input() : configured.input().withKey(key);
+    EventStream stream = configured.withInput(delta == null ? keyed : keyed.withDelta(delta));
     if (stream.isPrivate()) {
       err()
           .println(

@@ -32,7 +32,7 @@ public final class ServeCommand extends ConfiguredCommand {
             err())) {
       service.await(stop, service.pipeline().running());
       if (!stop.isDone()) {
-        err().println("Ready:   " + service.url() + "/v1/estimates");
+        err().println("Ready:   the dashboard is at " + service.url() + "/");
       }
       service.await(stop);
     }

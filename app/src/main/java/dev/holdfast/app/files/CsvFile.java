@@ -14,6 +14,7 @@ import java.util.Optional;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
+import org.apache.commons.lang3.StringUtils;
 
 /**
  * Splits a CSV file into rows. It reads a character for each byte, so that a cell which is not
@@ -68,7 +69,7 @@ final class CsvFile {
     try (CSVParser parser = format.parse(reader)) {
       for (CSVRecord record : parser) {
         List<String> cells = record.toList();
-        if (!cells.stream().allMatch(String::isBlank) && !cells.equals(header)) {
+        if (!cells.stream().allMatch(String::isBlank) && !isHeader(cells)) {
           receiver.record(line, () -> rows.toJson(cells));
         }
         line = linesBefore + parser.getCurrentLineNumber() + 1;
@@ -83,6 +84,13 @@ final class CsvFile {
               e)
           : e.getCause();
     }
+  }
+
+  /** In joined files, a later header may have its own byte-order mark, and so its quotes too. */
+  private boolean isHeader(List<String> cells) {
+    return cells.size() == header.size()
+        && cells.subList(1, cells.size()).equals(header.subList(1, header.size()))
+        && StringUtils.strip(cells.get(0), "\u00ef\u00bb\u00bf\"").equals(header.get(0));
   }
 
   /** Stops a quote that is never closed from swallowing the file into memory. */

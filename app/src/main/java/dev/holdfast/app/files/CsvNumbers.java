@@ -20,6 +20,8 @@ final class CsvNumbers {
   private final boolean semicolons;
   private final Set<Dialect.Decimal> seen = EnumSet.noneOf(Dialect.Decimal.class);
 
+  private boolean guessedPoint;
+
   CsvNumbers(Dialect.@Nullable Decimal given, boolean semicolons) {
     this.given = given;
     this.semicolons = semicolons;
@@ -41,7 +43,13 @@ final class CsvNumbers {
             Text.quote(cell)
                 + " could have decimals or thousands; pass --decimal point or --decimal comma");
       }
+      guessedPoint |= seen.isEmpty();
       point = !seen.contains(Dialect.Decimal.COMMA);
+    } else if (comma && guessedPoint) {
+      throw new Rejection(
+          Rejection.Reason.BAD_DELTA,
+          Text.quote(cell)
+              + " has a decimal comma, but an earlier number was read with a decimal point; pass --decimal comma");
     } else if (point || comma) {
       seen.add(point ? Dialect.Decimal.POINT : Dialect.Decimal.COMMA);
     } else {

@@ -70,7 +70,7 @@ public final class EventFile {
               + Text.quote(CsvRows.keyColumn(stream))
               + ". It starts "
               + Text.quote(table.get().strip())
-              + "; name your own columns under input in a --config file");
+              + "; name yours with replay --key, or under input in a --config file");
     }
     in.reset();
     Lines.read(in, (line, record) -> receiver.record(line, () -> record));

@@ -1,7 +1,5 @@
 package dev.holdfast.app.http;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.HttpSettings;
@@ -16,6 +14,7 @@ import io.javalin.http.Handler;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
 import io.javalin.util.JavalinBindException;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +39,7 @@ public final class HttpServer implements AutoCloseable {
   private volatile @Nullable Pipeline pipeline;
 
   /** Starts listening. Until {@link #serve} is called, it is alive but not ready. */
-  public HttpServer(HttpSettings settings) {
+  public HttpServer(HttpSettings settings, Overview overview) {
     this.settings = settings;
     javalin =
         Javalin.create(
@@ -52,7 +51,7 @@ public final class HttpServer implements AutoCloseable {
                   (server, http) -> Connectors.create(server, http, settings));
               config.jetty.modifyServer(server -> server.setErrorHandler(Problem::sendForJetty));
               config.routes.before(context -> SAFE_HEADERS.forEach(context::header));
-              addRoutes(config.routes, new Guard(settings));
+              addRoutes(config.routes, new Guard(settings), overview);
               addErrors(config.routes);
             });
     try {
@@ -68,7 +67,7 @@ public final class HttpServer implements AutoCloseable {
     }
   }
 
-  private void addRoutes(RoutesConfig routes, Guard guard) {
+  private void addRoutes(RoutesConfig routes, Guard guard, Overview overview) {
     routes.get(
         "/v1/estimates",
         guard.reading(json(context -> new EstimateQuery(pipeline(), context).all())));
@@ -95,12 +94,10 @@ public final class HttpServer implements AutoCloseable {
                     .contentType("text/plain; version=0.0.4; charset=utf-8")));
     routes.get("/healthz", json(context -> health()));
     routes.get("/readyz", json(context -> readiness()));
-    routes.get(
-        "/openapi.json",
-        context ->
-            context
-                .contentType(ContentType.APPLICATION_JSON)
-                .result(requireNonNull(HttpServer.class.getResourceAsStream("openapi.json"))));
+    routes.get("/v1/overview", guard.reading(json(context -> overview.of(pipeline()))));
+    routes.get("/openapi.json", context -> StaticFiles.send(context, "openapi.json"));
+    routes.get("/", context -> StaticFiles.send(context, "index.html"));
+    routes.get("/assets/{file}", StaticFiles::asset);
   }
 
   private static void addErrors(RoutesConfig routes) {
@@ -144,6 +141,15 @@ public final class HttpServer implements AutoCloseable {
       throw Problem.unavailable("connecting to Kafka");
     }
     return current;
+  }
+
+  /** Each as its method and path. */
+  List<String> routes() {
+    return javalin.unsafe.internalRouter.allHttpHandlers().stream()
+        .map(parsed -> parsed.endpoint)
+        .filter(endpoint -> endpoint.method.isHttpMethod())
+        .map(endpoint -> endpoint.method + " " + endpoint.path)
+        .toList();
   }
 
   public void serve(Pipeline pipeline) {

@@ -34,6 +34,7 @@ public final class Delivery {
   public void send(byte[] line) {
     Event event = intake.read(null, line);
     if (event != null) {
+      intake.checkTime(event);
       packer.send(event, line);
       accepted++;
     }

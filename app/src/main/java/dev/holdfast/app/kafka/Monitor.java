@@ -1,5 +1,7 @@
 package dev.holdfast.app.kafka;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.internal.Rejection;
 import dev.holdfast.serdes.internal.Text;
@@ -13,7 +15,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
@@ -55,6 +59,18 @@ public final class Monitor implements Observer, StateRestoreListener {
             metric.name());
       }
     }
+  }
+
+  /** Those that have occurred; none for a private stream. */
+  public Map<String, Long> rejectionsByReason(EventStream stream) {
+    Map<String, Long> counts = new TreeMap<>();
+    registry.find("holdfast.rejections").tag("stream", stream.topic()).counters().stream()
+        .filter(counter -> counter.count() > 0)
+        .forEach(
+            counter ->
+                counts.put(
+                    requireNonNull(counter.getId().getTag("reason")), (long) counter.count()));
+    return counts;
   }
 
   public String scrape() {

@@ -104,9 +104,8 @@ public final class StateReset {
       while (ends.entrySet().stream()
           .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
         for (ConsumerRecord<Bytes, byte[]> record : consumer.poll(Duration.ofMillis(100))) {
-          if (record.value() == null) {
-            keys.remove(record.key());
-          } else if (record.key() != null) {
+          // Also a key that has a tombstone, since a kill may have rolled that back.
+          if (record.key() != null) {
             keys.add(record.key());
           }
         }

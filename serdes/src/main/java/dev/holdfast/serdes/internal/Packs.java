@@ -19,6 +19,10 @@ public final class Packs {
     if (firstEnd >= value.length - 1 || value[0] == 0 || value.length > Limits.RECORD_BYTES) {
       return false;
     }
+    int lastOfFirst = firstEnd > 0 && value[firstEnd - 1] == '\r' ? firstEnd - 2 : firstEnd - 1;
+    if (lastOfFirst >= 0 && "{[,:".indexOf(value[lastOfFirst]) >= 0) {
+      return false; // It goes on in the next line, so what follows is part of it, however broken.
+    }
     for (int start = 0, end = firstEnd;
         start < value.length;
         start = end + 1, end = endOfLine(value, start)) {

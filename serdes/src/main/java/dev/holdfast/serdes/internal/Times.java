@@ -24,7 +24,7 @@ public final class Times {
   private static final Pattern EPOCH =
       Pattern.compile("\\d{1,19}(\\.\\d{1,9})?([eE]\\+?\\d{1,2})?");
   private static final Pattern COMPACT =
-      Pattern.compile("((?:19|20)\\d\\d)(\\d\\d)(\\d\\d)(?:T?(\\d\\d)(\\d\\d)(\\d\\d)Z?)?");
+      Pattern.compile("((?:19|20)\\d\\d)(\\d\\d)(\\d\\d)(?:T?(\\d\\d)(\\d\\d)(\\d\\d)?Z?)?");
 
   private static final Pattern SPELLED =
       Pattern.compile(
@@ -34,9 +34,12 @@ public final class Times {
       (?<b>\\d{1,2}|[a-z]{3,9}) (?:st|nd|rd|th)? [-/.,\\ ]+
       (?<c>\\d{1,4})
       (?: (?:t|,?\\ +(?:at\\ )?) (?<hour>\\d{1,2}) : (?<minute>\\d\\d) (?: :(?<second>\\d\\d) (?:[.,](?<fraction>\\d{1,9}))? )?
-          \\h*(?<half>[ap]m)? \\ *(?:z|utc|gmt)? (?<offset>[+-]\\d\\d(?::?\\d\\d)?)? (?:\\[[^]]+])? )?
+          \\h*(?<half>[ap]m)? \\ *(?:z|utc|gmt)? (?<offset>[+-]\\d\\d(?::?\\d\\d)?)? (?:(?<=z|[+-]\\d\\d:\\d\\d)\\[[^]]+])? )?
       """,
           Pattern.COMMENTS);
+
+  /** Also bounds the patterns' backtracking. */
+  private static final int MOST_CHARS = 100;
 
   private static final Instant LATEST = Instant.parse("9999-12-31T00:00:00Z");
 
@@ -49,11 +52,17 @@ public final class Times {
    */
   public static Instant parse(String text, @Nullable DateOrder order) {
     String plain = text.strip();
+    if (plain.length() > MOST_CHARS) {
+      throw refuse(text, "is too long to be one");
+    }
     try {
       Matcher compact = COMPACT.matcher(plain);
       if (compact.matches()) {
         return parse(
-            compact.replaceFirst(compact.group(4) == null ? "$1-$2-$3" : "$1-$2-$3T$4:$5:$6"),
+            compact.replaceFirst(
+                compact.group(4) == null
+                    ? "$1-$2-$3"
+                    : compact.group(6) == null ? "$1-$2-$3T$4:$5" : "$1-$2-$3T$4:$5:$6"),
             null);
       }
       Instant time = EPOCH.matcher(plain).matches() ? sinceEpoch(plain) : spelled(plain, order);

@@ -22,7 +22,8 @@ class TimesTest {
       2026/1/25                                | 2026-01-25T00:00:00Z
       20260125                                 | 2026-01-25T00:00:00Z
       20260125T100000Z                         | 2026-01-25T10:00:00Z
-      05.01.2026 10:00                         | 2026-01-05T10:00:00Z
+      202601251000                             | 2026-01-25T10:00:00Z
+          05.01.2026 10:00                         | 2026-01-05T10:00:00Z
       25/01/2026                               | 2026-01-25T00:00:00Z
       1/25/2026 12:30 AM                       | 2026-01-25T00:30:00Z
       5-Jan-2026                               | 2026-01-05T00:00:00Z
@@ -44,12 +45,19 @@ class TimesTest {
     "2026-02-30, no real date",
     "46047, spreadsheets",
     "2026-01-25 10:00 EST, cannot be read",
-    "9e99, no real date"
+    "9e99, no real date",
+    "2026-01-05T22:00[America/New_York], cannot be read"
   })
   void refuses(String text, String cause) {
     assertThatThrownBy(() -> Times.parse(text, null))
         .isInstanceOf(Rejection.class)
         .hasMessageContaining(cause);
+  }
+
+  @Test
+  void refusesLongTextBeforeMatchingIt() {
+    assertThatThrownBy(() -> Times.parse("2026-01-05 10:00" + " ".repeat(500_000) + "x", null))
+        .hasMessageContaining("too long");
   }
 
   @Test

@@ -7,11 +7,13 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.holdfast.sketches.Reach;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.reach.ReachEstimator;
 import dev.holdfast.testdata.ReachGain;
 import dev.holdfast.testdata.Scorecard;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ReachTest {
@@ -95,6 +97,26 @@ class ReachTest {
     assertThat(30_000.0).isBetween(release.low(), release.high());
     assertThatThrownBy(() -> Reach.create(LOOSE).robustEstimate(both))
         .hasMessageContaining("another Reach");
+  }
+
+  @Test
+  void aSpentSegmentDoesNotGiveItsThresholdAway() {
+    Reach reach = Reach.seeded(LOOSE, 1);
+    Reach.Segment spent = reach.newSegment();
+    IntStream.range(0, 20_000).forEach(i -> spent.add("k" + i));
+    double threshold = (LOOSE.capacity() - 1) / reach.standardEstimate(List.of(spent)).estimate();
+    List<Release> answers =
+        Stream.generate(() -> reach.trackedEstimate(List.of(spent)))
+            .limit(2000)
+            .skip(1900)
+            .toList();
+    double atThreshold =
+        ReachEstimator.relativeDeviation(LOOSE.error()) * 0.8 * LOOSE.capacity() / threshold;
+    assertThat(answers)
+        .allMatch(
+            answer ->
+                answer.budget() == Release.Budget.SPENT
+                    && answer.deviation() > 1.001 * atThreshold);
   }
 
   @Test

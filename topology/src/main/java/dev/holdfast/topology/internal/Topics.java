@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
-import java.util.function.IntSupplier;
+import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -18,6 +18,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.config.TopicConfig;
+import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
@@ -60,7 +61,8 @@ public final class Topics {
     List<EventStream> streams = new ArrayList<>();
     int rejectedBytes = REJECTED_BYTES;
     for (EventStream stream : layout.streams()) {
-      int partitions = ensureInput(stream);
+      EventStream actual = ensureInput(stream);
+      int partitions = actual.partitions();
       int before = ensure(layout.reroutedTopic(stream), partitions, IN_TRANSIT);
       if (before != partitions) {
         throw new StateMismatchException(
@@ -76,8 +78,12 @@ public final class Topics {
           stream.rejectedTopic(),
           1,
           Map.of(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(REJECTED_BYTES)));
-      rejectedBytes = Math.min(rejectedBytes, recordLimit(stream.rejectedTopic()));
-      streams.add(stream.withPartitions(partitions));
+      rejectedBytes =
+          Math.min(
+              rejectedBytes,
+              Integer.parseInt(
+                  setting(stream.rejectedTopic(), TopicConfig.MAX_MESSAGE_BYTES_CONFIG)));
+      streams.add(actual);
     }
     ensure(layout.releasesTopic(), 1, IN_TRANSIT);
     ensure(layout.repliesTopic(), 1, IN_TRANSIT);
@@ -90,9 +96,20 @@ public final class Topics {
         rejectedBytes);
   }
 
-  /** Returns the real partition count of the stream's topic. */
-  public int ensureInput(EventStream stream) {
-    return ensure(stream.topic(), stream.partitions(), Map.of());
+  /**
+   * Returns the stream with its topic's real partition count, and no packing if it is compacted.
+   */
+  public EventStream ensureInput(EventStream stream) {
+    EventStream actual =
+        stream.withPartitions(ensure(stream.topic(), stream.partitions(), Map.of()));
+    try {
+      return actual.withPacking(
+          stream.isPacked()
+              && !setting(stream.topic(), TopicConfig.CLEANUP_POLICY_CONFIG)
+                  .contains(TopicConfig.CLEANUP_POLICY_COMPACT));
+    } catch (AuthorizationException e) {
+      return actual;
+    }
   }
 
   /** Describes before it creates, so that existing topics need no right to create. */
@@ -121,21 +138,21 @@ public final class Topics {
         .size();
   }
 
-  private int recordLimit(String topic) {
+  private String setting(String topic, String name) {
     ConfigResource resource = new ConfigResource(ConfigResource.Type.TOPIC, topic);
     return onceVisible(
         () -> {
           Config config =
               requireNonNull(join(admin.describeConfigs(List.of(resource)).all()).get(resource));
-          return Integer.parseInt(config.get(TopicConfig.MAX_MESSAGE_BYTES_CONFIG).value());
+          return config.get(name).value();
         });
   }
 
   /** Brokers hear of a new topic a moment after the controller confirms it. */
-  private static int onceVisible(IntSupplier lookup) {
+  private static <T> T onceVisible(Supplier<T> lookup) {
     for (int attempt = 1; ; attempt++) {
       try {
-        return lookup.getAsInt();
+        return lookup.get();
       } catch (UnknownTopicOrPartitionException e) {
         if (attempt == DESCRIBE_ATTEMPTS) {
           throw e;

@@ -22,8 +22,10 @@ public final class ReachEstimator {
    */
   public static final int SPENT = 16 * WORN;
 
-  /** The paper's quarter lets half of a sketch be spent, but we say "exhausted" long before. */
+  /** The paper's quarter lets half of a sketch be spent; this leaves more room for noise. */
   private static final double TARGET_SHARE = 0.8;
+
+  private static final double FULL_SHARE = 0.9;
 
   /** The rate for 2^60 keys or so. */
   private static final double LOWEST_RATE = 1e-13;
@@ -53,6 +55,12 @@ public final class ReachEstimator {
             + Math.pow(error / 8, 2) / 12);
   }
 
+  /** About how many answers on unrelated keys it takes until shared counters are worn. */
+  public static long queriesPerShard(double error) {
+    return (long)
+        (WORN * (Charges.BYTES / (double) Character.BYTES) / (TARGET_SHARE * capacity(error)));
+  }
+
   /** Algorithm 2. */
   public static Release standard(LowPriorities union) {
     int size = union.sorted().length;
@@ -76,16 +84,18 @@ public final class ReachEstimator {
     Crossing crossing = search(union, priority -> charges.of(priority) < SPENT);
     // The bias that the counted keys could carry. Which keys those are is secret, so it gets noise.
     double wear = Math.sqrt(2) * noiseScale * random.nextGaussian();
+    double spent = Math.sqrt(2) * noiseScale * random.nextGaussian();
     for (int i = 0; i < crossing.keys; i++) {
       int charge = charges.of(union.sorted()[i]);
       wear += charge >= SPENT ? 1 : charge >= WORN ? 2 * error : 0;
+      spent += charge >= SPENT ? 1 : 0;
       charges.charge(union.sorted()[i]);
     }
     charges.countQuery();
     wear = charges.queries() <= WORN ? 0 : Math.max(0, wear);
     // Judged against the target, since deletions may have left too few keys to tell from noise.
     Release.Budget budget =
-        wear > 3 * error * target
+        charges.queries() > SPENT && spent > error * target
             ? Release.Budget.SPENT
             : wear > error / 2 * target ? Release.Budget.LOW : Release.Budget.INTACT;
     return crossing.release(
@@ -105,8 +115,11 @@ public final class ReachEstimator {
         count += active.test(sorted[keys]) ? 1 : 0;
       }
       double noisy = count + random.nextLaplace(noiseScale);
-      if (noisy >= target || rate == union.rate()) {
-        // Short of the target at the threshold, keys were deleted or spent: give what there is.
+      // With many keys spent, the search would run on to the threshold, and so reveal a priority.
+      boolean nearlyFull =
+          keys + random.nextLaplace(noiseScale) >= target * FULL_SHARE / TARGET_SHARE;
+      if (noisy >= target || nearlyFull || rate == union.rate()) {
+        // Short of the target, keys were deleted or spent: give what there is.
         return new Crossing(keys, rate, Math.min(target, noisy));
       }
     }

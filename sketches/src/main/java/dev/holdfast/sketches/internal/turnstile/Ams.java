@@ -43,7 +43,8 @@ public final class Ams implements Tracker {
 
   @Override
   public double estimate() {
-    if (squares < peak * DEEP_FALL) {
+    // Written so that it also holds for NaN, which an overflow that has passed leaves behind.
+    if (!(squares >= peak * DEEP_FALL)) {
       recount();
     }
     return squares;

@@ -19,11 +19,11 @@ import java.util.stream.IntStream;
  * counters.
  */
 final class Panel {
-  /**
-   * Epsilon times the number of copies. At 100, noise overturns a unanimous vote once in 400,000,
-   * and the median misses all the copies about as rarely.
-   */
-  private static final double STRENGTH = 100;
+  /** Epsilon times the number of copies. Noise overturns a unanimous vote once in 400,000. */
+  private static final double VOTE_STRENGTH = 100;
+
+  /** A median that misses all copies could be any number at all, so that is below one in 10^10. */
+  private static final double MEDIAN_STRENGTH = 160;
 
   final List<Tracker> copies;
   private final double[] atEnabling;
@@ -36,7 +36,7 @@ final class Panel {
     this.atEnabling = new double[copies.size()];
     this.resolution = error / 40;
     this.random = random;
-    this.majority = new AboveThreshold(copies.size() / 2.0, STRENGTH / copies.size(), random);
+    this.majority = new AboveThreshold(copies.size() / 2.0, VOTE_STRENGTH / copies.size(), random);
   }
 
   /** From now on, each copy speaks of the change since this moment. */
@@ -51,7 +51,7 @@ final class Panel {
 
   double median(double offset) {
     return PrivateMedian.of(
-        estimates(offset).toArray(), resolution, STRENGTH / copies.size(), random);
+        estimates(offset).toArray(), resolution, MEDIAN_STRENGTH / copies.size(), random);
   }
 
   private DoubleStream estimates(double offset) {

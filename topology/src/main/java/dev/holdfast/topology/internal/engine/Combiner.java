@@ -175,8 +175,12 @@ public final class Combiner implements Durable {
     withNews.clear();
     totals.forEach(
         (id, total) -> {
-          if (total.hasNews || !header.metrics.containsKey(total.series.metric())) {
-            withNews.add(id);
+          CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
+          // A metric that has moved to a narrower topic will never hear from its old shards again.
+          if (shards == null
+              || total.byShard.keySet().removeIf(shard -> shard >= shards.since.length)
+              || total.hasNews) {
+            markNews(id, total);
           }
         });
   }

@@ -14,9 +14,11 @@ public final class Intake {
   private final EventStream stream;
   private final EventParser parser;
   private final boolean turnstile;
+  final boolean windowed;
 
   public Intake(EventStream stream) {
     this.stream = stream;
+    this.windowed = stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
     this.turnstile = stream.metrics().get(0).isTurnstile();
     InputMapping input = stream.input();
     this.parser = new EventParser(input.isNative() ? input : input.withLabels(labelsOf(stream)));
@@ -61,5 +63,12 @@ public final class Intake {
           Rejection.Reason.BAD_OP, "a reset by prefix needs keep_keys: true on the stream");
     }
     return event;
+  }
+
+  /** For a producer: what the stream is sure to say of the event's time, whatever its state. */
+  public void checkTime(Event event) {
+    if (windowed && event.time() != null && event.op() != Event.Op.RESET) {
+      WindowClock.refuseFuture(event.time().toEpochMilli(), System.currentTimeMillis());
+    }
   }
 }

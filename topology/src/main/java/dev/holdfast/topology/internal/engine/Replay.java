@@ -25,7 +25,7 @@ public final class Replay implements Combiner.Publisher {
   private final Shard shard;
   private final Combiner combiner;
   private final Consumer<Estimate> output;
-  private final boolean windowed;
+
   private boolean expiring;
 
   public Replay(EventStream stream, Randomness random, Consumer<Estimate> output) {
@@ -34,7 +34,6 @@ public final class Replay implements Combiner.Publisher {
     this.shard = new Shard(single, 0, random, System.currentTimeMillis());
     this.combiner = new Combiner(List.of(single));
     this.output = output;
-    this.windowed = stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
   }
 
   /**
@@ -48,10 +47,10 @@ public final class Replay implements Combiner.Publisher {
     if (event == null) {
       return;
     }
-    long now = windowed ? System.currentTimeMillis() : 0;
+    long now = intake.windowed ? System.currentTimeMillis() : 0;
     shard.admit(event, now, now);
     shard.apply(event, now);
-    if (windowed) {
+    if (intake.windowed) {
       shard.expire(horizon -> expiring = true, combiner::accept);
     }
     if (expiring) {

@@ -84,15 +84,19 @@ final class WindowClock {
     if (time < EARLIEST) {
       throw new Rejection(Rejection.Reason.BAD_TIME, "the time is before the year 1");
     }
-    if (time > now + MOST_AHEAD_MILLIS) {
-      throw new Rejection(
-          Rejection.Reason.FUTURE,
-          Instant.ofEpochMilli(time) + " is more than a day in the future");
-    }
+    refuseFuture(time, now);
     if (endOf(time) + grace <= closing || endOf(time) <= horizon) {
       throw new Rejection(
           Rejection.Reason.LATE,
           Instant.ofEpochMilli(time) + " is past the grace period of " + metric);
+    }
+  }
+
+  static void refuseFuture(long time, long now) {
+    if (time > now + MOST_AHEAD_MILLIS) {
+      throw new Rejection(
+          Rejection.Reason.FUTURE,
+          Instant.ofEpochMilli(time) + " is more than a day in the future");
     }
   }
 

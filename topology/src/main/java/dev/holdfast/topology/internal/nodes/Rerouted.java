@@ -6,6 +6,7 @@ import dev.holdfast.topology.internal.engine.ReachQuery;
 import java.io.DataInputStream;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,6 +59,16 @@ public final class Rerouted {
           out.writeLong(query.deadline());
           Sealed.writeTexts(out, query.segments());
         });
+  }
+
+  /**
+   * An input's original timestamp, which puts it in its place among the other partition's records.
+   */
+  static long timestampOf(byte @Nullable [] bytes, long otherwise) {
+    int at = 2 + Integer.BYTES + Long.BYTES + Integer.BYTES;
+    return bytes != null && bytes.length >= at + Long.BYTES && bytes[1] == INPUT
+        ? ByteBuffer.wrap(bytes).getLong(at)
+        : otherwise;
   }
 
   /** Returns an {@link Input}, a {@link Horizon} or a {@link ReachQuery}. */

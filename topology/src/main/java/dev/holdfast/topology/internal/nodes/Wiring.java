@@ -28,6 +28,10 @@ public final class Wiring {
   private static final TimestampExtractor ZERO_IF_MISSING =
       (record, partitionTime) -> Math.max(0, record.timestamp());
 
+  private static final TimestampExtractor AS_PRODUCED =
+      (record, partitionTime) ->
+          Math.max(0, Rerouted.timestampOf((byte[]) record.value(), record.timestamp()));
+
   @SuppressWarnings("removal") // Its replacement is a default method, so this must be implemented.
   private static final StreamPartitioner<byte[], byte[]> SHARD_IN_KEY =
       (topic, key, value, partitions) -> Optional.of(Set.of(ByteBuffer.wrap(key).getInt()));
@@ -83,8 +87,8 @@ public final class Wiring {
     String prefix = "holdfast-" + stream.topic();
     String shard = prefix + "-shard";
     Names names = new Names(prefix);
-    addSource(topology, prefix + "-source", stream.topic());
-    addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream));
+    addSource(topology, prefix + "-source", stream.topic(), ZERO_IF_MISSING);
+    addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream), AS_PRODUCED);
     topology.addProcessor(
         shard,
         () -> new ShardProcessor(layout, stream, names, observer),
@@ -107,15 +111,15 @@ public final class Wiring {
 
   private static void addCombiner(Layout layout, Topology topology) {
     String combiner = "holdfast-combiner";
-    addSource(topology, combiner + "-source", layout.releasesTopic());
+    addSource(topology, combiner + "-source", layout.releasesTopic(), ZERO_IF_MISSING);
     topology.addProcessor(combiner, () -> new CombineProcessor(layout), combiner + "-source");
     JournaledStore.builders(CombineProcessor.STORE)
         .forEach(store -> topology.addStateStore(store, combiner));
     topology.addSink(CombineProcessor.SINK, layout.estimatesTopic(), TO_BYTES, TO_BYTES, combiner);
   }
 
-  private static void addSource(Topology topology, String name, String topic) {
-    topology.addSource(
-        AutoOffsetReset.earliest(), name, ZERO_IF_MISSING, FROM_BYTES, FROM_BYTES, topic);
+  private static void addSource(
+      Topology topology, String name, String topic, TimestampExtractor time) {
+    topology.addSource(AutoOffsetReset.earliest(), name, time, FROM_BYTES, FROM_BYTES, topic);
   }
 }

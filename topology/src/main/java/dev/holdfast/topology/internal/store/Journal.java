@@ -8,8 +8,6 @@ import dev.holdfast.sketches.internal.Stored;
 import dev.holdfast.topology.internal.engine.Durable;
 import java.io.DataOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -34,8 +32,6 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Journal implements Durable.Changes {
-  /** A quarter of a broker's default record size. */
-  private static final int CHUNK_BYTES = 256 << 10;
 
   /** About what Kafka adds to a record, so that many tiny writes also lead to a fresh start. */
   private static final int RECORD_OVERHEAD = 64;
@@ -68,7 +64,7 @@ public final class Journal implements Durable.Changes {
 
   private final Set<String> deletedElsewhere = new HashSet<>();
   private final Map<String, Integer> obsoleteChunks = new HashMap<>();
-  private final ChunkWriter writer = new ChunkWriter();
+  private final ByteBuffer buffer = ByteBuffer.allocate(ChunkWriter.CHUNK_BYTES);
   private boolean scrub;
 
   public Journal(Log log) {
@@ -187,13 +183,13 @@ public final class Journal implements Durable.Changes {
         || extent.bytes > 2 * extent.wholeBytes) {
       saveWhole(id, entry);
     } else {
-      writer.append(id, extent, false);
+      append(id, extent, false);
     }
   }
 
   private void saveWhole(String id, Stored entry) {
     Extent fresh = new Extent(entry);
-    writer.append(id, fresh, true);
+    append(id, fresh, true);
     fresh.wholeBytes = fresh.bytes;
     Extent old = extents.put(id, fresh);
     deleteChunks(id, fresh.chunks, old == null ? 0 : old.chunks);
@@ -216,86 +212,24 @@ public final class Journal implements Durable.Changes {
     return ByteBuffer.allocate(name.length + Integer.BYTES).put(name).putInt(chunk).array();
   }
 
-  /** Sends chunks as they fill, so that a large write is never held whole. */
-  private final class ChunkWriter {
-    private final ByteBuffer buffer = ByteBuffer.allocate(CHUNK_BYTES);
-
-    void append(String id, Extent extent, boolean whole) {
-      OutputStream chunks =
-          new OutputStream() {
-            @Override
-            public void write(int b) {
-              if (!buffer.hasRemaining()) {
-                send(id, extent);
-              }
-              buffer.put((byte) b);
-            }
-
-            @Override
-            public void write(byte[] bytes, int offset, int length) {
-              if (length <= buffer.remaining()) {
-                buffer.put(bytes, offset, length);
-                return;
-              }
-              for (int i = 0; i < length; i++) {
-                write(bytes[offset + i]);
-              }
-            }
-          };
-      try {
-        buffer.clear();
-        extent.entry.write(new DataOutputStream(chunks), whole);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-      send(id, extent);
-      extent.entry.markStored();
+  private void append(String id, Extent extent, boolean whole) {
+    ChunkWriter writer =
+        new ChunkWriter(
+            buffer,
+            chunk -> {
+              log.put(key(id, extent.chunks++), chunk);
+              extent.bytes += weightOf(chunk);
+            });
+    try {
+      extent.entry.write(new DataOutputStream(writer), whole);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
-
-    private void send(String id, Extent extent) {
-      log.put(
-          key(id, extent.chunks++),
-          Sealed.seal(out -> out.write(buffer.array(), 0, buffer.position())));
-      extent.bytes += buffer.position() + RECORD_OVERHEAD;
-      buffer.clear();
-    }
+    writer.finishChunk();
+    extent.entry.markStored();
   }
 
-  /** Joins chunks, and lets go of each as it is opened. */
-  private static final class ChunkReader extends InputStream {
-    private final String format;
-    private final NavigableMap<Integer, byte[]> chunks;
-    private ByteBuffer current = ByteBuffer.allocate(0);
-    long weight;
-
-    ChunkReader(String format, NavigableMap<Integer, byte[]> chunks) {
-      this.format = format;
-      this.chunks = chunks;
-    }
-
-    boolean hasMore() {
-      while (!current.hasRemaining() && !chunks.isEmpty()) {
-        current =
-            ByteBuffer.wrap(
-                Sealed.open(format, chunks.pollFirstEntry().getValue(), InputStream::readAllBytes));
-        weight += current.remaining() + RECORD_OVERHEAD;
-      }
-      return current.hasRemaining();
-    }
-
-    @Override
-    public int read() {
-      return hasMore() ? current.get() & 0xff : -1;
-    }
-
-    @Override
-    public int read(byte[] into, int offset, int length) {
-      if (!hasMore()) {
-        return -1;
-      }
-      int count = Math.min(length, current.remaining());
-      current.get(into, offset, count);
-      return count;
-    }
+  static long weightOf(byte[] chunk) {
+    return (long) chunk.length + RECORD_OVERHEAD;
   }
 }

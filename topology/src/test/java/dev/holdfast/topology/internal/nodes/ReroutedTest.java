@@ -18,6 +18,7 @@ class ReroutedTest {
         Fixture.read("v1-rerouted", () -> List.of(Rerouted.write(input), Rerouted.write(horizon)));
     assertThat(Rerouted.read(stored.get(0))).usingRecursiveComparison().isEqualTo(input);
     assertThat(Rerouted.read(stored.get(1))).isEqualTo(horizon);
+    assertThat(stored).map(bytes -> Rerouted.timestampOf(bytes, -5)).containsExactly(1000L, -5L);
     ReachQuery query = new ReachQuery(5, "r", 1000, List.of("ES", "PT"));
     assertThat(
             Rerouted.read(

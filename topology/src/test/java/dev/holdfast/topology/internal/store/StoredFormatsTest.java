@@ -156,6 +156,20 @@ class StoredFormatsTest {
   }
 
   @Test
+  void aMetricThatMovesToANarrowerTopicForgetsItsOldShards() {
+    List<byte[]> records =
+        Changelog.recording(
+            journal -> {
+              Combiner wide = new Combiner(List.of(STREAM.withPartitions(2)));
+              wide.accept(new Report("keys", 1, 1, true, 0, Map.of("keys", Release.exactly(5))));
+              journal.drain(wide);
+            });
+    Combiner narrow = Changelog.restore(records, new Combiner(List.of(STREAM)));
+    narrow.accept(new Report("keys", 0, 2, true, 0, Map.of("keys", Release.exactly(1))));
+    assertThat(published(narrow)).extracting(Estimate::estimate).containsExactly(1.0);
+  }
+
+  @Test
   void keysKeepTheirShards() {
 
     assertThat(Stream.of("21", "foobar", "abc").map(key -> Routing.home(key, 1000)))

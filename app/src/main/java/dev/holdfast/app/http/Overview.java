@@ -1,0 +1,65 @@
+package dev.holdfast.app.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.engine.Sketches;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** What the dashboard shows beside the estimates. */
+public final class Overview {
+  private static final int MOST_TRUTHS = 600;
+
+  private final Deque<ObjectNode> truths = new ArrayDeque<>();
+
+  /** For the demo, which knows the true values. */
+  public synchronized void addTruth(String metric, Instant time, double value) {
+    truths.addLast(
+        Json.object().put("metric", metric).put("time", time.toString()).put("value", value));
+    if (truths.size() > MOST_TRUTHS) {
+      truths.removeFirst();
+    }
+  }
+
+  synchronized JsonNode of(Pipeline pipeline) {
+    ObjectNode overview = Json.object();
+    ArrayNode metrics = overview.putArray("metrics");
+    ArrayNode rejections = overview.putArray("rejections");
+    for (EventStream stream : pipeline.holdfast().streams()) {
+      for (Metric metric : stream.metrics()) {
+        ObjectNode json =
+            metrics
+                .addObject()
+                .put("name", metric.name())
+                .put("stream", stream.topic())
+                .put("statistic", Sketches.planOf(metric, stream).toString());
+        if (metric.isReach()) {
+          json.put("segment", metric.groupBy().get(0));
+        } else {
+          metric
+              .groupBy()
+              .forEach(
+                  json.put("windowed", metric.windowing().isPresent()).putArray("group_by")::add);
+        }
+      }
+      pipeline
+          .monitor()
+          .rejectionsByReason(stream)
+          .forEach(
+              (reason, count) ->
+                  rejections
+                      .addObject()
+                      .put("stream", stream.topic())
+                      .put("reason", reason)
+                      .put("count", count));
+    }
+    overview.putArray("truth").addAll(truths);
+    return overview;
+  }
+}

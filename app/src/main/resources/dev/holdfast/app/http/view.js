@@ -1,0 +1,37 @@
+// What the cards share. Users' text goes in as text, and never as markup.
+
+const PLAIN = new Intl.NumberFormat('en', { maximumFractionDigits: 2 });
+
+export function format(value, exact = true) {
+  return Math.abs(value) >= 1e15 ? value.toPrecision(4) : PLAIN.format(exact || value < 100 ? value : Math.round(value));
+}
+
+export function newCard(template, metric) {
+  const card = document.getElementById(template).content.firstElementChild.cloneNode(true);
+  card.dataset.metric = metric.name;
+  card.querySelector('h2').textContent = metric.name;
+  card.querySelector('.about').textContent = `${metric.statistic} · topic ${metric.stream}`;
+  return card;
+}
+
+/** Shows the estimate in the card, or hides the reading if there is none. */
+export function showReading(card, estimate) {
+  const reading = card.querySelector('.reading');
+  reading.hidden = !estimate;
+  if (estimate) {
+    reading.querySelector('strong').textContent = format(estimate.estimate, estimate.exact);
+    reading.querySelector('.kind').textContent = estimate.exact ? 'exact' : 'estimated';
+    Object.assign(reading.querySelector('.status'), { textContent: estimate.status, className: `badge status ${estimate.status}` });
+    reading.querySelector('.range').textContent = estimate.exact ? '' : `${format(estimate.low, false)} to ${format(estimate.high, false)}`;
+  }
+}
+
+/** Each cell takes the class of its column's heading. */
+export function fillTable(table, rows) {
+  const headings = table.tHead.rows[0].cells;
+  table.tBodies[0].replaceChildren();
+  for (const texts of rows) {
+    const row = table.tBodies[0].insertRow();
+    texts.forEach((text, column) => Object.assign(row.insertCell(), { textContent: text, className: headings[column].className }));
+  }
+}

@@ -1,0 +1,107 @@
+package dev.holdfast.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+import dev.holdfast.examples.InsideYourApplication;
+import dev.holdfast.examples.PlainLibrary;
+import dev.holdfast.examples.ProduceAndConsume;
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.topology.Holdfast;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.streams.KafkaStreams;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+class ExamplesTest {
+  private static final Path EXAMPLES = Path.of("..", "examples");
+
+  @TempDir Path directory;
+
+  private static Map<String, Double> replay(String name, String ending) {
+    Run run =
+        Run.of(
+            "replay",
+            EXAMPLES.resolve(name + ending),
+            "--config",
+            EXAMPLES.resolve(name + ".yaml"));
+    assertThat(run.err()).isEmpty();
+    return run.values();
+  }
+
+  @Test
+  void theConfigurationsGiveTheRightAnswers() {
+    assertThat(replay("sessions", ".jsonl"))
+        .isEqualTo(
+            Map.of("active", 2.0, "by_country?country=PT", 1.0, "by_country?country=ES", 1.0));
+    assertThat(replay("capped-reach", ".csv"))
+        .isEqualTo(Map.of("effective?campaign=spring", 4.0, "effective?campaign=summer", 2.0));
+    assertThat(replay("debezium", ".jsonl"))
+        .isEqualTo(
+            Map.of(
+                "funded_accounts", 2.0, "balance?plan=basic", 120.5, "balance?plan=plus", 95.25));
+    assertThat(Run.of("replay", EXAMPLES.resolve("capped-reach.csv"), "--key", "viewer").values())
+        .isEqualTo(Map.of("distinct", 3.0, "sum", 7.0));
+  }
+
+  @Test
+  void thePlainLibrary() {
+    // Its planned error, which is over ten standard deviations.
+    assertThat(PlainLibrary.activeUsers().estimate()).isCloseTo(600_000, within(100_000.0));
+  }
+
+  @Test
+  @Timeout(120)
+  void curlAndTheJavaClients() throws Exception {
+    try (Served served =
+        new Served(directory, "updates", "metrics: [{name: sum, statistic: sum}]")) {
+      Process curl =
+          new ProcessBuilder("sh", EXAMPLES.resolve("curl.sh").toString(), served.api.url())
+              .redirectErrorStream(true)
+              .start();
+      assertThat(new String(curl.getInputStream().readAllBytes(), UTF_8))
+          .contains("\"accepted\":3", "\"estimate\":4.0");
+      assertThat(curl.waitFor()).isZero();
+
+      ProduceAndConsume.produce(TestKafka.servers(), "updates");
+      List<Double> seen = new ArrayList<>();
+      ProduceAndConsume.consume(
+          TestKafka.servers(),
+          "updates-estimates",
+          estimate -> seen.add(estimate.estimate()) && estimate.estimate() != 8);
+      assertThat(seen).containsSubsequence(4.0, 8.0);
+    }
+  }
+
+  @Test
+  void theTopologyInsideAnotherApplication() throws Exception {
+    try (var producer = TestKafka.producer()) {
+      for (String login : List.of("a in", "b in", "c in", "b out")) {
+        producer
+            .send(
+                new ProducerRecord<>(
+                    "logins",
+                    TestKafka.bytes(login.substring(0, 1)),
+                    TestKafka.bytes(login.substring(2))))
+            .get();
+      }
+    }
+    try (KafkaStreams streams = InsideYourApplication.start(TestKafka.servers())) {
+      await()
+          .atMost(TestKafka.PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThat(Holdfast.estimates(streams).latest(Series.of("online")))
+                      .map(Estimate::estimate)
+                      .contains(2.0));
+    }
+  }
+}

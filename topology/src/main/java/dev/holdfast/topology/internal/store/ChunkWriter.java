@@ -1,0 +1,47 @@
+package dev.holdfast.topology.internal.store;
+
+import dev.holdfast.sketches.internal.Sealed;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+
+/** Cuts one write into sealed chunks, and hands each on as it fills, so none is held whole. */
+final class ChunkWriter extends OutputStream {
+  /** A quarter of a broker's default record size. */
+  static final int CHUNK_BYTES = 256 << 10;
+
+  private final ByteBuffer buffer;
+  private final Consumer<byte[]> chunks;
+
+  /** The buffer is lent, since most writes are small and many. */
+  ChunkWriter(ByteBuffer buffer, Consumer<byte[]> chunks) {
+    this.buffer = buffer.clear();
+    this.chunks = chunks;
+  }
+
+  @Override
+  public void write(int b) {
+    if (!buffer.hasRemaining()) {
+      finishChunk();
+    }
+    buffer.put((byte) b);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) {
+    for (int done = 0; done < length; ) {
+      if (!buffer.hasRemaining()) {
+        finishChunk();
+      }
+      int count = Math.min(length - done, buffer.remaining());
+      buffer.put(bytes, offset + done, count);
+      done += count;
+    }
+  }
+
+  void finishChunk() {
+    chunks.accept(
+        Sealed.seal(out -> out.write(buffer.array(), buffer.arrayOffset(), buffer.position())));
+    buffer.clear();
+  }
+}
