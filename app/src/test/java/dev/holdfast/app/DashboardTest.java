@@ -54,7 +54,7 @@ class DashboardTest {
         new ChromeDriver(
             new ChromeDriverService.Builder().usingDriverExecutable(onPath("chromedriver")).build(),
             options);
-    resize(1100, 900);
+    resize(1100, 1000);
   }
 
   @AfterEach

@@ -23,7 +23,7 @@ final class SeriesFilter {
     for (Map.Entry<String, List<String>> parameter : parameters.entrySet()) {
       filter =
           switch (parameter.getKey()) {
-            case "limit", "after" -> filter;
+            case "limit", "after", "" -> filter;
             case "window" -> filter.and(inWindow(metric, parameter.getValue()));
             default -> filter.and(withLabel(metric, parameter.getKey(), parameter.getValue()));
           };

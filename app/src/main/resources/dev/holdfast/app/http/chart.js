@@ -1,8 +1,7 @@
 // One series over time: the estimate, its interval, and the truth where that is known.
 
-import { format } from './view.js';
-
 const HEIGHT = 200;
+const LEAST_SECONDS = 15;
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 2 });
 
 const colour = name => () => getComputedStyle(document.body).getPropertyValue(name);
@@ -10,30 +9,35 @@ const seconds = time => Date.parse(time) / 1000;
 
 /** Returns the function that draws a history of estimates and a list of true values. */
 export function newChart(element) {
-  const line = { spanGaps: true, points: { show: false }, value: (chart, value) => (value == null ? '' : format(value)) };
+  // An estimate stands until the next one, so the lines are steps, and the last runs up to now.
+  const line = { spanGaps: true, points: { show: false }, paths: uPlot.paths.stepped({ align: 1 }) };
   const axis = { stroke: colour('--quiet'), grid: { stroke: colour('--rule'), width: 1 }, ticks: { show: false } };
   const chart = new uPlot({
     width: 0,
     height: HEIGHT,
-    cursor: { drag: { x: false } },
-    scales: { y: { range: (_, least, most) => [0, 1.1 * most || 1] } },
+    cursor: { show: false },
+    legend: { live: false },
+    scales: {
+      x: { range: (_, first, last) => [Math.min(first, last - LEAST_SECONDS), last] },
+      y: { range: (_, least, most) => [0, 1.1 * most || 1] },
+    },
     axes: [
       { ...axis, size: 28, space: 90, values: (_, times) => times.map(time => new Date(1000 * time).toLocaleTimeString('en-GB')) },
       { ...axis, size: 56, values: (_, values) => values.map(value => (value >= 1e15 ? value.toPrecision(2) : COMPACT.format(value))) },
     ],
     series: [
-      { label: 'time', value: (_, time) => (time == null ? '' : new Date(1000 * time).toLocaleTimeString('en-GB')) },
+      {},
       { ...line, label: 'estimate', stroke: colour('--line'), width: 2 },
-      { ...line, label: 'high', stroke: colour('--band') },
-      { ...line, label: 'low', stroke: colour('--band') },
+      { ...line, label: 'interval', stroke: colour('--band') },
+      { ...line, class: 'unlisted', stroke: colour('--band') },
       { ...line, label: 'truth', stroke: colour('--text'), dash: [6, 4], width: 1.5 },
     ],
     bands: [{ series: [2, 3], fill: colour('--band') }],
   }, [[], [], [], [], []], element);
-  new ResizeObserver(() => chart.setSize({ width: element.clientWidth, height: HEIGHT })).observe(element);
+  const fit = () => chart.setSize({ width: element.clientWidth, height: HEIGHT });
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(element);
 
   return (history, truth) => {
-    // An estimate stands until the next one, so the last is drawn up to now.
     const points = [...history, history.at(-1)];
     const times = history.map(estimate => seconds(estimate.time));
     times.push(Math.max(Date.now() / 1000, times.at(-1) + 1));

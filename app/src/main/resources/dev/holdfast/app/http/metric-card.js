@@ -33,7 +33,7 @@ export function metricCard(metric) {
   let knownTruth = [];
 
   function list(series, more) {
-    part('summary').textContent = more ? `The top ${series.length} series; filter the rest over HTTP` : `All ${series.length} series`;
+    part('summary').textContent = more ? `${series.length} of the series; query the rest over HTTP` : `All ${series.length} series`;
     fillTable(part('details table'), series.map(one => [nameOf(one), format(one.estimate, one.exact), `${one.exact ? 'exact' : 'estimated'}, ${one.status}`]));
     // Replacing the options would close an open list, so do it just when they differ.
     const ids = series.map(filterOf).join('\n');
