@@ -69,7 +69,7 @@ public enum Contender {
     Configuration configuration =
         Configuration.parse(
             """
-        kafka: {bootstrap.servers: "%s", application.id: %s, state.dir: "%s"}
+        kafka: {bootstrap.servers: "%s", application.id: %s, state.dir: "%s", commit.interval.ms: 1000}
         estimates_topic: %2$s-estimates
         streams: [{topic: %s, metrics: [{name: d, statistic: distinct}%s]}]
         """

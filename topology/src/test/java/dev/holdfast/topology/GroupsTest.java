@@ -1,5 +1,6 @@
 package dev.holdfast.topology;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.serdes.InputMapping;
@@ -79,6 +80,20 @@ class GroupsTest {
       assertThat(driver.changelog.readKeyValuesToList())
           .isNotEmpty()
           .allMatch(record -> record.key.startsWith("m?c=busy"));
+    }
+  }
+
+  @Test
+  void aHugeReleaseIsFollowedByARest() {
+    try (Driver driver = new Driver(BY_C)) {
+      driver.send(
+          IntStream.range(0, 7_000)
+              .mapToObj(group -> "{'key':1,'labels':{'c':" + group + "}}")
+              .collect(joining("\n")));
+      assertThat(driver.release()).hasSize(7_000);
+      driver.send("{'key':2,'labels':{'c':0}}");
+      assertThat(driver.release()).isEmpty();
+      assertThat(driver.values()).containsEntry("m?c=0", 2.0);
     }
   }
 

@@ -31,9 +31,10 @@ public final class KafkaSettings {
       Map.of(
           StreamsConfig.APPLICATION_ID_CONFIG,
           "holdfast",
-          // Each release commits at once, so this just paces a busy stream between releases.
+          // Each release commits at once. Between them, a commit logs every changed series, which
+          // for many groups takes a second itself.
           StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
-          "1000",
+          "3000",
           // Kafka's 45 s is how long a killed instance's partitions would stand still.
           ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG,
           "10000",

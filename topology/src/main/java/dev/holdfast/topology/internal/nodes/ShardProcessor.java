@@ -33,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * its key's partition is applied at once; any other goes through the rerouted topic.
  */
 final class ShardProcessor extends StatefulProcessor<Shard> {
+  /** Releasing and logging more would leave the thread no time for events between two beats. */
+  private static final int SERIES_PER_MILLISECOND = 2;
+
   private final Layout layout;
   private final EventStream stream;
   private final Wiring.Names names;
@@ -40,6 +43,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   private final Observer observer;
   private int partition;
   private long applied;
+  private long restUntil;
 
   ShardProcessor(Layout layout, EventStream stream, Wiring.Names names, Observer observer) {
     super(names.store());
@@ -152,7 +156,14 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     observer.applied(stream, applied);
     applied = 0;
     state.beat(now);
-    state.release(combiner);
+    if (now >= restUntil) {
+      restUntil = now;
+      state.release(
+          report -> {
+            restUntil += report.releases().size() / SERIES_PER_MILLISECOND;
+            combiner.accept(report);
+          });
+    }
     state.expire(horizon -> broadcast(Rerouted.write(horizon)), combiner);
   }
 }

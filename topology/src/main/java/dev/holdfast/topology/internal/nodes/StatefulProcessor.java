@@ -26,7 +26,7 @@ abstract class StatefulProcessor<S extends Durable>
   @SuppressWarnings("NullAway.Init")
   S state;
 
-  private boolean sentThisBeat;
+  private boolean sentSinceBeat;
 
   StatefulProcessor(String storeName) {
     this.storeName = storeName;
@@ -55,10 +55,10 @@ abstract class StatefulProcessor<S extends Durable>
         interval,
         PunctuationType.WALL_CLOCK_TIME,
         now -> {
-          sentThisBeat = false;
           beat(now);
           store.changed();
-          if (sentThisBeat) {
+          if (sentSinceBeat) {
+            sentSinceBeat = false;
             context.commit();
           }
         });
@@ -71,7 +71,7 @@ abstract class StatefulProcessor<S extends Durable>
 
   /** Stamped with the present, since an event's own time could be past the topic's retention. */
   final void send(String sink, byte @Nullable [] key, byte @Nullable [] value) {
-    sentThisBeat = true;
+    sentSinceBeat = true;
     context.forward(new Record<>(key, value, context.currentSystemTimeMs()), sink);
   }
 
