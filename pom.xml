@@ -31,7 +31,14 @@
     <!-- The three libraries turn these on. -->
     <maven.source.skip>true</maven.source.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
+    <japicmp.skip>true</japicmp.skip>
     <kafka.version>4.4.0</kafka.version>
+    <!-- Where .ci/build-release puts the released commit. -->
+    <release.directory>${maven.multiModuleProjectDirectory}/target/release</release.directory>
+    <!-- The profiles of these names let the tagged tests run. -->
+    <excluded.browser>browser</excluded.browser>
+    <excluded.faults>faults</excluded.faults>
+    <excluded.upgrade>upgrade</excluded.upgrade>
   </properties>
 
   <dependencyManagement>
@@ -152,6 +159,31 @@
         </plugin>
       </plugins>
     </pluginManagement>
+    <plugins>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <version>3.6.1</version>
+        <configuration>
+          <argLine>-Xmx2g</argLine>
+          <forkCount>2</forkCount>
+          <skipTests>${skipTests}</skipTests>
+          <excludedGroups>${excluded.browser},${excluded.faults},${excluded.upgrade}</excludedGroups>
+          <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+          <systemPropertyVariables>
+            <fork>${surefire.forkNumber}</fork>
+            <release.directory>${release.directory}</release.directory>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
   </build>
 
   <profiles>
@@ -160,6 +192,86 @@
       <modules>
         <module>benchmarks</module>
       </modules>
+    </profile>
+    <profile>
+      <id>browser</id>
+      <properties>
+        <excluded.browser>none</excluded.browser>
+      </properties>
+    </profile>
+    <!-- -Dlong turns it on too, and gives the long forms. -->
+    <profile>
+      <id>faults</id>
+      <activation>
+        <property>
+          <name>long</name>
+        </property>
+      </activation>
+      <properties>
+        <excluded.faults>none</excluded.faults>
+      </properties>
+    </profile>
+    <!-- Checks against the released commit, so it needs a clone and not just the sources. -->
+    <profile>
+      <id>upgrade</id>
+      <activation>
+        <file>
+          <exists>${maven.multiModuleProjectDirectory}/.git</exists>
+        </file>
+      </activation>
+      <properties>
+        <excluded.upgrade>none</excluded.upgrade>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <inherited>false</inherited>
+            <executions>
+              <execution>
+                <id>build-release</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.basedir}/.ci/build-release</executable>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${release.directory}/app/target/lib/${project.artifactId}-0.1.0-SNAPSHOT.jar</path>
+                </file>
+              </oldVersion>
+              <parameter>
+                <excludes>
+                  <exclude>dev.holdfast.*.internal</exclude>
+                </excludes>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+              </parameter>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- On unless -Dquick is given, as the launcher does. -->
     <profile>

@@ -12,10 +12,6 @@
   <artifactId>holdfast-app</artifactId>
   <description>The command line, configuration, HTTP server and embedded broker.</description>
 
-  <properties>
-    <excludedGroups>browser</excludedGroups>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>dev.holdfast</groupId>
@@ -148,12 +144,6 @@
   </build>
 
   <profiles>
-    <profile>
-      <id>browser</id>
-      <properties>
-        <excludedGroups/>
-      </properties>
-    </profile>
     <profile>
       <id>archive</id>
       <activation>

@@ -19,6 +19,8 @@ import java.util.regex.Pattern;
 
 /** Holdfast as a process of its own, which a test can kill. */
 final class Instance implements AutoCloseable {
+  static final String CLASS_PATH = System.getProperty("java.class.path");
+
   private static final Pattern URL = Pattern.compile("HTTP: +(\\S+)");
 
   private final Process process;
@@ -29,6 +31,11 @@ final class Instance implements AutoCloseable {
   }
 
   Instance(Path directory, String javaOption, List<?> args) throws IOException {
+    this(directory, javaOption, CLASS_PATH, Main.class.getName(), args);
+  }
+
+  Instance(Path directory, String javaOption, String classPath, String mainClass, List<?> args)
+      throws IOException {
     log = Files.createTempFile(directory, "instance", ".log");
     List<String> command =
         new ArrayList<>(
@@ -38,8 +45,8 @@ final class Instance implements AutoCloseable {
                 "-XX:+ExitOnOutOfMemoryError",
                 "-XX:TieredStopAtLevel=1",
                 "-cp",
-                System.getProperty("java.class.path"),
-                Main.class.getName()));
+                classPath,
+                mainClass));
     args.forEach(arg -> command.add(arg.toString()));
     process =
         new ProcessBuilder(command)

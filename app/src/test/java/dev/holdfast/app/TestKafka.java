@@ -29,7 +29,8 @@ final class TestKafka {
   static final Duration PATIENCE = Duration.ofSeconds(90);
 
   private static final AtomicInteger NAMES = new AtomicInteger();
-  private static final Path DIRECTORY = Path.of("target", "test-broker");
+  private static final Path DIRECTORY =
+      Path.of("target", "test-broker-" + System.getProperty("fork"));
   private static EmbeddedBroker broker;
   private static int port;
 

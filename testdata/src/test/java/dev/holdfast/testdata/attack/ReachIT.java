@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ReachTest {
+class ReachIT {
   private static final ReachPlan LOOSE = ReachPlan.of(0.2);
 
   @Test

@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Who may use the HTTP server, what it refuses, and logging in to Kafka. */
-class AccessTest {
+class AccessIT {
   private static final String METRICS = "metrics: [{name: keys, statistic: distinct}]";
   private static final String PASSWORD = "correct-horse";
 

@@ -24,7 +24,7 @@ import org.openqa.selenium.chrome.ChromeOptions;
 
 /** Needs chromium and chromedriver on the PATH, and {@code -Pbrowser}. Screenshots go to target. */
 @Tag("browser")
-class DashboardTest {
+class DashboardIT {
   private static final String MARKUP = "<img src=x onerror=alert(1)>";
 
   @TempDir Path directory;

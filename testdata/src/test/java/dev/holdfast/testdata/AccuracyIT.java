@@ -11,7 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Accuracy on traffic that ignores the releases. */
-class AccuracyTest {
+class AccuracyIT {
   private static final double ERROR = 0.2;
 
   static Stream<Statistic> statistics() {

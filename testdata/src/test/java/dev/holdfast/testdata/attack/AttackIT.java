@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** A short form of {@code holdfast attack --seeds 20}. */
-class AttackTest {
+class AttackIT {
   static Stream<SketchPlan> plans() {
     return Stream.of(Statistic.distinct(), Statistic.sum(), Statistic.moment(0.5))
         .map(statistic -> SketchPlan.of(statistic, 0.2));

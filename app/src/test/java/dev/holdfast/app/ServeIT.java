@@ -29,7 +29,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The service against a real broker, on four partitions. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @SuppressWarnings("FutureReturnValueIgnored") // Closing the producer waits for its sends.
-class ServeTest {
+class ServeIT {
   private static final String METRICS =
       "metrics: [{name: keys, statistic: distinct}, {name: sum, statistic: sum}]";
 

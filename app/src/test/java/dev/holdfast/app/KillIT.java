@@ -16,7 +16,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** SIGKILL and restart, with real processes. */
 @SuppressWarnings("FutureReturnValueIgnored") // Closing the producer waits for its sends.
-class KillTest {
+class KillIT {
   private static final int KEYS = 60_000;
 
   @TempDir Path directory;

@@ -22,11 +22,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.common.utils.Utils;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Instances join and leave under load, while a client keeps asking all of them. */
-class ScaleOutTest {
+@Tag("faults")
+class ScaleOutIT {
   private static final int PERMANENT = 20_000;
 
   /** Fewer than any one shard's permanent keys, so a total that lacks a shard shows. */

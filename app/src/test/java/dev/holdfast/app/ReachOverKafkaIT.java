@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class ReachOverKafkaTest {
+class ReachOverKafkaIT {
   private static final String PATH = "/v1/reach/r";
 
   @TempDir Path directory;

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Changes of configuration under stored state, and the ways out. */
-class ChangeTest {
+class ChangeIT {
   private static final String KEYS = "{name: keys, statistic: distinct}";
 
   @TempDir Path directory;

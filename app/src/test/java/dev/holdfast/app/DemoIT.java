@@ -6,7 +6,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class DemoTest {
+class DemoIT {
   @Test
   void leavesExactModeAndStopsCleanly(@TempDir Path directory) throws Exception {
     try (Instance demo = new Instance(directory, "demo", "--port", 0)) {

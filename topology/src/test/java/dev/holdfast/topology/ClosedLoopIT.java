@@ -15,7 +15,7 @@ import dev.holdfast.testdata.attack.Match;
 import org.junit.jupiter.api.Test;
 
 /** An attacker who writes to the input topic and reads nothing but the estimates topic. */
-class ClosedLoopTest {
+class ClosedLoopIT {
   private static final SketchPlan PLAN = SketchPlan.of(Statistic.distinct(), 0.45);
 
   @Test

@@ -21,7 +21,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class PrivateStateTest {
+class PrivateStateIT {
   private static final EventStream STREAM =
       EventStream.of(
               "t",

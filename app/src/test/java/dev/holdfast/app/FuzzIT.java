@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Damaged input must be read or refused in our own words: no other exception, and no hang. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-class FuzzTest {
+class FuzzIT {
   private static final String YAML =
       """
       release_every: 1s

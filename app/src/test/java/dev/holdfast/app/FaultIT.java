@@ -24,11 +24,13 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.utils.Utils;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Faults under load, with exact answers after each. {@code -Dlong} gives the long form. */
-class FaultTest {
+@Tag("faults")
+class FaultIT {
   private static final boolean LONG = Boolean.getBoolean("long");
   private static final int KEY_SPACE = 30_000;
 

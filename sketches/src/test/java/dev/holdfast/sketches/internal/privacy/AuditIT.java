@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * Looks for a privacy loss above epsilon between two streams that differ in one event. An audit can
  * expose a gross error; it cannot prove that there is none.
  */
-class AuditTest {
+class AuditIT {
   private static final double EPSILON = 1;
   private static final int RELEASES = 15;
   private static final int TRIALS = 10_000;

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Groups, windows and erasure across four partitions of a real broker. */
 @SuppressWarnings("FutureReturnValueIgnored") // Closing the producer waits for its sends.
-class SeriesOverKafkaTest {
+class SeriesOverKafkaIT {
   private static final LocalDate FIRST_DAY = LocalDate.parse("2025-01-01");
 
   @TempDir Path directory;

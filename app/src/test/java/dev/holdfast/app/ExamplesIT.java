@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-class ExamplesTest {
+class ExamplesIT {
   private static final Path EXAMPLES = Path.of("..", "examples");
 
   @TempDir Path directory;

@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class PrivateOverKafkaTest {
+class PrivateOverKafkaIT {
   private static final String STREAM =
       "partitions: 2, metrics: [{name: users, statistic: private_distinct, epsilon: 1, delta: 1e-6, max_events_per_key: 4, bound: promised, horizon: 1048576}]";
 

@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A short form of {@code holdfast attack --ordinary}. */
-class OrdinaryErrorTest {
+class OrdinaryErrorIT {
   private static final double DERIVED_DEVIATION = 0.013;
 
   @ParameterizedTest

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-class SecondMomentTest {
+class SecondMomentIT {
   private static final double ERROR = 0.2;
 
   private static Turnstile game(RobustTracker.Method method) {

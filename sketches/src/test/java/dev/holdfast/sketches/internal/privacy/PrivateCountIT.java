@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class PrivateCountTest {
+class PrivateCountIT {
   private static final PrivateDistinctPlan ENFORCED =
       PrivateDistinctPlan.of(new Privacy(1, 1e-6), 4);
   private static final PrivateDistinctPlan PROMISED =

@@ -1,0 +1,179 @@
+package dev.holdfast.app;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+import static org.awaitility.Awaitility.await;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.internal.EstimateJson;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The released commit stores state on a real broker, and the present code goes on from it. */
+@Tag("upgrade")
+class UpgradeIT {
+  private static final Path RELEASE =
+      Path.of(System.getProperty("release.directory"), "app", "target", "holdfast.jar");
+
+  /** Enough that the metrics with a wide error are sampling. */
+  private static final int KEYS = 30_000;
+
+  private static final int SKEWED_KEYS = 3000;
+  private static final String DAY = "@2026-01-05T00:00:00Z/2026-01-06T00:00:00Z";
+
+  private static final String EVERY_KIND =
+      """
+      partitions: 2, keep_keys: true, metrics: [
+            {name: keys, statistic: distinct}, {name: sum, statistic: sum},
+            {name: cap, statistic: cap, cap: 2}, {name: softcap, statistic: softcap, cap: 2},
+            {name: moment, statistic: moment, p: 0.5}, {name: log1p, statistic: log1p},
+            {name: paper, statistic: distinct, calibration: paper, error: 0.5},
+            {name: sampled_keys, statistic: distinct, error: 0.7},
+            {name: sampled_sum, statistic: sum, error: 0.9},
+            {name: sampled_log1p, statistic: log1p, error: 0.9},
+            {name: daily, statistic: sum, group_by: [c], window: 1d},
+            {name: audience, statistic: reach, segment: c, error: 0.25}]}
+        - {topic: %1$s-skew, partitions: 1, metrics: [
+            {name: wrapper, statistic: f2, method: wrapper},
+            {name: difference, statistic: f2, method: difference},
+            {name: switching, statistic: f2, method: switching}]}
+        - {topic: %1$s-private, partitions: 1, metrics: [
+            {name: private, statistic: private_distinct, epsilon: 1, delta: 1e-6,
+             max_events_per_key: 4, bound: promised, horizon: 1048576}]\
+      """;
+
+  @TempDir Path directory;
+
+  private final String name = TestKafka.newName();
+
+  @Test
+  void everyKindOfMetricGoesOnFromItsStoredState() throws Exception {
+    Path configuration = configure(EVERY_KIND.formatted(name));
+    Map<String, Estimate> before;
+    Estimate reach;
+    try (Instance released = serveReleased(configuration)) {
+      Api api = released.ready();
+      post(api, "-skew", SKEWED_KEYS, key -> "{'key':" + key + ",'delta':2}");
+      post(api, "-private", KEYS, key -> "{'key':" + key + "}");
+      post(api, "", KEYS, UpgradeIT::purchase);
+      api.awaitValues(Map.of("sum", 4.0 * KEYS));
+      awaitNear(api, SKEWED_KEYS * 4, KEYS);
+      reach = reach(api, "'PT','ES'");
+      assertThat(released.terminate()).isZero();
+      before = TestKafka.published(name);
+    }
+    assertThat(List.of("sampled_keys", "sampled_sum", "sampled_log1p", "wrapper"))
+        .noneMatch(metric -> before.get(metric).exact());
+    assertThat(reach.exact()).isFalse();
+
+    // These wait on the topic, and half of them take the rerouted topic.
+    try (var producer = TestKafka.producer()) {
+      for (int key = 0; key < 10; key++) {
+        producer.send(new ProducerRecord<>(name, 0, TestKafka.bytes("k" + key), null)).get();
+      }
+    }
+    try (Instance present = new Instance(directory, "serve", "--config", configuration)) {
+      Api api = present.ready();
+      api.awaitValues(Map.of("keys", KEYS - 10.0));
+      // The prefix is that of k1, which is gone already, and of 11,110 more.
+      post(api, "", 1, key -> "{'op':'reset','prefix':'k1'}");
+      post(api, "-skew", SKEWED_KEYS, key -> "{'key':" + key + ",'delta':2}");
+      post(api, "-private", KEYS / 2, key -> "{'op':'dec','key':" + key + "}");
+      double keys = KEYS - 10 - 11_110;
+      api.awaitValues(
+          Map.of(
+              "keys",
+              keys,
+              "paper",
+              keys,
+              "sum",
+              4 * keys,
+              "cap",
+              2 * keys,
+              "moment",
+              2 * keys,
+              "daily?c=PT" + DAY,
+              2 * keys,
+              "daily?c=ES" + DAY,
+              2 * keys));
+      awaitNear(api, SKEWED_KEYS * 16, KEYS / 2);
+      Map<String, Estimate> after = api.estimates();
+      assertThat(after.get("log1p").estimate()).isCloseTo(keys * Math.log(5), within(1e-3));
+      assertThat(after.get("softcap").estimate())
+          .isCloseTo(keys * 2 * -Math.expm1(-2), within(1e-3));
+      // The service draws its own randomness, so the bound is wide. Lost state would read 0.
+      Map.of("sampled_keys", keys, "sampled_sum", 4 * keys, "sampled_log1p", keys * Math.log(5))
+          .forEach(
+              (metric, truth) ->
+                  assertThat(after.get(metric).estimate())
+                      .as(metric)
+                      .isCloseTo(truth, withinPercentage(55)));
+      assertThat(after).containsOnlyKeys(before.keySet());
+      after.forEach(
+          (series, estimate) -> {
+            assertThat(estimate.status()).as(series).isEqualTo(Estimate.Status.OK);
+            assertThat(estimate.since()).as(series).isEqualTo(before.get(series).since());
+            assertThat(estimate.sequence()).as(series).isGreaterThan(before.get(series).sequence());
+          });
+      Estimate union = reach(api, "'PT','ES'");
+      assertThat(union.sequence()).isGreaterThan(reach.sequence());
+      assertThat(union.estimate()).isCloseTo(keys, withinPercentage(35));
+    }
+  }
+
+  private Path configure(String stream) throws IOException {
+    return Files.writeString(
+        directory.resolve("c.yaml"), TestKafka.configuration(name, "", stream));
+  }
+
+  private Instance serveReleased(Path configuration) throws IOException {
+    return new Instance(
+        directory,
+        "-Xmx512m",
+        RELEASE.toString(),
+        "dev.holdfast.app.Main",
+        List.of("serve", "--config", configuration));
+  }
+
+  private static String purchase(int key) {
+    return "{'key':'k%d','delta':4,'time':'2026-01-05T10:00:00Z','labels':{'c':'%s'}}"
+        .formatted(key, key % 2 == 0 ? "PT" : "ES");
+  }
+
+  private void post(Api api, String suffix, int count, IntFunction<String> event) {
+    String events = IntStream.range(0, count).mapToObj(event).collect(joining("\n"));
+    assertThat(api.post("/v1/streams/" + name + suffix + "/events", events).body())
+        .contains("\"accepted\":" + count);
+  }
+
+  /** The bounds are many standard deviations wide, and still far from what lost state gives. */
+  private static void awaitNear(Api api, double skew, double privateCount) {
+    await()
+        .atMost(TestKafka.PATIENCE)
+        .untilAsserted(
+            () -> {
+              Map<String, Double> values = api.values();
+              for (String method : List.of("wrapper", "difference", "switching")) {
+                assertThat(values.get(method)).as(method).isCloseTo(skew, withinPercentage(35));
+              }
+              assertThat(values.get("private")).isCloseTo(privateCount, within(5000.0));
+            });
+  }
+
+  private static Estimate reach(Api api, String segments) {
+    return EstimateJson.read(
+        api.post("/v1/reach/audience", "{'segments':[" + segments + "]}").body().getBytes(UTF_8));
+  }
+}
