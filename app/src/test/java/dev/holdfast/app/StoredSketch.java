@@ -41,7 +41,10 @@ record StoredSketch(double scale, long ticks, List<Double> nodes, Set<Long> samp
           @Override
           public void drain(Changes changes) {}
         });
-    return Sealed.open("sketch", Sealed.seal(out -> sketch.write(out, true)), StoredSketch::read);
+    return Sealed.open(
+        sketch.format(),
+        Sealed.seal(sketch.format(), out -> sketch.write(out, true)),
+        (in, version) -> read(in));
   }
 
   private static StoredSketch read(DataInputStream in) throws IOException {

@@ -49,16 +49,16 @@ public final class ResettableSketch {
    */
   public static ResettableSketch fromBytes(SketchPlan plan, byte[] bytes) {
     return Sealed.open(
-        "sketch",
+        NoiseLayer.FORMAT,
         bytes,
-        in -> {
+        (in, version) -> {
           String stored = in.readUTF();
           if (!stored.equals(plan.toString())) {
             throw new IllegalArgumentException(
                 "the sketch was saved as [" + stored + "], not [" + plan + "]");
           }
           ResettableSketch restored = new ResettableSketch(plan, Key.read(in), Randomness.secure());
-          restored.sketch.read(in);
+          restored.sketch.read(in, version);
           return restored;
         });
   }
@@ -66,6 +66,7 @@ public final class ResettableSketch {
   /** The whole state. It reveals the sample, so keep it from whoever produces the input. */
   public byte[] toBytes() {
     return Sealed.seal(
+        NoiseLayer.FORMAT,
         out -> {
           out.writeUTF(plan.toString());
           key.write(out);

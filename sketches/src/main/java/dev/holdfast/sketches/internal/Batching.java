@@ -93,13 +93,18 @@ public final class Batching implements Sketch {
   }
 
   @Override
+  public Format format() {
+    return sketch.format();
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     flushed().write(out, whole);
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
-    flushed().read(in);
+  public void read(DataInput in, int version) throws IOException {
+    flushed().read(in, version);
   }
 
   private void queue(Key key, long fingerprint, double delta) {

@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class NoiseLayer implements Sketch {
+  public static final Format FORMAT = new Format("sketch", 1);
+
   /** Leaves room to add ten thousand shards and their bounds within a double. */
   private static final double MOST_VOLUME = 1e303;
 
@@ -208,6 +210,11 @@ public final class NoiseLayer implements Sketch {
   }
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     out.writeBoolean(hasNews);
     out.writeDouble(volume);
@@ -223,7 +230,7 @@ public final class NoiseLayer implements Sketch {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     hasNews = in.readBoolean();
     volume = in.readDouble();
     if (in.readBoolean()) {

@@ -22,29 +22,27 @@ import java.util.zip.CheckedOutputStream;
  * The envelope of every binary format that Holdfast stores.
  *
  * <pre>
- * version (1 byte) | body | CRC-32C of version and body (4 bytes, big-endian)
+ * the {@link Format}'s version (1 byte) | body | CRC-32C of version and body (4 bytes, big-endian)
  * </pre>
  */
 public final class Sealed {
-  private static final int VERSION = 1;
-
   /** Writes a body. */
   public interface BodyWriter {
     void write(DataOutputStream out) throws IOException;
   }
 
-  /** Reads a body. */
+  /** Reads a body that was written in the given version of its format. */
   public interface BodyReader<T> {
-    T read(DataInputStream in) throws IOException;
+    T read(DataInputStream in, int version) throws IOException;
   }
 
   private Sealed() {}
 
-  public static byte[] seal(BodyWriter body) {
+  public static byte[] seal(Format format, BodyWriter body) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     CheckedOutputStream checked = new CheckedOutputStream(bytes, new CRC32C());
     try (DataOutputStream out = new DataOutputStream(checked)) {
-      out.writeByte(VERSION);
+      out.writeByte(format.version());
       body.write(out);
       out.writeInt((int) checked.getChecksum().getValue());
     } catch (IOException e) {
@@ -56,39 +54,35 @@ public final class Sealed {
   /**
    * Checks the envelope and reads the body.
    *
-   * @param format names the format in errors
    * @throws IllegalArgumentException if the bytes cannot be trusted
    */
-  public static <T> T open(String format, byte[] bytes, BodyReader<T> body) {
+  public static <T> T open(Format format, byte[] bytes, BodyReader<T> body) {
     int end = bytes.length - Integer.BYTES;
     if (end < 1) {
-      throw new IllegalArgumentException("the stored " + format + " is cut short");
+      throw new IllegalArgumentException("the stored " + format.name() + " is cut short");
     }
-    if (bytes[0] != VERSION) {
-      throw new IllegalArgumentException(
-          "the stored "
-              + format
-              + " has unknown format version "
-              + (bytes[0] & 0xff)
-              + "; this release reads version "
-              + VERSION);
-    }
+    int version = format.require(versionOf(bytes));
     CRC32C checksum = new CRC32C();
     checksum.update(bytes, 0, end);
     if ((int) checksum.getValue() != ByteBuffer.wrap(bytes).getInt(end)) {
-      throw new IllegalArgumentException("the stored " + format + " has a bad checksum");
+      throw new IllegalArgumentException("the stored " + format.name() + " has a bad checksum");
     }
-    return read(format, new ByteArrayInputStream(bytes, 1, end - 1), body);
+    return read(format, version, new ByteArrayInputStream(bytes, 1, end - 1), body);
+  }
+
+  /** The version that the bytes claim, unchecked; 0 if there are none. */
+  public static int versionOf(byte[] bytes) {
+    return bytes.length == 0 ? 0 : bytes[0] & 0xff;
   }
 
   /** Reads a body whose envelopes were already checked. */
-  public static <T> T read(String format, InputStream bytes, BodyReader<T> body) {
+  public static <T> T read(Format format, int version, InputStream bytes, BodyReader<T> body) {
     try {
-      return body.read(new DataInputStream(bytes));
+      return body.read(new DataInputStream(bytes), version);
     } catch (IOException e) {
       throw new IllegalArgumentException(
           "the stored "
-              + format
+              + format.name()
               + " is damaged: "
               + requireNonNullElse(e.getMessage(), "it ends early"),
           e);

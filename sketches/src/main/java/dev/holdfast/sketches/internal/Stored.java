@@ -6,6 +6,9 @@ import java.io.IOException;
 
 /** State that is stored as one whole write followed by a journal of changes. */
 public interface Stored {
+  /** The layout that {@link #write} uses. */
+  Format format();
+
   /** Whether anything has changed since {@link #markStored}. */
   boolean isDirty();
 
@@ -16,7 +19,7 @@ public interface Stored {
   void write(DataOutput out, boolean whole) throws IOException;
 
   /** Applies one write: a whole one to a new instance, and then the later ones in order. */
-  void read(DataInput in) throws IOException;
+  void read(DataInput in, int version) throws IOException;
 
   /** Notes that storage holds the present state, and tracks changes from here. */
   void markStored();

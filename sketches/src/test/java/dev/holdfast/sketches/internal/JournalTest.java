@@ -32,7 +32,7 @@ class JournalTest {
       boolean whole = original.needsWholeWrite();
       journaled += whole ? 0 : 1;
       replica = whole ? new NoiseLayer(plan, NoiseModel.of(plan), Randomness.secure()) : replica;
-      apply(Sealed.seal(out -> original.write(out, whole)), replica);
+      apply(Sealed.seal(NoiseLayer.FORMAT, out -> original.write(out, whole)), replica);
       original.markStored();
       assertThat(replica.release()).isEqualTo(release);
     }
@@ -44,16 +44,16 @@ class JournalTest {
 
   private static void apply(byte[] write, NoiseLayer replica) {
     Sealed.open(
-        "test",
+        NoiseLayer.FORMAT,
         write,
-        in -> {
-          replica.read(in);
+        (in, version) -> {
+          replica.read(in, version);
           return replica;
         });
   }
 
   private static byte[] sortedBody(NoiseLayer sketch) {
-    byte[] sealed = Sealed.seal(out -> sketch.write(out, true));
+    byte[] sealed = Sealed.seal(NoiseLayer.FORMAT, out -> sketch.write(out, true));
     byte[] body = Arrays.copyOf(sealed, sealed.length - Integer.BYTES);
     Arrays.sort(body);
     return body;

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.testdata.Fuzzer;
 import dev.holdfast.topology.StateMismatchException;
@@ -55,20 +56,21 @@ public final class Fixture {
   /** Checks that the reader names a wrong version and a bad checksum, and survives any damage. */
   public static void assertRefusesDamage(byte[] sealed, Consumer<byte[]> reader) {
     byte[] future = sealed.clone();
-    future[0] = 2;
+    future[0] = 99;
     assertThatThrownBy(() -> reader.accept(future))
-        .hasMessageContaining("unknown format version 2");
+        .hasMessageContaining("unknown format version 99");
     byte[] flipped = sealed.clone();
     flipped[sealed.length / 2] ^= 1;
     assertThatThrownBy(() -> reader.accept(flipped)).hasMessageContaining("bad checksum");
 
     Fuzzer fuzzer = new Fuzzer(1);
-    byte[] body = Sealed.open("fixture", sealed, InputStream::readAllBytes);
+    Format format = new Format("fixture", Sealed.versionOf(sealed));
+    byte[] body = Sealed.open(format, sealed, (in, version) -> in.readAllBytes());
     int refused = 0;
     for (int i = 0; i < 300; i++) {
       try {
         // Sealed again, or the checksum would keep the damage from the decoder.
-        reader.accept(Sealed.seal(out -> out.write(fuzzer.damage(body))));
+        reader.accept(Sealed.seal(format, out -> out.write(fuzzer.damage(body))));
       } catch (IllegalArgumentException | StateMismatchException e) {
         refused++;
       }

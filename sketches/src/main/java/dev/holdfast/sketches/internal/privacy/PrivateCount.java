@@ -3,6 +3,7 @@ package dev.holdfast.sketches.internal.privacy;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sealed;
@@ -26,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class PrivateCount extends TurnstileSketch {
+  private static final Format FORMAT = new Format("private count", 1);
+
   static final int MOST_JOURNALED = 1 << 19;
 
   /** An id has 61 bits, which leaves room in an event for these. */
@@ -153,6 +156,11 @@ public final class PrivateCount extends TurnstileSketch {
   }
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     hash.function.write(out);
     out.writeLong(releases);
@@ -174,7 +182,7 @@ public final class PrivateCount extends TurnstileSketch {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     hash.function.read(in);
     releases = in.readLong();
     last = Sealed.readRelease(in);

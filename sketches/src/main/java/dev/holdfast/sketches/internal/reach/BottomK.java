@@ -3,6 +3,7 @@ package dev.holdfast.sketches.internal.reach;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.sketches.internal.Sketch;
@@ -30,6 +31,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class BottomK implements Sketch {
+  private static final Format FORMAT = new Format("reach segment", 1);
+
   private static final int PENDING_SHARE = 32;
 
   private final int capacity;
@@ -208,6 +211,11 @@ public final class BottomK implements Sketch {
   }
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     long[] entries = whole ? view().sorted() : requireNonNull(journal).toLongArray();
     out.writeLong(version);
@@ -224,7 +232,7 @@ public final class BottomK implements Sketch {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int formatVersion) throws IOException {
     version = in.readLong();
     long threshold = in.readLong();
     boolean whole = in.readBoolean();

@@ -2,6 +2,7 @@ package dev.holdfast.sketches.internal.reach;
 
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.sketches.internal.Stored;
@@ -21,6 +22,8 @@ import java.util.List;
  * </pre>
  */
 public final class Ledger implements Stored {
+  private static final Format FORMAT = new Format("reach ledger", 1);
+
   private static final int REMEMBERED = 4096;
 
   /** A release, for the segments as they were at {@code version}. */
@@ -99,6 +102,11 @@ public final class Ledger implements Stored {
   }
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     priorities.write(out);
     charges.write(out, whole);
@@ -115,7 +123,7 @@ public final class Ledger implements Stored {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     priorities.read(in);
     charges.read(in);
     for (int count = Sealed.readCount(in, REMEMBERED); count > 0; count--) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.Tracker;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.Sealed;
@@ -29,6 +30,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class SecondMoment extends TurnstileSketch {
+  private static final Format FORMAT = new Format("F2 sketch", 1);
+
   public static final int EXACT_KEYS = 1024;
 
   private static final int MOST_PENDING = 49_152;
@@ -157,6 +160,11 @@ public final class SecondMoment extends TurnstileSketch {
   }
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     out.writeBoolean(hasNews);
     out.writeDouble(volume);
@@ -177,7 +185,7 @@ public final class SecondMoment extends TurnstileSketch {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     hasNews = in.readBoolean();
     volume = in.readDouble();
     if (in.readBoolean()) {

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.serdes.Series;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -19,6 +20,8 @@ import java.util.stream.IntStream;
  * </pre>
  */
 final class CombinerHeader extends SmallEntry {
+  private static final Format FORMAT = new Format("combiner header", 1);
+
   static final class Shards {
     final long[] since;
     final boolean[] complete;
@@ -55,6 +58,11 @@ final class CombinerHeader extends SmallEntry {
   long sequenceFloor;
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     out.writeLong(sequenceFloor);
     out.writeInt(metrics.size());
@@ -71,7 +79,7 @@ final class CombinerHeader extends SmallEntry {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     sequenceFloor = in.readLong();
     metrics.replaceAll((name, shards) -> new Shards(shards.since.length));
     for (int count = in.readInt(); count > 0; count--) {

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.util.List;
 
@@ -22,8 +23,11 @@ public record ReachReply(
     long sequence,
     Release release,
     List<String> segments) {
+  private static final Format FORMAT = new Format("reach reply", 1);
+
   public byte[] toBytes() {
     return Sealed.seal(
+        FORMAT,
         out -> {
           out.writeLong(id);
           out.writeInt(shard);
@@ -38,9 +42,9 @@ public record ReachReply(
 
   public static ReachReply fromBytes(byte[] bytes) {
     return Sealed.open(
-        "reach reply",
+        FORMAT,
         bytes,
-        in ->
+        (in, version) ->
             new ReachReply(
                 in.readLong(),
                 in.readInt(),

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.sketches.internal.reach.BottomK;
@@ -18,6 +19,9 @@ final class ReachShard {
 
   /** At 3 kB a name, the most that a record is sure to hold. */
   private static final int NAMES_PER_REPLY = 256;
+
+  /** The ledger knows a repeated query by the hash of these bytes, so they must never change. */
+  private static final Format QUERY_ID = new Format("query id", 1);
 
   final Ledger ledger;
   private final MetricShard segments;
@@ -54,7 +58,8 @@ final class ReachShard {
             .toList();
     Ledger.Answer answer =
         ledger.answer(
-            key.of(Sealed.seal(out -> Sealed.writeTexts(out, query.segments()))).fingerprint(),
+            key.of(Sealed.seal(QUERY_ID, out -> Sealed.writeTexts(out, query.segments())))
+                .fingerprint(),
             chosen,
             now);
     replies.accept(

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -24,8 +25,11 @@ public record Report(
     boolean completes,
     long expiry,
     Map<String, Release> releases) {
+  private static final Format FORMAT = new Format("shard report", 1);
+
   public byte[] toBytes() {
     return Sealed.seal(
+        FORMAT,
         out -> {
           out.writeUTF(metric);
           out.writeInt(shard);
@@ -42,9 +46,9 @@ public record Report(
 
   public static Report fromBytes(byte[] bytes) {
     return Sealed.open(
-        "shard report",
+        FORMAT,
         bytes,
-        in -> {
+        (in, version) -> {
           Report report =
               new Report(
                   in.readUTF(),

@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.engine;
 
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Key;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.topology.StateMismatchException;
@@ -23,6 +24,8 @@ import java.util.Set;
  * </pre>
  */
 final class ShardHeader extends SmallEntry {
+  private static final Format FORMAT = new Format("shard header", 1);
+
   private final Map<String, MetricShard> metrics;
   Key key;
 
@@ -32,6 +35,11 @@ final class ShardHeader extends SmallEntry {
   ShardHeader(Map<String, MetricShard> metrics, Key key) {
     this.metrics = metrics;
     this.key = key;
+  }
+
+  @Override
+  public Format format() {
+    return FORMAT;
   }
 
   @Override
@@ -52,7 +60,7 @@ final class ShardHeader extends SmallEntry {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     key = Key.read(in);
     Set<String> names = new HashSet<>();
     for (int count = in.readInt(); count > 0; count--) {

@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.engine;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -18,6 +19,8 @@ import java.util.TreeMap;
  * </pre>
  */
 final class Total extends SmallEntry {
+  private static final Format FORMAT = new Format("total", 1);
+
   static final int MOST_SHARDS = 1 << 20;
 
   final Series series;
@@ -38,6 +41,11 @@ final class Total extends SmallEntry {
   }
 
   @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     out.writeLong(sequence);
     out.writeBoolean(hasNews);
@@ -49,7 +57,7 @@ final class Total extends SmallEntry {
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     sequence = in.readLong();
     hasNews = in.readBoolean();
     for (int count = in.readInt(); count > 0; count--) {

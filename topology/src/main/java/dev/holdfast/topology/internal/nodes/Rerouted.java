@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.nodes;
 
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.topology.internal.engine.Horizon;
 import dev.holdfast.topology.internal.engine.ReachQuery;
@@ -21,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Rerouted {
+  private static final Format FORMAT = new Format("rerouted record", 1);
+
   private static final int INPUT = 0;
   private static final int HORIZON = 1;
   private static final int QUERY = 2;
@@ -29,6 +32,7 @@ public final class Rerouted {
 
   static byte[] write(Input input) {
     return Sealed.seal(
+        FORMAT,
         out -> {
           out.writeByte(INPUT);
           out.writeInt(input.partition());
@@ -42,6 +46,7 @@ public final class Rerouted {
 
   static byte[] write(Horizon horizon) {
     return Sealed.seal(
+        FORMAT,
         out -> {
           out.writeByte(HORIZON);
           out.writeUTF(horizon.metric());
@@ -52,6 +57,7 @@ public final class Rerouted {
 
   public static byte[] write(ReachQuery query) {
     return Sealed.seal(
+        FORMAT,
         out -> {
           out.writeByte(QUERY);
           out.writeLong(query.id());
@@ -74,9 +80,9 @@ public final class Rerouted {
   /** Returns an {@link Input}, a {@link Horizon} or a {@link ReachQuery}. */
   static Object read(byte[] bytes) {
     return Sealed.open(
-        "rerouted record",
+        FORMAT,
         bytes,
-        in ->
+        (in, version) ->
             switch (in.readByte()) {
               case INPUT ->
                   new Input(

@@ -1,31 +1,42 @@
 package dev.holdfast.topology.internal.store;
 
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
+import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.NavigableMap;
 
 /** Joins an entry's chunks into one stream, and lets go of each as it is opened. */
 final class ChunkReader extends InputStream {
-  private final String format;
+  private final Format format;
+  private final int version;
   private final NavigableMap<Integer, byte[]> chunks;
   private ByteBuffer current = ByteBuffer.allocate(0);
 
   /** What the chunks opened so far take up in the changelog. */
   long weight;
 
-  ChunkReader(String format, NavigableMap<Integer, byte[]> chunks) {
+  ChunkReader(Format format, int version, NavigableMap<Integer, byte[]> chunks) {
     this.format = format;
+    this.version = version;
     this.chunks = chunks;
   }
 
   boolean hasMore() {
     while (!current.hasRemaining() && !chunks.isEmpty()) {
       byte[] chunk = chunks.pollFirstEntry().getValue();
-      current = ByteBuffer.wrap(Sealed.open(format, chunk, InputStream::readAllBytes));
+      current = ByteBuffer.wrap(Sealed.open(format, chunk, this::body));
       weight += Journal.weightOf(chunk);
     }
     return current.hasRemaining();
+  }
+
+  private byte[] body(InputStream in, int chunkVersion) throws IOException {
+    if (chunkVersion != version) {
+      throw new IOException("its chunks differ in version");
+    }
+    return in.readAllBytes();
   }
 
   @Override

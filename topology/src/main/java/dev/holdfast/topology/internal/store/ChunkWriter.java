@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.store;
 
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -10,11 +11,13 @@ final class ChunkWriter extends OutputStream {
   /** A quarter of a broker's default record size. */
   static final int CHUNK_BYTES = 256 << 10;
 
+  private final Format format;
   private final ByteBuffer buffer;
   private final Consumer<byte[]> chunks;
 
   /** The buffer is lent, since most writes are small and many. */
-  ChunkWriter(ByteBuffer buffer, Consumer<byte[]> chunks) {
+  ChunkWriter(Format format, ByteBuffer buffer, Consumer<byte[]> chunks) {
+    this.format = format;
     this.buffer = buffer.clear();
     this.chunks = chunks;
   }
@@ -41,7 +44,8 @@ final class ChunkWriter extends OutputStream {
 
   void finishChunk() {
     chunks.accept(
-        Sealed.seal(out -> out.write(buffer.array(), buffer.arrayOffset(), buffer.position())));
+        Sealed.seal(
+            format, out -> out.write(buffer.array(), buffer.arrayOffset(), buffer.position())));
     buffer.clear();
   }
 }

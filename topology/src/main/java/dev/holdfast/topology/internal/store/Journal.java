@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.sketches.internal.Stored;
 import dev.holdfast.topology.internal.engine.Durable;
@@ -30,8 +31,12 @@ import org.jspecify.annotations.Nullable;
  * key:   entry id (UTF-8) | chunk number (int)
  * value: a {@link Sealed} piece of the entry's writes, laid end to end
  * </pre>
+ *
+ * <p>A value carries the version of its entry's format. The layout above is version 1 of the
+ * journal's own. A later one starts its keys with 0xff, which UTF-8 never holds, and its version.
  */
 public final class Journal implements Durable.Changes {
+  private static final Format FORMAT = new Format("journal", 1);
 
   /** About what Kafka adds to a record, so that many tiny writes also lead to a fresh start. */
   private static final int RECORD_OVERHEAD = 64;
@@ -47,12 +52,14 @@ public final class Journal implements Durable.Changes {
   /** What the changelog holds of one entry. */
   private static final class Extent {
     final Stored entry;
+    final int version;
     int chunks;
     long wholeBytes;
     long bytes;
 
-    Extent(Stored entry) {
+    Extent(Stored entry, int version) {
       this.entry = entry;
+      this.version = version;
     }
   }
 
@@ -78,6 +85,7 @@ public final class Journal implements Durable.Changes {
       throw new IllegalArgumentException(
           "a changelog record has a key that Holdfast did not write");
     }
+    FORMAT.require(key[0] == (byte) 0xff ? key[1] & 0xff : 1);
     String id = new String(key, 0, idBytes, UTF_8);
     int chunk = ByteBuffer.wrap(key).getInt(idBytes);
     obsoleteChunks.remove(id);
@@ -118,26 +126,31 @@ public final class Journal implements Durable.Changes {
   }
 
   private void apply(Durable state, String id, NavigableMap<Integer, byte[]> chunks) {
-    String format = id.equals(Durable.HEADER) ? "state header" : "state of " + Text.quote(id);
     Extent known = chunks.containsKey(0) ? null : extents.get(id);
     Stored entry = known == null ? state.open(id) : known.entry;
     if (entry == null) {
       obsoleteChunks.put(id, chunks.lastKey() + 1);
       return;
     }
-    Extent extent = known == null ? new Extent(entry) : known;
+    Format format =
+        id.equals(Durable.HEADER)
+            ? entry.format()
+            : new Format(entry.format().name() + " " + Text.quote(id), entry.format().version());
+    Extent extent =
+        known == null ? new Extent(entry, Sealed.versionOf(chunks.firstEntry().getValue())) : known;
     if (chunks.firstKey() != extent.chunks
         || chunks.lastKey() != extent.chunks + chunks.size() - 1) {
-      throw new IllegalArgumentException("the stored " + format + " lacks a chunk");
+      throw new IllegalArgumentException("the stored " + format.name() + " lacks a chunk");
     }
-    ChunkReader reader = new ChunkReader(format, chunks);
+    ChunkReader reader = new ChunkReader(format, extent.version, chunks);
     extent.chunks += chunks.size();
     Sealed.read(
         format,
+        extent.version,
         reader,
-        in -> {
+        (in, version) -> {
           while (reader.hasMore()) {
-            entry.read(in);
+            entry.read(in, version);
             extent.wholeBytes = extent.wholeBytes == 0 ? reader.weight : extent.wholeBytes;
           }
           return entry;
@@ -178,6 +191,7 @@ public final class Journal implements Durable.Changes {
     Extent extent = extents.get(id);
     if (extent == null
         || !extent.entry.equals(entry)
+        || extent.version != entry.format().version()
         || entry.needsWholeWrite()
         || extent.wholeBytes <= ALWAYS_WHOLE_BYTES
         || extent.bytes > 2 * extent.wholeBytes) {
@@ -188,7 +202,7 @@ public final class Journal implements Durable.Changes {
   }
 
   private void saveWhole(String id, Stored entry) {
-    Extent fresh = new Extent(entry);
+    Extent fresh = new Extent(entry, entry.format().version());
     append(id, fresh, true);
     fresh.wholeBytes = fresh.bytes;
     Extent old = extents.put(id, fresh);
@@ -215,6 +229,7 @@ public final class Journal implements Durable.Changes {
   private void append(String id, Extent extent, boolean whole) {
     ChunkWriter writer =
         new ChunkWriter(
+            extent.entry.format(),
             buffer,
             chunk -> {
               log.put(key(id, extent.chunks++), chunk);
