@@ -16,6 +16,8 @@ import java.util.Map;
 import java.util.Optional;
 import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.metadata.storage.Formatter;
@@ -42,11 +44,13 @@ public final class EmbeddedBroker implements AutoCloseable {
           Map.entry("transaction.state.log.num.partitions", "1"),
           Map.entry("share.coordinator.state.topic.replication.factor", "1"),
           Map.entry("share.coordinator.state.topic.min.isr", "1"),
-          // These four shorten the wait after a start, and after a kill above all.
+          // These three shorten the wait after a start, and after a kill above all.
           Map.entry("group.initial.rebalance.delay.ms", "0"),
           Map.entry("transaction.abort.timed.out.transaction.cleanup.interval.ms", "1000"),
-          Map.entry("broker.session.timeout.ms", "4000"),
           Map.entry("broker.heartbeat.interval.ms", "500"),
+          // No other broker could take over, and fencing this one after a pause can hang a
+          // transaction.
+          Map.entry("broker.session.timeout.ms", Integer.toString(Integer.MAX_VALUE)),
           // The default is 128 MB of the heap that the sketches share.
           Map.entry("log.cleaner.dedupe.buffer.size", Integer.toString(8 << 20)));
 
@@ -90,11 +94,20 @@ public final class EmbeddedBroker implements AutoCloseable {
         throw new UsageException(
             "another Holdfast is using " + directory + "; stop it, or choose another --data-dir");
       }
-      if (!Files.exists(logs.resolve("meta.properties"))) {
+      boolean used = Files.exists(logs.resolve("meta.properties"));
+      if (used) {
+        KilledBroker.fence(new KafkaConfig(settings, false));
+      } else {
         format(logs.toString());
       }
       KafkaRaftServer server = new KafkaRaftServer(new KafkaConfig(settings, false), Time.SYSTEM);
       server.startup();
+      if (used) {
+        try (Admin admin =
+            Admin.create(Map.of(AdminClientConfig.BOOTSTRAP_SERVERS_CONFIG, address))) {
+          new HangingTransactions(admin, port).finish();
+        }
+      }
       Files.writeString(directory.resolve(ADDRESS_FILE), address + "\n");
       return new EmbeddedBroker(lock, server, address);
     } catch (IOException e) {
