@@ -170,7 +170,7 @@
           <excludedGroups>${excluded.browser},${excluded.faults},${excluded.upgrade}</excludedGroups>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
-            <fork>${surefire.forkNumber}</fork>
+            <test.broker>target/test-broker-${surefire.forkNumber}</test.broker>
             <release.directory>${release.directory}</release.directory>
           </systemPropertyVariables>
         </configuration>

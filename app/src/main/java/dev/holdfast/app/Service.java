@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.health.Watchdog;
 import dev.holdfast.app.http.HttpServer;
 import dev.holdfast.app.http.Overview;
 import dev.holdfast.app.kafka.EmbeddedBroker;
@@ -30,8 +31,10 @@ public final class Service implements AutoCloseable {
   public Service(Configuration configuration, Path dataDirectory, PrintWriter log)
       throws Exception {
     try {
+      Watchdog watchdog = new Watchdog(configuration.kafka().commitInterval(), log);
+      started.push(watchdog);
       // HTTP comes first, so that a busy port shows at once and probes get an answer.
-      http = new HttpServer(configuration.http(), overview);
+      http = new HttpServer(configuration.http(), overview, watchdog);
       started.push(http);
       KafkaSettings kafka =
           configuration
@@ -40,17 +43,28 @@ public final class Service implements AutoCloseable {
                   StreamsConfig.STATE_DIR_CONFIG, dataDirectory.resolve("state").toString());
       if (kafka.servers().isEmpty()) {
         log.println("Starting an embedded Kafka broker, with its data in " + dataDirectory);
+        watchdog.waitFor("the embedded broker to start");
         EmbeddedBroker broker = EmbeddedBroker.start(dataDirectory);
         started.push(broker);
-        // A static member takes its own place again after a kill, with no wait.
+        // A static member takes its own place again after a kill, with no wait. Its old
+        // assignment fits just the same streams in the same order, so they are part of its name.
+        int streams =
+            configuration.holdfast().streams().stream().map(EventStream::topic).toList().hashCode();
         kafka =
             kafka
                 .withServers(broker.address())
-                .withDefault(ConsumerConfig.GROUP_INSTANCE_ID_CONFIG, "embedded");
+                .withDefault(
+                    ConsumerConfig.GROUP_INSTANCE_ID_CONFIG,
+                    "embedded-" + Integer.toHexString(streams));
       }
       log.println("Kafka:   " + kafka.servers().orElseThrow());
+      watchdog.waitFor(
+          "Kafka at " + kafka.servers().orElseThrow() + " to describe and create the topics");
       pipeline = new Pipeline(configuration.holdfast(), kafka);
       started.push(pipeline);
+      watchdog.watch(pipeline::waits);
+      // Once more, so that it stops before what it watches does.
+      started.push(watchdog);
       for (EventStream stream : pipeline.holdfast().streams()) {
         log.println(
             "Stream:  "

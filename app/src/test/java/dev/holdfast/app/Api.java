@@ -43,6 +43,10 @@ record Api(String url, List<String> headers, HttpClient client) {
     return send(path, HttpRequest.newBuilder());
   }
 
+  HttpResponse<String> request(String method, String path) {
+    return send(path, HttpRequest.newBuilder().method(method, HttpRequest.BodyPublishers.noBody()));
+  }
+
   HttpResponse<String> post(String path, String singleQuoted) {
     return send(
         path,
@@ -88,6 +92,19 @@ record Api(String url, List<String> headers, HttpClient client) {
     Map<String, Double> values = new TreeMap<>();
     estimates().forEach((key, estimate) -> values.put(key, estimate.estimate()));
     return values;
+  }
+
+  /** Waits until the series is degraded for a reason that has these words. */
+  Estimate awaitDoubt(String series, String words) {
+    return await()
+        .atMost(TestKafka.PATIENCE)
+        .until(
+            () -> estimates().get(series),
+            found ->
+                found != null
+                    && found.status() == Estimate.Status.DEGRADED
+                    && !found.exact()
+                    && found.reason().contains(words));
   }
 
   /** Waits until these series have these values. */

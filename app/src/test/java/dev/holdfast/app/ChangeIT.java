@@ -85,6 +85,22 @@ class ChangeIT {
   }
 
   @Test
+  void aStaticMemberThatWasKilledReadsAStreamThatIsAdded() throws Exception {
+    String one =
+        TestKafka.configuration(
+            name, "group.instance.id: one, session.timeout.ms: 120000", "metrics: [" + KEYS + "]");
+    try (Instance killed = Instance.serve(directory, one)) {
+      killed.ready();
+    }
+    String two = one + "  - {topic: " + name + "-added, metrics: [{name: added, statistic: sum}]}";
+    try (Instance instance = Instance.serve(directory, two)) {
+      Api api = instance.ready();
+      api.post("/v1/streams/" + name + "-added/events", "{'key':'a'}");
+      api.awaitValues(Map.of("added", 1.0));
+    }
+  }
+
+  @Test
   void aFatalErrorEndsTheProcessWithItsCause() throws Exception {
     try (Instance instance =
             Instance.serve(

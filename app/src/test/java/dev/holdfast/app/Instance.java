@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
+import dev.holdfast.app.kafka.Ports;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -36,6 +37,12 @@ final class Instance implements AutoCloseable {
 
   Instance(Path directory, String javaOption, String classPath, String mainClass, List<?> args)
       throws IOException {
+    // Tests run side by side, and would race for Kafka's usual port.
+    Path address =
+        Files.createDirectories(directory.resolve("holdfast-data")).resolve("broker.address");
+    if (!Files.exists(address)) {
+      Files.writeString(address, "127.0.0.1:" + Ports.freeOrAny(0));
+    }
     log = Files.createTempFile(directory, "instance", ".log");
     List<String> command =
         new ArrayList<>(

@@ -21,7 +21,7 @@ final class Load implements Updates, AutoCloseable {
 
   private final String topic;
   private final int partitions;
-  private final KafkaProducer<byte[], byte[]> producer = TestKafka.producer();
+  private final KafkaProducer<byte[], byte[]> producer;
   private final ExactAnswer keys = new ExactAnswer(Statistic.distinct());
   private final ExactAnswer sum = new ExactAnswer(Statistic.sum());
   private final Updates everywhere = and(keys).and(sum);
@@ -30,6 +30,11 @@ final class Load implements Updates, AutoCloseable {
   private CompletableFuture<Void> traffic = CompletableFuture.completedFuture(null);
 
   Load(String topic, int partitions) {
+    this(TestKafka.producer(), topic, partitions);
+  }
+
+  Load(KafkaProducer<byte[], byte[]> producer, String topic, int partitions) {
+    this.producer = producer;
     this.topic = topic;
     this.partitions = partitions;
   }

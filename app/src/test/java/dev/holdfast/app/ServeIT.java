@@ -187,6 +187,30 @@ class ServeIT {
   }
 
   @ParameterizedTest
+  @CsvSource({"GET, /v1/streams/x/events, POST", "DELETE, /v1/estimates/sum, 'GET, HEAD'"})
+  void aWrongMethodIsToldTheRightOnes(String method, String path, String allowed) {
+    HttpResponse<String> response = served.api.request(method, path);
+    assertThat(response.statusCode()).isEqualTo(405);
+    assertThat(response.headers().firstValue("Allow")).contains(allowed);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"/", "/metrics", "/v1/estimates/sum", "/v1/estimates/nope", "/assets/nope"})
+  void headIsGetWithoutTheBody(String path) {
+    HttpResponse<String> head = served.api.request("HEAD", path);
+    assertThat(head.statusCode()).isEqualTo(served.api.get(path).statusCode());
+    assertThat(head.body()).isEmpty();
+  }
+
+  @Test
+  void everyPrometheusMetricHasHelp() {
+    assertThat(served.api.get("/metrics").body().lines().filter(line -> line.startsWith("# HELP")))
+        .hasSize(6)
+        .allMatch(line -> line.matches("# HELP \\S+ \\S.*"));
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"/healthz", "/readyz", "/openapi.json"})
   void answers(String path) {
     assertThat(served.api.get(path).statusCode()).isEqualTo(200);

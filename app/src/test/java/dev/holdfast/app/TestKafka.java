@@ -6,6 +6,8 @@ import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.Ports;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.HoldfastSerdes;
+import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.topology.internal.Topics;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -16,9 +18,12 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -30,7 +35,7 @@ final class TestKafka {
 
   private static final AtomicInteger NAMES = new AtomicInteger();
   private static final Path DIRECTORY =
-      Path.of("target", "test-broker-" + System.getProperty("fork"));
+      Path.of(System.getProperty("test.broker", "target/test-broker"));
   private static EmbeddedBroker broker;
   private static int port;
 
@@ -88,10 +93,57 @@ final class TestKafka {
   }
 
   static KafkaProducer<byte[], byte[]> producer() {
+    return producer(servers());
+  }
+
+  static KafkaProducer<byte[], byte[]> producer(String servers) {
     return new KafkaProducer<>(
-        Map.of("bootstrap.servers", servers()),
-        new ByteArraySerializer(),
-        new ByteArraySerializer());
+        Map.of("bootstrap.servers", servers), new ByteArraySerializer(), new ByteArraySerializer());
+  }
+
+  /** A producer with a transaction begun, which the broker leaves open for five minutes. */
+  static KafkaProducer<byte[], byte[]> transaction(String servers) {
+    KafkaProducer<byte[], byte[]> producer =
+        new KafkaProducer<>(
+            Map.of(
+                "bootstrap.servers",
+                servers,
+                "transactional.id",
+                newName(),
+                "transaction.timeout.ms",
+                300_000),
+            new ByteArraySerializer(),
+            new ByteArraySerializer());
+    producer.initTransactions();
+    producer.beginTransaction();
+    return producer;
+  }
+
+  /** Sends events to the topic's partition 0, and waits for them. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  static void send(KafkaProducer<byte[], byte[]> producer, String topic, String... events) {
+    for (String event : events) {
+      producer.send(new ProducerRecord<>(topic, 0, bytes("key"), bytes(event)));
+    }
+    producer.flush();
+  }
+
+  static long endOf(Admin admin, String topic) {
+    TopicPartition partition = new TopicPartition(topic, 0);
+    return Topics.join(
+            admin.listOffsets(Map.of(partition, OffsetSpec.latest())).partitionResult(partition))
+        .offset();
+  }
+
+  /** Does to partition 0 what retention does in the end. */
+  static void expire(Admin admin, String topic) {
+    Topics.join(
+        admin
+            .deleteRecords(
+                Map.of(
+                    new TopicPartition(topic, 0),
+                    RecordsToDelete.beforeOffset(endOf(admin, topic))))
+            .all());
   }
 
   static byte[] bytes(String singleQuoted) {
@@ -115,6 +167,14 @@ final class TestKafka {
       }
       return records;
     }
+  }
+
+  /** Every committed estimate, oldest first. */
+  static List<Estimate> estimates(String name) {
+    return read(name + "-estimates").stream()
+        .filter(record -> record.value() != null)
+        .map(record -> EstimateJson.read(record.value()))
+        .toList();
   }
 
   /** The latest estimate of each live series, as a plain consumer sees them. */

@@ -133,6 +133,27 @@ class UpgradeIT {
     }
   }
 
+  @Test
+  void stateWhoseOffsetsWereLostBeforeTheUpgradeIsInDoubtAndNotCountedTwice() throws Exception {
+    Path configuration = configure("partitions: 1, metrics: [{name: sum, statistic: sum}]");
+    try (Instance released = serveReleased(configuration)) {
+      post(released.ready(), "", 100, key -> "{'key':" + key + "}");
+      released.api().awaitValues(Map.of("sum", 100.0));
+      assertThat(released.terminate()).isZero();
+    }
+    try (var admin = TestKafka.admin()) {
+      await()
+          .ignoreExceptions()
+          .untilAsserted(() -> admin.deleteConsumerGroups(List.of(name)).all().get());
+    }
+    try (Instance present = new Instance(directory, "serve", "--config", configuration)) {
+      Api api = present.ready();
+      api.awaitDoubt("sum", "offsets on " + name + " were lost");
+      post(api, "", 1, key -> "{'key':'new'}");
+      api.awaitValues(Map.of("sum", 101.0));
+    }
+  }
+
   private Path configure(String stream) throws IOException {
     return Files.writeString(
         directory.resolve("c.yaml"), TestKafka.configuration(name, "", stream));

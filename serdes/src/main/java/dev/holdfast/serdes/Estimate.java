@@ -1,6 +1,7 @@
 package dev.holdfast.serdes;
 
 import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A published value of one series.
@@ -10,6 +11,7 @@ import java.time.Instant;
  * @param sequence rises with each estimate of the series
  * @param time when it was released
  * @param since when the metric began to count; it has not seen records consumed before then
+ * @param reason one sentence on why the status is not {@code OK}; null if it is
  */
 public record Estimate(
     Series series,
@@ -20,15 +22,43 @@ public record Estimate(
     Status status,
     long sequence,
     Instant time,
-    Instant since) {
+    Instant since,
+    @Nullable String reason) {
   /** Whether the estimate can be relied on. */
   public enum Status {
     OK,
     /** A shard has not reported, so its keys are missing. */
     PARTIAL,
-    /** A robustness or privacy budget is running out. */
+    /** A budget is running out, or events may be missing. The reason says which. */
     DEGRADED,
     /** The budget is spent, and the interval no longer holds. */
     EXHAUSTED
+  }
+
+  /** A null reason stands for the status's usual one. */
+  public Estimate {
+    if (reason == null || status == Status.OK) {
+      reason =
+          switch (status) {
+            case OK -> null;
+            case PARTIAL -> "A shard has not reported yet, so its keys are missing.";
+            case DEGRADED -> "The metric's budget is running out.";
+            case EXHAUSTED -> "The metric's budget is spent, so the interval no longer holds.";
+          };
+    }
+  }
+
+  /** An estimate with its status's usual reason. */
+  public Estimate(
+      Series series,
+      double estimate,
+      double low,
+      double high,
+      boolean exact,
+      Status status,
+      long sequence,
+      Instant time,
+      Instant since) {
+    this(series, estimate, low, high, exact, status, sequence, time, since, null);
   }
 }

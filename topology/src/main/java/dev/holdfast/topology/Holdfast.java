@@ -1,6 +1,8 @@
 package dev.holdfast.topology;
 
 import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.StaticMembers;
+import dev.holdfast.topology.internal.StreamsVersion;
 import dev.holdfast.topology.internal.Topics;
 import dev.holdfast.topology.internal.nodes.Wiring;
 import dev.holdfast.topology.internal.store.EstimateStore;
@@ -60,8 +62,10 @@ public final class Holdfast {
    * Releases once a second, to the topic {@code estimates}.
    *
    * @param applicationId the Streams application's id, which starts the names of internal topics
+   * @throws IllegalStateException if Kafka Streams is older than 4.1
    */
   public static Holdfast of(String applicationId, List<EventStream> streams) {
+    StreamsVersion.requireSupported();
     return new Holdfast(
         new Layout(
             applicationId,
@@ -96,14 +100,25 @@ public final class Holdfast {
     return layout.releaseEvery();
   }
 
+  /** As {@link #prepareTopics(Admin, Map)}, with the brokers' defaults for new topics. */
+  public Holdfast prepareTopics(Admin admin) {
+    return prepareTopics(admin, Map.of());
+  }
+
   /**
-   * Creates the topics that are missing.
+   * Creates the topics that are missing, and logs a warning for each setting of an existing one
+   * that could lose data. If the group's static members were assigned their partitions before a
+   * stream was added, it removes them, so that the next start is assigned that stream too.
    *
+   * @param properties the application's; new topics get its {@code replication.factor} and {@code
+   *     topic.*}
    * @return a copy that knows each topic's real partition count; build the topology from that
    * @throws StateMismatchException if a topic's partition count has changed under stored state
    */
-  public Holdfast prepareTopics(Admin admin) {
-    return new Holdfast(new Topics(admin).prepare(layout));
+  public Holdfast prepareTopics(Admin admin, Map<?, ?> properties) {
+    Layout prepared = new Topics(admin, properties).prepare(layout);
+    StaticMembers.removeIfOutdated(admin, prepared);
+    return new Holdfast(prepared);
   }
 
   /** Adds sources, processors, stores and sinks, and returns the same topology. */

@@ -5,6 +5,7 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.engine.Doubt;
 import dev.holdfast.topology.internal.engine.Publication;
 import dev.holdfast.topology.internal.engine.ReachQuery;
 import dev.holdfast.topology.internal.engine.ReachReply;
@@ -19,6 +20,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
@@ -118,6 +120,12 @@ public final class ReachClient implements AutoCloseable {
         Series.of(metric),
         replies.stream().map(ReachReply::release).reduce(Release::plus).orElseThrow(),
         true,
+        replies.stream()
+            .map(ReachReply::doubt)
+            .filter(Objects::nonNull)
+            .map(Doubt::reason)
+            .findFirst()
+            .orElse(null),
         replies.stream().mapToLong(ReachReply::sequence).sum(),
         latest.applyAsLong(ReachReply::time),
         latest.applyAsLong(ReachReply::since));

@@ -39,14 +39,18 @@ final class Driver implements AutoCloseable {
   }
 
   Driver(EventStream stream) {
+    this(stream.withPartitions(1), Map.of());
+  }
+
+  /** The driver runs partition 0 alone, however many the stream has. */
+  Driver(EventStream stream, Map<String, ?> settings) {
     Properties properties = new Properties();
+    properties.putAll(settings);
     properties.put(StreamsConfig.APPLICATION_ID_CONFIG, "test");
     properties.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
     kafka =
         new TopologyTestDriver(
-            Holdfast.of("test", List.of(stream.withPartitions(1))).addTo(new Topology()),
-            properties,
-            START);
+            Holdfast.of("test", List.of(stream)).addTo(new Topology()), properties, START);
     input =
         kafka.createInputTopic(
             stream.topic(), new StringSerializer(), new StringSerializer(), START, Duration.ZERO);

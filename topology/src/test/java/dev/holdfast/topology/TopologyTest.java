@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.internal.Routing;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.internal.store.EstimateStore;
+import java.util.List;
 import java.util.Map;
 import org.apache.kafka.streams.test.TestRecord;
 import org.junit.jupiter.api.AfterEach;
@@ -74,6 +76,20 @@ class TopologyTest {
   void aRecordTooLargeForTheRejectedTopicLeavesAPointer() {
     driver.send("x".repeat(2_000_000));
     assertThat(driver.rejections("omitted")).containsExactly("true");
+  }
+
+  @Test
+  void nothingGoesOutThatTheHostsProducerWouldRefuse() {
+    EventStream stream =
+        EventStream.of("small", List.of(Driver.metric("keys", Statistic.distinct())));
+    assertThat(Routing.home("foobar", stream.partitions())).isNotZero();
+    try (Driver small = new Driver(stream, Map.of("producer.max.request.size", 300_000))) {
+      small.send("{'key':'foobar','pad':'" + "x".repeat(300_000) + "'}");
+      TestRecord<String, String> rejected = small.rejected.readRecord();
+      assertThat(rejected.value()).isEmpty();
+      assertThat(new String(rejected.headers().lastHeader("holdfast.detail").value(), UTF_8))
+          .contains("max.request.size");
+    }
   }
 
   @Test

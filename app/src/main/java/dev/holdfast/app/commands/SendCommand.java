@@ -25,7 +25,9 @@ public final class SendCommand extends ConfiguredCommand {
     EventStream stream = configuration.stream(file.topic);
     KafkaSettings kafka = broker.forClient(configuration);
     try (InputStream in = file.open()) {
-      EventStream actual = Cluster.withAdmin(kafka, admin -> new Topics(admin).ensureInput(stream));
+      EventStream actual =
+          Cluster.withAdmin(
+              kafka, admin -> new Topics(admin, kafka.forStreams()).ensureInput(stream));
       try (Producer<byte[], byte[]> producer = Delivery.producer(kafka)) {
         Delivery delivery = new Delivery(producer, actual);
         file.read(in, stream, new Progress(err()), delivery::send, () -> {});

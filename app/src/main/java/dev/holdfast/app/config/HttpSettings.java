@@ -3,6 +3,7 @@ package dev.holdfast.app.config;
 import dev.holdfast.app.UsageException;
 import dev.holdfast.serdes.internal.Text;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param port 0 asks for any free port
  * @param open whether the user has accepted that anyone who reaches the port may read and write
+ * @param unhealthyAfter how long a stall may last before the health check fails
  */
 public record HttpSettings(
     String host,
@@ -19,7 +21,8 @@ public record HttpSettings(
     @Nullable Secret readToken,
     @Nullable Secret writeToken,
     boolean open,
-    @Nullable Tls tls) {
+    @Nullable Tls tls,
+    Duration unhealthyAfter) {
   /** Text that stays out of every {@code toString}. */
   public record Secret(String value) {
     @Override
@@ -42,7 +45,14 @@ public record HttpSettings(
 
   static HttpSettings read(Section http) {
     http.allow(
-        List.of("host", "port", "read_token", "write_token", "allow_unauthenticated", "tls"));
+        List.of(
+            "host",
+            "port",
+            "read_token",
+            "write_token",
+            "allow_unauthenticated",
+            "tls",
+            "unhealthy_after"));
     Section tls = http.section("tls").allow(List.of("keystore", "password"));
     HttpSettings settings =
         new HttpSettings(
@@ -55,7 +65,8 @@ public record HttpSettings(
                 ? new Tls(
                     Path.of(tls.required("keystore", Section::text)),
                     new Secret(tls.required("password", Section::text)))
-                : null);
+                : null,
+            http.duration("unhealthy_after").orElse(Duration.ofMinutes(1)));
     if (!isLoopback(settings.host) && !settings.hasTokens() && !settings.open) {
       throw http.error(
           "host",
@@ -95,6 +106,6 @@ public record HttpSettings(
   }
 
   public HttpSettings withPort(int port) {
-    return new HttpSettings(host, port, readToken, writeToken, open, tls);
+    return new HttpSettings(host, port, readToken, writeToken, open, tls, unhealthyAfter);
   }
 }

@@ -1,6 +1,7 @@
 package dev.holdfast.app.config;
 
 import dev.holdfast.topology.internal.Topics;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -9,6 +10,7 @@ import org.apache.kafka.clients.CommonClientConfigs;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.streams.StreamsConfig;
 
 /** The {@code kafka} section, and the properties that each client takes from it. */
@@ -88,6 +90,12 @@ public final class KafkaSettings {
 
   public String applicationId() {
     return String.valueOf(forStreams().get(StreamsConfig.APPLICATION_ID_CONFIG));
+  }
+
+  public Duration commitInterval() {
+    String name = StreamsConfig.COMMIT_INTERVAL_MS_CONFIG;
+    return Duration.ofMillis(
+        (Long) ConfigDef.parseType(name, forStreams().get(name), ConfigDef.Type.LONG));
   }
 
   public Map<String, Object> forStreams() {

@@ -3,6 +3,7 @@ package dev.holdfast.app.http;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.HttpSettings;
+import dev.holdfast.app.health.Watchdog;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.internal.Json;
 import dev.holdfast.serdes.internal.Text;
@@ -11,11 +12,15 @@ import io.javalin.config.RoutesConfig;
 import io.javalin.http.ContentType;
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
+import io.javalin.http.HandlerType;
 import io.javalin.http.HttpResponseException;
 import io.javalin.http.HttpStatus;
+import io.javalin.http.MethodNotAllowedResponse;
 import io.javalin.util.JavalinBindException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,14 +38,16 @@ public final class HttpServer implements AutoCloseable {
           "X-Content-Type-Options", "nosniff");
 
   private final HttpSettings settings;
+  private final Watchdog watchdog;
   private final EventUpload uploads = new EventUpload();
   private final ReachRoutes reach = new ReachRoutes();
   private final Javalin javalin;
   private volatile @Nullable Pipeline pipeline;
 
   /** Starts listening. Until {@link #serve} is called, it is alive but not ready. */
-  public HttpServer(HttpSettings settings, Overview overview) {
+  public HttpServer(HttpSettings settings, Overview overview, Watchdog watchdog) {
     this.settings = settings;
+    this.watchdog = watchdog;
     javalin =
         Javalin.create(
             config -> {
@@ -68,13 +75,16 @@ public final class HttpServer implements AutoCloseable {
   }
 
   private void addRoutes(RoutesConfig routes, Guard guard, Overview overview) {
-    routes.get(
+    get(
+        routes,
         "/v1/estimates",
         guard.reading(json(context -> new EstimateQuery(pipeline(), context).all())));
-    routes.get(
+    get(
+        routes,
         "/v1/estimates/{metric}",
         guard.reading(json(context -> new EstimateQuery(pipeline(), context).ofMetric())));
-    routes.get(
+    get(
+        routes,
         "/v1/estimates/{metric}/history",
         guard.reading(json(context -> new EstimateQuery(pipeline(), context).history())));
     routes.post(
@@ -82,25 +92,42 @@ public final class HttpServer implements AutoCloseable {
         guard.writing(json(context -> uploads.handle(pipeline(), context))));
     routes.post(
         "/v1/reach/{metric}", guard.reading(json(context -> reach.union(pipeline(), context))));
-    routes.get(
+    get(
+        routes,
         "/v1/reach/{metric}/segments",
         guard.reading(json(context -> reach.segments(pipeline(), context))));
-    routes.get(
+    get(
+        routes,
         "/metrics",
         guard.reading(
             context ->
                 context
                     .result(pipeline().monitor().scrape())
                     .contentType("text/plain; version=0.0.4; charset=utf-8")));
-    routes.get("/healthz", json(context -> health()));
-    routes.get("/readyz", json(context -> readiness()));
-    routes.get("/v1/overview", guard.reading(json(context -> overview.of(pipeline()))));
-    routes.get("/openapi.json", context -> StaticFiles.send(context, "openapi.json"));
-    routes.get("/", context -> StaticFiles.send(context, "index.html"));
-    routes.get("/assets/{file}", StaticFiles::asset);
+    get(routes, "/healthz", json(context -> health()));
+    get(routes, "/readyz", json(context -> readiness()));
+    get(routes, "/v1/overview", guard.reading(json(context -> overview.of(pipeline()))));
+    get(routes, "/openapi.json", context -> StaticFiles.send(context, "openapi.json"));
+    get(routes, "/", context -> StaticFiles.send(context, "index.html"));
+    get(routes, "/assets/{file}", StaticFiles::asset);
+  }
+
+  /** Left to itself, Javalin answers HEAD with 200 and never asks the handler. */
+  private static void get(RoutesConfig routes, String path, Handler handler) {
+    routes.get(path, handler);
+    routes.head(path, handler);
   }
 
   private static void addErrors(RoutesConfig routes) {
+    routes.exception(
+        MethodNotAllowedResponse.class,
+        (e, context) -> {
+          String allowed = String.join(", ", e.getDetails().values());
+          context.header("Allow", allowed);
+          new Problem(
+                  HttpStatus.METHOD_NOT_ALLOWED, "Method not allowed; this route takes " + allowed)
+              .send(context);
+        });
     routes.exception(Problem.class, Problem::send);
     routes.exception(
         HttpResponseException.class,
@@ -125,14 +152,24 @@ public final class HttpServer implements AutoCloseable {
     if (pipeline != null && pipeline().failure().isDone()) {
       throw Problem.unavailable("processing has failed");
     }
+    Optional<String> stall = watchdog.lasting(settings.unhealthyAfter());
+    if (stall.isPresent()) {
+      throw Problem.unavailable("stalled" + detail(stall));
+    }
     return Json.object().put("status", "ok");
   }
 
   private JsonNode readiness() {
     if (!pipeline().isReady()) {
-      throw Problem.unavailable("starting, restoring or rebalancing");
+      throw Problem.unavailable(
+          "starting, restoring or rebalancing" + detail(watchdog.lasting(Duration.ZERO)));
     }
     return Json.object().put("status", "ok");
+  }
+
+  /** The probes need no token, so where there are tokens they name no topic or address. */
+  private String detail(Optional<String> wait) {
+    return wait.filter(text -> !settings.hasTokens()).map(text -> ": " + text).orElse("");
   }
 
   private Pipeline pipeline() {
@@ -143,11 +180,12 @@ public final class HttpServer implements AutoCloseable {
     return current;
   }
 
-  /** Each as its method and path. */
+  /** Each as its method and path. HEAD goes with GET, and is left out. */
   List<String> routes() {
     return javalin.unsafe.internalRouter.allHttpHandlers().stream()
         .map(parsed -> parsed.endpoint)
-        .filter(endpoint -> endpoint.method.isHttpMethod())
+        .filter(
+            endpoint -> endpoint.method.isHttpMethod() && !endpoint.method.equals(HandlerType.HEAD))
         .map(endpoint -> endpoint.method + " " + endpoint.path)
         .toList();
   }

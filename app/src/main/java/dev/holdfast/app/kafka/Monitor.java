@@ -8,6 +8,7 @@ import dev.holdfast.serdes.internal.Text;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.Observer;
+import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.KafkaStreams;
@@ -33,6 +35,7 @@ public final class Monitor implements Observer, StateRestoreListener {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Set<TopicPartition> restoring = ConcurrentHashMap.newKeySet();
+  private final AtomicLong restoredBatches = new AtomicLong();
 
   void watch(Pipeline pipeline, KafkaStreams streams) {
     streams.setGlobalStateRestoreListener(this);
@@ -73,6 +76,15 @@ public final class Monitor implements Observer, StateRestoreListener {
     return counts;
   }
 
+  boolean isRestoring() {
+    return !restoring.isEmpty();
+  }
+
+  /** It follows the size of the secret sample, so it must not be shown. */
+  long restoredBatches() {
+    return restoredBatches.get();
+  }
+
   public String scrape() {
     return registry.scrape();
   }
@@ -80,7 +92,11 @@ public final class Monitor implements Observer, StateRestoreListener {
   @Override
   public void applied(EventStream stream, long events) {
     if (!stream.isPrivate()) {
-      registry.counter("holdfast.events", "stream", stream.topic()).increment((double) events);
+      Counter.builder("holdfast.events")
+          .description("Events applied; those that a crash repeats count again")
+          .tag("stream", stream.topic())
+          .register(registry)
+          .increment((double) events);
     }
   }
 
@@ -91,8 +107,11 @@ public final class Monitor implements Observer, StateRestoreListener {
     }
   }
 
-  private io.micrometer.core.instrument.Counter rejections(EventStream stream, String reason) {
-    return registry.counter("holdfast.rejections", "stream", stream.topic(), "reason", reason);
+  private Counter rejections(EventStream stream, String reason) {
+    return Counter.builder("holdfast.rejections")
+        .description("Records rejected, on the topic or over HTTP")
+        .tags("stream", stream.topic(), "reason", reason)
+        .register(registry);
   }
 
   private void gauge(String name, String description, Supplier<Number> value, String... tags) {
@@ -127,7 +146,9 @@ public final class Monitor implements Observer, StateRestoreListener {
   }
 
   @Override
-  public void onBatchRestored(TopicPartition partition, String store, long offset, long records) {}
+  public void onBatchRestored(TopicPartition partition, String store, long offset, long records) {
+    restoredBatches.incrementAndGet();
+  }
 
   @Override
   public void onRestoreEnd(TopicPartition partition, String store, long records) {

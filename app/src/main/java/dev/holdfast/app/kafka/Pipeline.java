@@ -1,14 +1,22 @@
 package dev.holdfast.app.kafka;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.health.Wait;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.ReachClient;
+import dev.holdfast.topology.internal.Layout;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
@@ -23,6 +31,7 @@ public final class Pipeline implements AutoCloseable {
   private final Holdfast holdfast;
   private final Monitor monitor = new Monitor();
   private final KafkaStreams streams;
+  private final KafkaProbe probe;
   private final ReachClient reach;
   private final Producer<byte[], byte[]> producer;
   private final CompletableFuture<Boolean> running = new CompletableFuture<>();
@@ -31,10 +40,13 @@ public final class Pipeline implements AutoCloseable {
 
   /** Creates missing topics, but does not start. */
   public Pipeline(Holdfast configured, KafkaSettings settings) {
-    holdfast = Cluster.withAdmin(settings, configured::prepareTopics);
+    holdfast =
+        Cluster.withAdmin(
+            settings, admin -> configured.prepareTopics(admin, settings.forStreams()));
     streams =
         new KafkaStreams(
             holdfast.addTo(new Topology(), monitor), new StreamsConfig(settings.forStreams()));
+    probe = new KafkaProbe(settings, topicsReadBy(holdfast, settings.applicationId()));
     producer = Delivery.producer(settings);
     reach = holdfast.reachClient(settings.forProducer(), settings.forConsumer());
     streams.setUncaughtExceptionHandler(
@@ -50,6 +62,20 @@ public final class Pipeline implements AutoCloseable {
             failure.completeExceptionally(new IllegalStateException("Kafka Streams has stopped"));
           }
         });
+  }
+
+  private static List<String> topicsReadBy(Holdfast holdfast, String applicationId) {
+    Layout layout =
+        new Layout(
+            applicationId,
+            holdfast.streams(),
+            holdfast.estimatesTopic(),
+            holdfast.releaseEvery(),
+            Layout.DEFAULT_RECORD_BYTES);
+    List<String> topics = new ArrayList<>(layout.sourceTopics());
+    topics.addAll(layout.changelogTopics());
+    topics.add(layout.estimatesTopic());
+    return topics;
   }
 
   /** Returns once the committed estimates are loaded; the sketches restore in the background. */
@@ -87,6 +113,31 @@ public final class Pipeline implements AutoCloseable {
     return estimates != null && streams.state() == KafkaStreams.State.RUNNING;
   }
 
+  /** What start-up or processing is waiting for, with causes before their effects. */
+  public List<Wait> waits() {
+    Set<TopicPartition> assigned =
+        streams.metadataForLocalThreads().stream()
+            .flatMap(thread -> thread.activeTasks().stream())
+            .flatMap(task -> task.topicPartitions().stream())
+            .collect(toSet());
+    // A restore that makes progress is no stall, however long the input waits for it.
+    boolean restoring = monitor.isRestoring();
+    List<Wait> waits = new ArrayList<>(probe.waits(restoring ? Set.of() : assigned));
+    if (estimates == null) {
+      waits.add(
+          new Wait(
+              "the topic " + holdfast.estimatesTopic() + " to load", monitor.restoredBatches()));
+    } else if (restoring) {
+      waits.add(
+          new Wait("state to be restored from the changelog topics", monitor.restoredBatches()));
+    } else if (!isReady()) {
+      waits.add(
+          new Wait(
+              "the consumer group to rebalance, or a transaction that holds its offsets to end"));
+    }
+    return waits;
+  }
+
   /** Empty while the estimates are loading, or no longer kept up to date. */
   public Optional<Estimates> estimates() {
     return Optional.ofNullable(estimates)
@@ -99,6 +150,7 @@ public final class Pipeline implements AutoCloseable {
 
   @Override
   public void close() {
+    probe.close();
     reach.close();
     producer.close(Duration.ofSeconds(3));
     // Leaving the group hands the partitions over now, and not after the session times out.

@@ -22,6 +22,7 @@ export function showReading(card, estimate) {
     reading.querySelector('strong').textContent = format(estimate.estimate, estimate.exact);
     reading.querySelector('.kind').textContent = estimate.exact ? 'exact' : 'estimated';
     Object.assign(reading.querySelector('.status'), { textContent: estimate.status, className: `badge status ${estimate.status}` });
+    reading.querySelector('.reason').textContent = estimate.reason ?? '';
     reading.querySelector('.range').textContent = estimate.exact ? '' : `${format(estimate.low, false)} to ${format(estimate.high, false)}`;
   }
 }

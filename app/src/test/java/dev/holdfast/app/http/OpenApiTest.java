@@ -4,12 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.health.Watchdog;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.internal.EstimateJson;
 import dev.holdfast.serdes.internal.Json;
 import dev.holdfast.serdes.internal.Text;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Locale;
 import java.util.Map;
@@ -25,8 +29,12 @@ class OpenApiTest {
 
   @Test
   void listsEveryRouteAndNoOther() {
-    try (HttpServer server =
-        new HttpServer(Configuration.parse("http: {port: 0}", Map.of()).http(), new Overview())) {
+    try (Watchdog watchdog = new Watchdog(Duration.ZERO, new PrintWriter(Writer.nullWriter()));
+        HttpServer server =
+            new HttpServer(
+                Configuration.parse("http: {port: 0}", Map.of()).http(),
+                new Overview(),
+                watchdog)) {
       assertThat(
               document
                   .get("paths")
@@ -54,7 +62,15 @@ class OpenApiTest {
         .containsExactlyElementsOf(
             EstimateJson.write(
                     new Estimate(
-                        series, 1, 1, 1, true, Estimate.Status.OK, 1, Instant.EPOCH, Instant.EPOCH))
+                        series,
+                        1,
+                        1,
+                        1,
+                        false,
+                        Estimate.Status.DEGRADED,
+                        1,
+                        Instant.EPOCH,
+                        Instant.EPOCH))
                 .propertyStream()
                 .map(Map.Entry::getKey)
                 .toList());

@@ -38,9 +38,11 @@ public final class EstimateJson {
     json.set("estimate", readable(estimate.estimate()));
     json.set("low", readable(estimate.low()));
     json.set("high", readable(estimate.high()));
-    return json.put("exact", estimate.exact())
-        .put("status", Text.lower(estimate.status()))
-        .put("sequence", estimate.sequence())
+    json.put("exact", estimate.exact()).put("status", Text.lower(estimate.status()));
+    if (estimate.reason() != null) {
+      json.put("reason", estimate.reason());
+    }
+    return json.put("sequence", estimate.sequence())
         .put("time", estimate.time().toString())
         .put("since", estimate.since().toString())
         .put("version", VERSION);
@@ -92,7 +94,8 @@ public final class EstimateJson {
           Estimate.Status.valueOf(json.required("status").asText().toUpperCase(Locale.ROOT)),
           json.required("sequence").asLong(),
           time,
-          json.has("since") ? instant(json, "since") : time);
+          json.has("since") ? instant(json, "since") : time,
+          json.path("reason").textValue());
     } catch (IOException | DateTimeException e) {
       throw new IllegalArgumentException("not an estimate: " + Text.oneLine(e.toString()), e);
     }

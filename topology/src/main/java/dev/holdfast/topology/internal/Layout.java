@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Everything that the topology is built from, and the names derived from it.
@@ -24,6 +25,28 @@ public record Layout(
 
   private static final String RELEASES = "-releases";
   private static final String REPLIES = "-replies";
+
+  /** The name of the combiner's store. */
+  public static final String TOTALS_STORE = "holdfast-totals";
+
+  /** The name of the store of a stream's shards. */
+  public static String sketchesStore(EventStream stream) {
+    return "holdfast-" + stream.topic() + "-sketches";
+  }
+
+  /** The topics that the group reads. */
+  public List<String> sourceTopics() {
+    return Stream.concat(
+            streams.stream().flatMap(stream -> Stream.of(stream.topic(), reroutedTopic(stream))),
+            Stream.of(releasesTopic()))
+        .toList();
+  }
+
+  public List<String> changelogTopics() {
+    return Stream.concat(streams.stream().map(Layout::sketchesStore), Stream.of(TOTALS_STORE))
+        .map(store -> applicationId + "-" + store + "-changelog")
+        .toList();
+  }
 
   public String reroutedTopic(EventStream stream) {
     return reroutedTopic(applicationId, stream.topic());

@@ -4,57 +4,55 @@ import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.StateMismatchException;
-import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
-import org.apache.kafka.common.config.ConfigResource;
-import org.apache.kafka.common.config.TopicConfig;
-import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.utils.Utils;
+import org.apache.kafka.streams.StreamsConfig;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Creates and checks the topics that Kafka Streams does not manage. */
 public final class Topics {
   /** Above a default input topic's limit, so that a record still fits with our headers on it. */
   public static final int REJECTED_BYTES = 4 << 20;
 
-  /** Broker clocks time these topics, so a skewed instance cannot have its records refused. */
-  private static final Map<String, String> IN_TRANSIT =
-      Map.of(
-          TopicConfig.CLEANUP_POLICY_CONFIG,
-          TopicConfig.CLEANUP_POLICY_DELETE,
-          TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG,
-          "LogAppendTime",
-          TopicConfig.RETENTION_MS_CONFIG,
-          Long.toString(Duration.ofDays(7).toMillis()),
-          TopicConfig.SEGMENT_MS_CONFIG,
-          Long.toString(Duration.ofDays(1).toMillis()));
-
-  /** Every start reads this topic whole, so small segments let compaction keep it short. */
-  private static final Map<String, String> ESTIMATES =
-      Map.of(
-          TopicConfig.CLEANUP_POLICY_CONFIG,
-          TopicConfig.CLEANUP_POLICY_COMPACT,
-          TopicConfig.SEGMENT_BYTES_CONFIG,
-          Integer.toString(16 << 20));
-
+  private static final Logger LOG = LoggerFactory.getLogger(Topics.class);
   private static final int DESCRIBE_ATTEMPTS = 100;
 
   private final Admin admin;
+  private final Optional<Short> replicas;
+  private final Map<String, String> given = new HashMap<>();
 
-  public Topics(Admin admin) {
+  /** Takes {@code replication.factor} and {@code topic.*} from the Kafka Streams properties. */
+  public Topics(Admin admin, Map<?, ?> properties) {
     this.admin = admin;
+    String factor = StreamsConfig.REPLICATION_FACTOR_CONFIG;
+    this.replicas =
+        Optional.ofNullable(properties.get(factor))
+            .map(
+                value ->
+                    (Short) ConfigDef.parseType(factor, value.toString(), ConfigDef.Type.SHORT))
+            .filter(count -> count != -1);
+    properties.forEach(
+        (name, value) -> {
+          if (name.toString().startsWith(StreamsConfig.TOPIC_PREFIX) && value != null) {
+            given.put(
+                name.toString().substring(StreamsConfig.TOPIC_PREFIX.length()), value.toString());
+          }
+        });
   }
 
   public Layout prepare(Layout layout) {
@@ -62,32 +60,29 @@ public final class Topics {
     int rejectedBytes = REJECTED_BYTES;
     for (EventStream stream : layout.streams()) {
       EventStream actual = ensureInput(stream);
-      int partitions = actual.partitions();
-      int before = ensure(layout.reroutedTopic(stream), partitions, IN_TRANSIT);
-      if (before != partitions) {
-        throw new StateMismatchException(
-            "the topic "
-                + stream.topic()
-                + " has "
-                + partitions
-                + " partitions, but its state was built on "
-                + before
-                + ", so keys would be looked for on the wrong shard. Run reset-state, or start under a new application.id");
+      int before = ensure(layout.reroutedTopic(stream), actual.partitions(), TopicRole.IN_TRANSIT);
+      if (before != actual.partitions()) {
+        throw partitionsChanged(stream.topic(), actual.partitions(), before);
       }
-      ensure(
-          stream.rejectedTopic(),
-          1,
-          Map.of(TopicConfig.MAX_MESSAGE_BYTES_CONFIG, Integer.toString(REJECTED_BYTES)));
+      ensure(stream.rejectedTopic(), 1, TopicRole.REJECTED);
       rejectedBytes =
           Math.min(
               rejectedBytes,
-              Integer.parseInt(
-                  setting(stream.rejectedTopic(), TopicConfig.MAX_MESSAGE_BYTES_CONFIG)));
+              settings(stream.rejectedTopic())
+                  .map(TopicSettings::maxMessageBytes)
+                  .orElse(Layout.DEFAULT_RECORD_BYTES));
       streams.add(actual);
     }
-    ensure(layout.releasesTopic(), 1, IN_TRANSIT);
-    ensure(layout.repliesTopic(), 1, IN_TRANSIT);
-    ensure(layout.estimatesTopic(), 1, ESTIMATES);
+    ensure(layout.releasesTopic(), 1, TopicRole.IN_TRANSIT);
+    ensure(layout.repliesTopic(), 1, TopicRole.IN_TRANSIT);
+    ensure(layout.estimatesTopic(), 1, TopicRole.ESTIMATES);
+    for (String changelog : layout.changelogTopics()) {
+      try {
+        warnOfFaults(changelog, TopicRole.CHANGELOG, TopicSettings.of(admin, changelog));
+      } catch (UnknownTopicOrPartitionException e) {
+        // Kafka Streams is about to create it.
+      }
+    }
     return new Layout(
         layout.applicationId(),
         streams,
@@ -96,24 +91,44 @@ public final class Topics {
         rejectedBytes);
   }
 
+  public static StateMismatchException partitionsChanged(String topic, int partitions, int before) {
+    return new StateMismatchException(
+        "the topic "
+            + topic
+            + " has "
+            + partitions
+            + " partitions, but its state was built on "
+            + before
+            + ", so keys would be looked for on the wrong shard. Run reset-state, or start under a new application.id");
+  }
+
   /**
    * Returns the stream with its topic's real partition count, and no packing if it is compacted.
    */
   public EventStream ensureInput(EventStream stream) {
-    EventStream actual =
-        stream.withPartitions(ensure(stream.topic(), stream.partitions(), Map.of()));
-    try {
-      return actual.withPacking(
-          stream.isPacked()
-              && !setting(stream.topic(), TopicConfig.CLEANUP_POLICY_CONFIG)
-                  .contains(TopicConfig.CLEANUP_POLICY_COMPACT));
-    } catch (AuthorizationException e) {
-      return actual;
-    }
+    return stream
+        .withPartitions(describeOrCreate(stream.topic(), stream.partitions(), TopicRole.INPUT))
+        .withPacking(
+            stream.isPacked()
+                && settings(stream.topic()).filter(TopicSettings::isCompacted).isEmpty());
+  }
+
+  /** Returns the topic's real partition count. */
+  private int ensure(String topic, int partitions, TopicRole role) {
+    int actual = describeOrCreate(topic, partitions, role);
+    warnOfFaults(topic, role, settings(topic));
+    return actual;
+  }
+
+  private static void warnOfFaults(String topic, TopicRole role, Optional<TopicSettings> settings) {
+    settings
+        .map(role::faults)
+        .orElse(List.of())
+        .forEach(fault -> LOG.warn("The topic {} {}", topic, fault));
   }
 
   /** Describes before it creates, so that existing topics need no right to create. */
-  private int ensure(String topic, int partitions, Map<String, String> config) {
+  private int describeOrCreate(String topic, int partitions, TopicRole role) {
     try {
       return describe(topic);
     } catch (UnknownTopicOrPartitionException missing) {
@@ -122,8 +137,8 @@ public final class Topics {
             admin
                 .createTopics(
                     List.of(
-                        new NewTopic(topic, Optional.of(partitions), Optional.empty())
-                            .configs(config)))
+                        new NewTopic(topic, Optional.of(partitions), replicas)
+                            .configs(role.settings(given))))
                 .all());
       } catch (TopicExistsException e) {
         // Another instance was quicker.
@@ -138,14 +153,8 @@ public final class Topics {
         .size();
   }
 
-  private String setting(String topic, String name) {
-    ConfigResource resource = new ConfigResource(ConfigResource.Type.TOPIC, topic);
-    return onceVisible(
-        () -> {
-          Config config =
-              requireNonNull(join(admin.describeConfigs(List.of(resource)).all()).get(resource));
-          return config.get(name).value();
-        });
+  private Optional<TopicSettings> settings(String topic) {
+    return onceVisible(() -> TopicSettings.of(admin, topic));
   }
 
   /** Brokers hear of a new topic a moment after the controller confirms it. */

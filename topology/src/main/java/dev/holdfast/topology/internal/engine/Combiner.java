@@ -11,6 +11,7 @@ import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -69,6 +70,11 @@ public final class Combiner implements Durable {
       header.changed();
       renew(report.metric(), total -> total.byShard.remove(shard) != null);
     }
+    if (!Objects.equals(shards.doubt[shard], report.doubt())) {
+      shards.doubt[shard] = report.doubt();
+      header.changed();
+      renew(report.metric(), total -> true);
+    }
     report
         .releases()
         .forEach(
@@ -76,7 +82,8 @@ public final class Combiner implements Durable {
               Total total =
                   totals.computeIfAbsent(
                       id, absent -> new Total(Series.parse(id), header.sequenceFloor));
-              if (!release.equals(total.byShard.put(shard, release))) {
+              boolean wasStale = total.stale.remove(shard);
+              if (!release.equals(total.byShard.put(shard, release)) || wasStale) {
                 markNews(id, total);
               }
             });
@@ -93,6 +100,14 @@ public final class Combiner implements Durable {
         renew(report.metric(), total -> shards.haveEnded(total.series));
       }
     }
+  }
+
+  /**
+   * Puts each series in doubt until its shards release it again, as they all do when they start.
+   */
+  public void missedReports() {
+    totals.values().forEach(total -> total.stale.addAll(total.byShard.keySet()));
+    renewAll();
   }
 
   /** Makes the next {@link #publish} cover all series, also those that have not changed. */

@@ -9,34 +9,47 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the combiner knows of each metric's shards.
  *
  * <pre>
  * sequence floor (long) | count (int) | metric (UTF), shards (int), then for each shard:
- *   since (long), complete (boolean), expiry (long)
+ *   since (long), complete (boolean), expiry (long), since version 2: {@link Doubt}
  * </pre>
  */
 final class CombinerHeader extends SmallEntry {
-  private static final Format FORMAT = new Format("combiner header", 1);
+  private static final Format FORMAT = new Format("combiner header", 2);
 
   static final class Shards {
     final long[] since;
     final boolean[] complete;
     final long[] expiry;
+    final @Nullable Doubt[] doubt;
 
     Shards(int count) {
       since = new long[count];
       complete = new boolean[count];
       expiry = new long[count];
+      doubt = new Doubt[count];
       Arrays.fill(expiry, WindowClock.NEVER);
     }
 
     /** Whether every shard has made its last release of the series. */
     boolean haveEnded(Series series) {
       return series.window() != null && series.window().end().toEpochMilli() <= leastExpiry();
+    }
+
+    Optional<String> doubtAbout(Series series) {
+      return Arrays.stream(doubt)
+          .filter(Objects::nonNull)
+          .filter(found -> found.covers(series))
+          .map(Doubt::reason)
+          .findFirst();
     }
 
     long leastExpiry() {
@@ -74,6 +87,7 @@ final class CombinerHeader extends SmallEntry {
         out.writeLong(shards.since[shard]);
         out.writeBoolean(shards.complete[shard]);
         out.writeLong(shards.expiry[shard]);
+        Doubt.write(out, shards.doubt[shard]);
       }
     }
   }
@@ -89,6 +103,7 @@ final class CombinerHeader extends SmallEntry {
         stored.since[shard] = in.readLong();
         stored.complete[shard] = in.readBoolean();
         stored.expiry[shard] = in.readLong();
+        stored.doubt[shard] = version < 2 ? null : Doubt.read(in);
       }
       metrics.computeIfPresent(
           name, (same, fresh) -> fresh.since.length == stored.since.length ? stored : fresh);

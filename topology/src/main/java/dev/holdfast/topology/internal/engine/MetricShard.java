@@ -49,6 +49,7 @@ final class MetricShard {
 
   final @Nullable WindowClock clock;
   long since;
+  @Nullable Doubt doubt;
 
   private final Metric metric;
   private final int shard;
@@ -236,6 +237,12 @@ final class MetricShard {
     }
   }
 
+  /** The next release tells the combiner, whether or not a series has changed. */
+  void doubt(Doubt doubt) {
+    this.doubt = doubt;
+    announced = false;
+  }
+
   /** Releases what has news. After a start it repeats the rest, in case the combiner lacks it. */
   void release(Consumer<Report> combiner) {
     if (metric.isReach()) {
@@ -270,7 +277,8 @@ final class MetricShard {
     int bytes = 0;
     for (Cell cell : cells) {
       if (bytes > REPORT_BYTES) {
-        combiner.accept(new Report(name(), shard, since, false, WindowClock.NEVER, releases));
+        combiner.accept(
+            new Report(name(), shard, since, false, WindowClock.NEVER, doubt, releases));
         releases = new LinkedHashMap<>();
         bytes = 0;
       }
@@ -279,7 +287,7 @@ final class MetricShard {
       cell.unreleased = false;
       touch(cell);
     }
-    combiner.accept(new Report(name(), shard, since, true, reportedExpiry, releases));
+    combiner.accept(new Report(name(), shard, since, true, reportedExpiry, doubt, releases));
   }
 
   private static Stream<Cell> cells(Map<Long, Map<List<String>, Cell>> windows) {

@@ -7,6 +7,7 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
 import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 
 /** Turns the sum of the shards' releases into what users see. */
 public final class Publication {
@@ -15,25 +16,41 @@ public final class Publication {
 
   private Publication() {}
 
-  /** The sum is complete once every shard has reported. */
+  /**
+   * Rounds the sum and gives it a status.
+   *
+   * @param complete whether every shard has reported
+   * @param doubt why the sum may be wrong, or null
+   */
   public static Estimate of(
-      Series series, Release sum, boolean complete, long sequence, long time, long since) {
-    Estimate.Status status =
-        switch (sum.budget()) {
-          case SPENT -> Estimate.Status.EXHAUSTED;
-          case LOW -> complete ? Estimate.Status.DEGRADED : Estimate.Status.PARTIAL;
-          case INTACT -> complete ? Estimate.Status.OK : Estimate.Status.PARTIAL;
-        };
+      Series series,
+      Release sum,
+      boolean complete,
+      @Nullable String doubt,
+      long sequence,
+      long time,
+      long since) {
+    Estimate.Status status;
+    if (sum.budget() == Release.Budget.SPENT) {
+      status = Estimate.Status.EXHAUSTED;
+    } else if (!complete) {
+      status = Estimate.Status.PARTIAL;
+    } else if (doubt != null || sum.budget() == Release.Budget.LOW) {
+      status = Estimate.Status.DEGRADED;
+    } else {
+      status = Estimate.Status.OK;
+    }
     return new Estimate(
         series,
         round(sum, sum.estimate(), RoundingMode.HALF_EVEN),
         round(sum, sum.low(), RoundingMode.FLOOR),
         round(sum, sum.high(), RoundingMode.CEILING),
-        sum.exact() && complete,
+        sum.exact() && complete && doubt == null,
         status,
         sequence,
         Instant.ofEpochMilli(time),
-        Instant.ofEpochMilli(since));
+        Instant.ofEpochMilli(since),
+        status == Estimate.Status.DEGRADED ? doubt : null);
   }
 
   private static double round(Release sum, double value, RoundingMode mode) {

@@ -4,12 +4,14 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One shard's reply to a {@link ReachQuery}: its part of the union, or some of its segments' names.
  *
  * <pre>
- * id (long) | shard (int) | last (boolean) | since, time, sequence (longs) | release | count (int) | name (UTF)...
+ * id (long) | shard (int) | last (boolean) | since, time, sequence (longs) | release | count (int) | name (UTF)... |
+ *   since version 2: {@link Doubt}
  * </pre>
  *
  * @param last whether this shard has now said everything
@@ -22,8 +24,9 @@ public record ReachReply(
     long time,
     long sequence,
     Release release,
-    List<String> segments) {
-  private static final Format FORMAT = new Format("reach reply", 1);
+    List<String> segments,
+    @Nullable Doubt doubt) {
+  private static final Format FORMAT = new Format("reach reply", 2);
 
   public byte[] toBytes() {
     return Sealed.seal(
@@ -37,6 +40,7 @@ public record ReachReply(
           out.writeLong(sequence);
           Sealed.writeRelease(out, release);
           Sealed.writeTexts(out, segments);
+          Doubt.write(out, doubt);
         });
   }
 
@@ -53,6 +57,7 @@ public record ReachReply(
                 in.readLong(),
                 in.readLong(),
                 Sealed.readRelease(in),
-                Sealed.readTexts(in)));
+                Sealed.readTexts(in),
+                version < 2 ? null : Doubt.read(in)));
   }
 }

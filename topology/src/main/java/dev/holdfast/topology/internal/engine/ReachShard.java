@@ -47,7 +47,8 @@ final class ReachShard {
                 now,
                 0,
                 Release.exactly(0),
-                names.subList(from, Math.min(to, names.size()))));
+                names.subList(from, Math.min(to, names.size())),
+                segments.doubt));
       }
       return;
     }
@@ -71,6 +72,7 @@ final class ReachShard {
             answer.time(),
             answer.sequence(),
             answer.release(),
-            List.of()));
+            List.of(),
+            segments.doubt));
   }
 }

@@ -5,12 +5,14 @@ import dev.holdfast.sketches.internal.Format;
 import dev.holdfast.sketches.internal.Sealed;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a shard tells the combiner of one metric. It holds released values alone.
  *
  * <pre>
  * metric (UTF) | shard (int) | since (long) | completes (boolean) | expiry (long) |
+ *   since version 2: {@link Doubt} |
  *   count (int) | series key (UTF), release...
  * </pre>
  *
@@ -24,8 +26,9 @@ public record Report(
     long since,
     boolean completes,
     long expiry,
+    @Nullable Doubt doubt,
     Map<String, Release> releases) {
-  private static final Format FORMAT = new Format("shard report", 1);
+  private static final Format FORMAT = new Format("shard report", 2);
 
   public byte[] toBytes() {
     return Sealed.seal(
@@ -36,6 +39,7 @@ public record Report(
           out.writeLong(since);
           out.writeBoolean(completes);
           out.writeLong(expiry);
+          Doubt.write(out, doubt);
           out.writeInt(releases.size());
           for (Map.Entry<String, Release> entry : releases.entrySet()) {
             out.writeUTF(entry.getKey());
@@ -56,6 +60,7 @@ public record Report(
                   in.readLong(),
                   in.readBoolean(),
                   in.readLong(),
+                  version < 2 ? null : Doubt.read(in),
                   new LinkedHashMap<>());
           for (int count = Sealed.readCount(in, bytes.length); count > 0; count--) {
             report.releases.put(in.readUTF(), Sealed.readRelease(in));

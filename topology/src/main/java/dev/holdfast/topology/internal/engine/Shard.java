@@ -110,6 +110,12 @@ public final class Shard implements Durable {
     metrics.forEach(metric -> metric.release(combiner));
   }
 
+  /** Marks the present metrics as having missed events. One that is added later starts clean. */
+  public void doubt(Doubt doubt) {
+    metrics.forEach(metric -> metric.doubt(doubt));
+    header.changed();
+  }
+
   /** Lets the clocks notice an idle partition. */
   public void beat(long now) {
     clocks.forEach(clock -> clock.beat(now));

@@ -20,11 +20,11 @@ import java.util.Set;
  *
  * <pre>
  * fingerprint secret (2 longs) | count (int) | metric (UTF), definition (UTF), since (long),
- *   clock length (int), {@link WindowClock}...
+ *   clock length (int), {@link WindowClock}, since version 2: {@link Doubt}...
  * </pre>
  */
 final class ShardHeader extends SmallEntry {
-  private static final Format FORMAT = new Format("shard header", 1);
+  private static final Format FORMAT = new Format("shard header", 2);
 
   private final Map<String, MetricShard> metrics;
   Key key;
@@ -56,6 +56,7 @@ final class ShardHeader extends SmallEntry {
       }
       out.writeInt(clock.size());
       out.write(clock.toByteArray());
+      Doubt.write(out, metric.doubt);
     }
   }
 
@@ -69,6 +70,7 @@ final class ShardHeader extends SmallEntry {
       long since = in.readLong();
       byte[] clock = new byte[Sealed.readCount(in, Total.MOST_SHARDS)];
       in.readFully(clock);
+      Doubt doubt = version < 2 ? null : Doubt.read(in);
       names.add(name);
       MetricShard metric = metrics.get(name);
       if (metric == null) {
@@ -85,6 +87,7 @@ final class ShardHeader extends SmallEntry {
                 + "]. Change it back, give it a new name to count afresh beside the others, or run reset-state");
       }
       metric.since = since;
+      metric.doubt = doubt;
       if (metric.clock != null) {
         metric.clock.read(new DataInputStream(new ByteArrayInputStream(clock)));
       }

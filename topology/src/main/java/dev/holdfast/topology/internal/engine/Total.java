@@ -8,23 +8,32 @@ import dev.holdfast.sketches.internal.Sealed;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 
 /**
  * One series in the combiner: the latest release of each shard that has any of its keys.
  *
  * <pre>
- * sequence (long) | has news (boolean) | count (int) | shard (int), release...
+ * sequence (long) | has news (boolean) | count (int) | shard (int), release, since version 2: stale (boolean)...
  * </pre>
  */
 final class Total extends SmallEntry {
-  private static final Format FORMAT = new Format("total", 1);
+  private static final Format FORMAT = new Format("total", 2);
 
   static final int MOST_SHARDS = 1 << 20;
 
+  private static final String STALE =
+      "A shard's release of this series may have been deleted unread, and it has made none since.";
+
   final Series series;
   final Map<Integer, Release> byShard = new TreeMap<>();
+
+  /** The shards whose latest release the combiner may have missed. */
+  final Set<Integer> stale = new HashSet<>();
+
   long sequence;
   boolean hasNews;
 
@@ -37,7 +46,10 @@ final class Total extends SmallEntry {
     hasNews = false;
     changed();
     Release sum = byShard.values().stream().reduce(Release.exactly(0), Release::plus);
-    return Publication.of(series, sum, shards.allComplete(), ++sequence, now, shards.latestStart());
+    stale.retainAll(byShard.keySet());
+    String doubt = shards.doubtAbout(series).orElse(stale.isEmpty() ? null : STALE);
+    return Publication.of(
+        series, sum, shards.allComplete(), doubt, ++sequence, now, shards.latestStart());
   }
 
   @Override
@@ -53,6 +65,7 @@ final class Total extends SmallEntry {
     for (Map.Entry<Integer, Release> shard : byShard.entrySet()) {
       out.writeInt(shard.getKey());
       Sealed.writeRelease(out, shard.getValue());
+      out.writeBoolean(stale.contains(shard.getKey()));
     }
   }
 
@@ -61,7 +74,11 @@ final class Total extends SmallEntry {
     sequence = in.readLong();
     hasNews = in.readBoolean();
     for (int count = in.readInt(); count > 0; count--) {
-      byShard.put(in.readInt(), Sealed.readRelease(in));
+      int shard = in.readInt();
+      byShard.put(shard, Sealed.readRelease(in));
+      if (version >= 2 && in.readBoolean()) {
+        stale.add(shard);
+      }
     }
   }
 }

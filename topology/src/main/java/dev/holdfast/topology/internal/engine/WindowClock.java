@@ -27,7 +27,7 @@ final class WindowClock {
   private static final long EARLIEST = Instant.parse("0001-01-01T00:00:00Z").toEpochMilli();
 
   /** More than any mistake of time zone. */
-  private static final long MOST_AHEAD_MILLIS = Duration.ofDays(1).toMillis();
+  static final long MOST_AHEAD_MILLIS = Duration.ofDays(1).toMillis();
 
   /** One event alone may close this many windows. A longer leap needs the next event to agree. */
   private static final int LEAP_WINDOWS = 7;

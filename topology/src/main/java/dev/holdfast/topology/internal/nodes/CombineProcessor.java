@@ -7,17 +7,21 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.internal.EstimateJson;
 import dev.holdfast.serdes.internal.Json;
 import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.audit.Brokers;
+import dev.holdfast.topology.internal.audit.DeletionWatch;
+import dev.holdfast.topology.internal.audit.Loss;
 import dev.holdfast.topology.internal.engine.Combiner;
 import dev.holdfast.topology.internal.engine.Report;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
 
 /** Adds the shards' committed releases, and publishes each changed series once per interval. */
 final class CombineProcessor extends StatefulProcessor<Combiner> implements Combiner.Publisher {
-  static final String STORE = "holdfast-totals";
   static final String SINK = "holdfast-estimates-sink";
 
   /** The longest that the shards are given to commit a beat's releases. */
@@ -25,14 +29,18 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
 
   private final Layout layout;
 
-  CombineProcessor(Layout layout) {
-    super(STORE);
+  @SuppressWarnings("NullAway.Init")
+  private DeletionWatch estimates;
+
+  CombineProcessor(Layout layout, Brokers brokers) {
+    super(Layout.TOTALS_STORE, brokers, Map.of(layout.releasesTopic(), Integer.MAX_VALUE));
     this.layout = layout;
   }
 
   @Override
   public void init(ProcessorContext<byte[], byte[]> context) {
     super.init(context);
+    estimates = new DeletionWatch(brokers, layout.estimatesTopic());
     scheduleBeats(
         layout.releaseEvery(),
         Collections.min(List.of(layout.releaseEvery().dividedBy(2), LONGEST_WAIT)));
@@ -44,9 +52,21 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   }
 
   @Override
-  public void process(Record<byte[], byte[]> record) {
+  void apply(Record<byte[], byte[]> record, RecordMetadata source) {
     state.accept(Report.fromBytes(record.value()));
-    store.changed();
+  }
+
+  @Override
+  void onLoss(String topic, Loss loss) {
+    state.missedReports();
+  }
+
+  /** A series that does not change would be gone for good from a topic that is not compacted. */
+  @Override
+  void watch(long now) {
+    if (estimates.hasDropped(now)) {
+      state.renewAll();
+    }
   }
 
   @Override

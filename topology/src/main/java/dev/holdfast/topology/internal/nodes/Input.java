@@ -22,20 +22,28 @@ record Input(
     long timestamp,
     byte @Nullable [] key,
     byte @Nullable [] value) {
+  /** For the headers or the rerouting envelope, and Kafka's own framing. */
   private static final int HEADER_ROOM = 4096;
+
+  /** At three bytes each, this leaves room for the other headers. */
+  private static final int MAX_DETAIL_CHARS = 1000;
+
+  boolean fitsIn(int recordBytes) {
+    return (key == null ? 0L : key.length) + (value == null ? 0 : value.length)
+        < recordBytes - HEADER_ROOM;
+  }
 
   /**
    * The record for the rejected topic. If it cannot fit there, its headers point to the original.
    */
   Record<byte[], byte[]> rejected(String topic, Rejection rejection, int mostBytes, long now) {
-    boolean fits =
-        (key == null ? 0L : key.length) + (value == null ? 0 : value.length)
-            < mostBytes - HEADER_ROOM;
+    boolean fits = fitsIn(mostBytes);
     Headers headers = new RecordHeaders();
     BiConsumer<String, Object> add =
         (name, text) -> headers.add("holdfast." + name, text.toString().getBytes(UTF_8));
     add.accept("reason", rejection.reason());
-    add.accept("detail", rejection.detail());
+    String detail = rejection.detail();
+    add.accept("detail", detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS)));
     add.accept("topic", topic);
     add.accept("partition", partition);
     add.accept("offset", offset);

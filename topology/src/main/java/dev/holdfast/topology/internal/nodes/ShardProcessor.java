@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.nodes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.internal.Limits;
 import dev.holdfast.serdes.internal.Packs;
 import dev.holdfast.serdes.internal.Rejection;
 import dev.holdfast.serdes.internal.Routing;
@@ -11,6 +12,9 @@ import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.audit.Brokers;
+import dev.holdfast.topology.internal.audit.Loss;
+import dev.holdfast.topology.internal.engine.Doubt;
 import dev.holdfast.topology.internal.engine.Horizon;
 import dev.holdfast.topology.internal.engine.Intake;
 import dev.holdfast.topology.internal.engine.ReachQuery;
@@ -18,13 +22,18 @@ import dev.holdfast.topology.internal.engine.Report;
 import dev.holdfast.topology.internal.engine.Shard;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Parses one partition of a stream, routes each event to its key's shard, and holds that shard.
@@ -33,6 +42,8 @@ import org.jspecify.annotations.Nullable;
  * its key's partition is applied at once; any other goes through the rerouted topic.
  */
 final class ShardProcessor extends StatefulProcessor<Shard> {
+  private static final Logger LOG = LoggerFactory.getLogger(ShardProcessor.class);
+
   /** Releasing and logging more would leave the thread no time for events between two beats. */
   private static final int SERIES_PER_MILLISECOND = 2;
 
@@ -42,11 +53,17 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   private final Intake intake;
   private final Observer observer;
   private int partition;
+  private int producerBytes;
   private long applied;
   private long restUntil;
 
-  ShardProcessor(Layout layout, EventStream stream, Wiring.Names names, Observer observer) {
-    super(names.store());
+  ShardProcessor(
+      Layout layout, EventStream stream, Wiring.Names names, Observer observer, Brokers brokers) {
+    super(
+        Layout.sketchesStore(stream),
+        brokers,
+        Map.of(
+            stream.topic(), stream.partitions(), layout.reroutedTopic(stream), Integer.MAX_VALUE));
     this.layout = layout;
     this.stream = stream;
     this.names = names;
@@ -65,18 +82,34 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
               + stream.partitions()
               + " partitions that the topology was built for; build it from what prepareTopics returns");
     }
+    producerBytes = maxRequestBytes(context.appConfigs());
     super.init(context);
     scheduleBeats(layout.releaseEvery(), Duration.ZERO);
   }
 
-  @Override
-  Shard emptyState() {
-    return new Shard(stream, partition, Randomness.secure(), context.currentSystemTimeMs());
+  /** A host application's producer may take less than the topics do, and more would stop it. */
+  private static int maxRequestBytes(Map<String, Object> settings) {
+    String name = ProducerConfig.MAX_REQUEST_SIZE_CONFIG;
+    Object value = settings.getOrDefault(StreamsConfig.producerPrefix(name), settings.get(name));
+    return value == null ? Layout.DEFAULT_RECORD_BYTES : Integer.parseInt(value.toString().strip());
   }
 
   @Override
-  public void process(Record<byte[], byte[]> record) {
-    RecordMetadata source = context.recordMetadata().orElseThrow();
+  Shard emptyState() {
+    // Kafka Streams 4.1.0 has not set its clock yet when it initializes a processor.
+    long now = context.currentSystemTimeMs();
+    return new Shard(
+        stream, partition, Randomness.secure(), now > 0 ? now : System.currentTimeMillis());
+  }
+
+  @Override
+  void onLoss(String topic, Loss loss) {
+    LOG.warn("Partition {} of {} is in doubt: {}", partition, stream.topic(), loss.reason(topic));
+    state.doubt(new Doubt(loss.reason(topic), context.currentSystemTimeMs()));
+  }
+
+  @Override
+  void apply(Record<byte[], byte[]> record, RecordMetadata source) {
     if (stream.topic().equals(source.topic())) {
       Packs.Receiver each =
           (line, bytes) ->
@@ -94,16 +127,19 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
       if (message instanceof Horizon horizon) {
         state.hear(horizon);
       } else if (message instanceof ReachQuery query) {
-        state.answer(
-            query,
-            context.currentSystemTimeMs(),
-            reply -> send(names.repliesSink(), null, reply.toBytes()));
-        context.commit();
+        answer(query);
       } else {
         take((Input) message, null);
       }
     }
-    store.changed();
+  }
+
+  private void answer(ReachQuery query) {
+    long now = context.currentSystemTimeMs();
+    if (mayRelease(now)) {
+      state.answer(query, now, reply -> send(names.repliesSink(), null, reply.toBytes()));
+      context.commit();
+    }
   }
 
   /** An input without headers was rerouted, so another partition has admitted it. */
@@ -118,7 +154,10 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
       observer.rejected(stream, rejection.reason());
       context.forward(
           input.rejected(
-              stream.topic(), rejection, layout.rejectedBytes(), context.currentSystemTimeMs()),
+              stream.topic(),
+              rejection,
+              Math.min(layout.rejectedBytes(), producerBytes),
+              context.currentSystemTimeMs()),
           names.rejectedSink());
     }
   }
@@ -129,14 +168,22 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     if (event.scope() == Event.Scope.KEY) {
       int home = Routing.home(event.key(), stream.partitions());
       if (home != partition) {
-        reroute(home, Rerouted.write(input));
+        reroute(home, forOtherShard(input));
       }
       return home == partition;
     }
     if (headers.lastHeader(Routing.BROADCAST_HEADER) == null) {
-      broadcast(Rerouted.write(input));
+      broadcast(forOtherShard(input));
     }
     return true;
+  }
+
+  private byte[] forOtherShard(Input input) {
+    if (!input.fitsIn(producerBytes)) {
+      throw Limits.exceeded(
+          "the record, which must be rerouted,", producerBytes, "bytes that max.request.size sets");
+    }
+    return Rerouted.write(input);
   }
 
   private void broadcast(byte[] message) {

@@ -1,40 +1,71 @@
 package dev.holdfast.topology.internal.nodes;
 
+import dev.holdfast.topology.internal.audit.Brokers;
+import dev.holdfast.topology.internal.audit.Loss;
+import dev.holdfast.topology.internal.audit.TaskAudit;
+import dev.holdfast.topology.internal.audit.TaskState;
 import dev.holdfast.topology.internal.engine.Durable;
 import dev.holdfast.topology.internal.store.JournaledStore;
 import java.time.Duration;
-import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.processor.Cancellable;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
 
-/** A processor that owns one {@link JournaledStore}, and acts on a wall-clock beat. */
+/**
+ * A processor that owns one {@link JournaledStore}, applies each record to it once, and acts on a
+ * wall-clock beat.
+ */
 abstract class StatefulProcessor<S extends Durable>
     implements Processor<byte[], byte[], byte[], byte[]> {
+  private static final Duration WATCH_INTERVAL = Duration.ofSeconds(1);
+
+  final Brokers brokers;
+  private final List<Cancellable> schedules = new ArrayList<>();
   private final String storeName;
+  private final Map<String, Integer> maxPartitions;
 
   @SuppressWarnings("NullAway.Init") // Kafka Streams calls init before anything else.
   ProcessorContext<byte[], byte[]> context;
 
   @SuppressWarnings("NullAway.Init")
-  JournaledStore<S> store;
+  S state;
 
   @SuppressWarnings("NullAway.Init")
-  S state;
+  private JournaledStore<TaskState<S>> store;
+
+  /** Null where there are no brokers. */
+  private @Nullable TaskAudit audit;
 
   private boolean sentSinceBeat;
 
-  StatefulProcessor(String storeName) {
+  /** The map holds each source topic, with the most partitions that the state can take. */
+  StatefulProcessor(String storeName, Brokers brokers, Map<String, Integer> maxPartitions) {
     this.storeName = storeName;
+    this.brokers = brokers;
+    this.maxPartitions = maxPartitions;
   }
 
   abstract S emptyState();
 
+  /** Takes a record that the state does not hold yet. */
+  abstract void apply(Record<byte[], byte[]> record, RecordMetadata source);
+
   abstract void beat(long now);
+
+  /** Records of the topic may have been missed. */
+  abstract void onLoss(String topic, Loss loss);
+
+  /** Runs every second, if there are brokers. */
+  void watch(long now) {}
 
   @Override
   public void init(ProcessorContext<byte[], byte[]> context) {
@@ -45,28 +76,56 @@ abstract class StatefulProcessor<S extends Durable>
     }
     this.context = context;
     store = context.getStateStore(storeName);
-    state = store.attach(context, this::emptyState);
+    TaskState<S> stored = store.attach(context, () -> new TaskState<>(emptyState()));
+    state = stored.engine();
+    schedules.add(
+        new AlignedSchedule(
+            context, JournaledStore.SCRUB_INTERVAL, Duration.ZERO, now -> store.scrub()));
+    if (Brokers.exist()) {
+      TaskAudit started = new TaskAudit(brokers, context, stored, maxPartitions, this::onLoss);
+      audit = started;
+      schedules.add(
+          context.schedule(
+              WATCH_INTERVAL,
+              PunctuationType.WALL_CLOCK_TIME,
+              now -> {
+                started.watch(now);
+                watch(now);
+                store.changed();
+              }));
+    }
   }
 
-  /** Beats are aligned to the epoch, so all instances beat together. */
+  @Override
+  public final void process(Record<byte[], byte[]> record) {
+    RecordMetadata source = context.recordMetadata().orElseThrow();
+    if (audit == null || audit.advance(source.topic(), source.offset())) {
+      apply(record, source);
+    }
+    store.changed();
+  }
+
+  /** Whether {@link #onLoss} has been told of every loss so far, so that values may go out. */
+  final boolean mayRelease(long now) {
+    return audit == null || audit.settle(now);
+  }
+
   final void scheduleBeats(Duration interval, Duration offset) {
-    context.schedule(
-        Instant.EPOCH.plus(offset),
-        interval,
-        PunctuationType.WALL_CLOCK_TIME,
-        now -> {
-          beat(now);
-          store.changed();
-          if (sentSinceBeat) {
-            sentSinceBeat = false;
-            context.commit();
-          }
-        });
-    context.schedule(
-        Instant.EPOCH,
-        JournaledStore.SCRUB_INTERVAL,
-        PunctuationType.WALL_CLOCK_TIME,
-        now -> store.scrub());
+    schedules.add(
+        new AlignedSchedule(
+            context,
+            interval,
+            offset,
+            now -> {
+              if (mayRelease(now)) {
+                beat(now);
+              }
+              store.changed();
+              if (sentSinceBeat) {
+                sentSinceBeat = false;
+                context.commit();
+              }
+            }));
   }
 
   /** Stamped with the present, since an event's own time could be past the topic's retention. */
@@ -77,8 +136,15 @@ abstract class StatefulProcessor<S extends Durable>
 
   @Override
   public void close() {
+    // A task that is revived keeps its schedules.
+    schedules.forEach(Cancellable::cancel);
+    schedules.clear();
     if (store != null) {
       store.detach();
+    }
+    if (audit != null) {
+      audit.close();
+      audit = null;
     }
   }
 }

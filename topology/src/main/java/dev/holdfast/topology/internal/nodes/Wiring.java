@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.nodes;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.internal.audit.Brokers;
 import dev.holdfast.topology.internal.store.EstimateStore;
 import dev.holdfast.topology.internal.store.JournaledStore;
 import java.nio.ByteBuffer;
@@ -41,16 +42,10 @@ public final class Wiring {
   private static final StreamPartitioner<byte[], byte[]> FIRST_PARTITION =
       (topic, key, value, partitions) -> Optional.of(Set.of(0));
 
-  /** The names of one stream's nodes. The store's name is part of its changelog's. */
-  record Names(
-      String store,
-      String rejectedSink,
-      String reroutedSink,
-      String releasesSink,
-      String repliesSink) {
+  /** The names of one stream's sinks. */
+  record Names(String rejectedSink, String reroutedSink, String releasesSink, String repliesSink) {
     Names(String prefix) {
       this(
-          prefix + "-sketches",
           prefix + "-rejected-sink",
           prefix + "-rerouted-sink",
           prefix + "-releases-sink",
@@ -61,8 +56,9 @@ public final class Wiring {
   private Wiring() {}
 
   public static void add(Layout layout, Observer observer, Topology topology) {
-    addCombiner(layout, topology);
-    layout.streams().forEach(stream -> addStream(layout, stream, observer, topology));
+    Brokers brokers = new Brokers(layout.releasesTopic());
+    addCombiner(layout, brokers, topology);
+    layout.streams().forEach(stream -> addStream(layout, stream, observer, brokers, topology));
     topology.addGlobalStore(
         EstimateStore.builder(),
         "holdfast-estimates-source",
@@ -83,7 +79,7 @@ public final class Wiring {
   }
 
   private static void addStream(
-      Layout layout, EventStream stream, Observer observer, Topology topology) {
+      Layout layout, EventStream stream, Observer observer, Brokers brokers, Topology topology) {
     String prefix = "holdfast-" + stream.topic();
     String shard = prefix + "-shard";
     Names names = new Names(prefix);
@@ -91,10 +87,11 @@ public final class Wiring {
     addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream), AS_PRODUCED);
     topology.addProcessor(
         shard,
-        () -> new ShardProcessor(layout, stream, names, observer),
+        () -> new ShardProcessor(layout, stream, names, observer, brokers),
         prefix + "-source",
         prefix + "-rerouted-source");
-    JournaledStore.builders(names.store()).forEach(store -> topology.addStateStore(store, shard));
+    JournaledStore.builders(Layout.sketchesStore(stream))
+        .forEach(store -> topology.addStateStore(store, shard));
     topology.addSink(names.rejectedSink(), stream.rejectedTopic(), TO_BYTES, TO_BYTES, shard);
     topology.addSink(
         names.reroutedSink(),
@@ -109,11 +106,12 @@ public final class Wiring {
         names.repliesSink(), layout.repliesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
   }
 
-  private static void addCombiner(Layout layout, Topology topology) {
+  private static void addCombiner(Layout layout, Brokers brokers, Topology topology) {
     String combiner = "holdfast-combiner";
     addSource(topology, combiner + "-source", layout.releasesTopic(), ZERO_IF_MISSING);
-    topology.addProcessor(combiner, () -> new CombineProcessor(layout), combiner + "-source");
-    JournaledStore.builders(CombineProcessor.STORE)
+    topology.addProcessor(
+        combiner, () -> new CombineProcessor(layout, brokers), combiner + "-source");
+    JournaledStore.builders(Layout.TOTALS_STORE)
         .forEach(store -> topology.addStateStore(store, combiner));
     topology.addSink(CombineProcessor.SINK, layout.estimatesTopic(), TO_BYTES, TO_BYTES, combiner);
   }

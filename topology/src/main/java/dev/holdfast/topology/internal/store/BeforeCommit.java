@@ -1,13 +1,17 @@
 package dev.holdfast.topology.internal.store;
 
+import java.time.Duration;
+import java.util.function.Consumer;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.utils.Bytes;
-import org.apache.kafka.streams.processor.api.ProcessorContext;
+import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.StoreBuilder;
 import org.apache.kafka.streams.state.Stores;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Runs an action inside the transaction, just before Kafka Streams commits it.
@@ -16,16 +20,37 @@ import org.jspecify.annotations.Nullable;
  * But a cached store is always flushed first. So this puts one marker into a cached, unlogged
  * store, whose inner store runs the action when the marker falls through. An eviction or a disabled
  * cache just runs it early.
+ *
+ * <p>Kafka does not document that order. So the action runs after every change until a marker has
+ * been seen to fall through while a commit was being prepared. On a version that does not do that,
+ * Holdfast is slow and says so, but loses nothing.
  */
 final class BeforeCommit {
-  private final KeyValueStore<String, Runnable> markers;
+  private static final Logger LOG = LoggerFactory.getLogger(BeforeCommit.class);
+
+  /** Longer than a rebalance should put off a commit. */
+  private static final Duration WARN_AFTER = Duration.ofMinutes(1);
+
+  private final ProcessingContext context;
+  private final Consumer<Runnable> cache;
   private final Runnable action;
+  private long warnAt;
   private boolean requested;
+  private boolean requesting;
+  private boolean confirmed;
   private boolean cancelled;
 
-  BeforeCommit(ProcessorContext<?, ?> context, String name, Runnable action) {
-    this.markers = context.getStateStore(name);
+  /** The cache takes a marker, and runs it when it is flushed. */
+  BeforeCommit(ProcessingContext context, Consumer<Runnable> cache, Runnable action) {
+    this.context = context;
+    this.cache = cache;
     this.action = action;
+  }
+
+  /** Uses the named store, which {@link #builder} made. */
+  static BeforeCommit of(ProcessingContext context, String name, Runnable action) {
+    KeyValueStore<String, Runnable> markers = context.getStateStore(name);
+    return new BeforeCommit(context, marker -> markers.put("marker", marker), action);
   }
 
   static StoreBuilder<?> builder(String name) {
@@ -53,7 +78,29 @@ final class BeforeCommit {
   void request() {
     if (!requested) {
       requested = true;
-      markers.put("marker", this::run);
+      requesting = true;
+      cache.accept(this::run);
+      requesting = false;
+      // Still in the cache, so a commit will show when it is flushed.
+      if (requested && !confirmed) {
+        context.commit();
+      }
+    }
+    if (!confirmed) {
+      writeThrough();
+    }
+  }
+
+  private void writeThrough() {
+    action.run();
+    long now = context.currentSystemTimeMs();
+    if (warnAt == 0) {
+      warnAt = now + WARN_AFTER.toMillis();
+    } else if (now > warnAt) {
+      warnAt = Long.MAX_VALUE;
+      LOG.warn(
+          "Task {} writes its state after every record, which is slow: statestore.cache.max.bytes is too small, or this version of Kafka Streams does not flush caches as it prepares a commit",
+          context.taskId());
     }
   }
 
@@ -66,9 +113,15 @@ final class BeforeCommit {
 
   private void run() {
     requested = false;
+    confirmed = confirmed || (!requesting && isPreparingCommit());
     if (!cancelled) {
       action.run();
     }
+  }
+
+  private static boolean isPreparingCommit() {
+    return StackWalker.getInstance()
+        .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("prepareCommit")));
   }
 
   private static final class Trigger extends WriteOnlyStore {

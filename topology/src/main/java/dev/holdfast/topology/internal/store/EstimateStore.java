@@ -114,6 +114,11 @@ public final class EstimateStore implements StateStore, Estimates {
     open = false;
   }
 
+  /** Kafka Streams 4.1 and 4.2 have no default for this. */
+  @Override
+  @SuppressWarnings("deprecation")
+  public void flush() {}
+
   @Override
   public boolean persistent() {
     return false;

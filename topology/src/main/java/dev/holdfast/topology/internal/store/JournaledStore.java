@@ -31,6 +31,7 @@ public final class JournaledStore<S extends Durable> implements StateStore {
   /** Small segments let compaction keep up. Broker time keeps events' own times out of it. */
   private static final Map<String, String> CHANGELOG =
       Map.of(
+          TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT,
           TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20),
           TopicConfig.SEGMENT_MS_CONFIG, Long.toString(SCRUB_INTERVAL.toMillis()),
           TopicConfig.MAX_COMPACTION_LAG_MS_CONFIG, Long.toString(SCRUB_INTERVAL.toMillis()),
@@ -80,7 +81,7 @@ public final class JournaledStore<S extends Durable> implements StateStore {
       refusal.initCause(e);
       throw refusal;
     }
-    beforeCommit = new BeforeCommit(context, triggerName(name()), () -> journal.drain(attached));
+    beforeCommit = BeforeCommit.of(context, triggerName(name()), () -> journal.drain(attached));
     return attached;
   }
 
@@ -120,6 +121,11 @@ public final class JournaledStore<S extends Durable> implements StateStore {
     state = null;
     journal = new Journal(changelog::put);
   }
+
+  /** Kafka Streams 4.1 and 4.2 have no default for this. */
+  @Override
+  @SuppressWarnings("deprecation")
+  public void flush() {}
 
   @Override
   public boolean persistent() {

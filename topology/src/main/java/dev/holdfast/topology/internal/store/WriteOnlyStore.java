@@ -49,6 +49,11 @@ abstract class WriteOnlyStore implements KeyValueStore<Bytes, byte[]>, KeyValueB
     open = false;
   }
 
+  /** Kafka Streams 4.1 and 4.2 have no default for this. */
+  @Override
+  @SuppressWarnings("deprecation")
+  public void flush() {}
+
   @Override
   public boolean persistent() {
     return false;

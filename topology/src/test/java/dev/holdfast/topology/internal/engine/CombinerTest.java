@@ -36,7 +36,7 @@ class CombinerTest implements Combiner.Publisher {
   private Estimate report(int shard, long since, Release release) {
     combiner.accept(
         Report.fromBytes(
-            new Report("m", shard, since, true, WindowClock.NEVER, Map.of("m", release))
+            new Report("m", shard, since, true, WindowClock.NEVER, null, Map.of("m", release))
                 .toBytes()));
     combiner.publish(0, this);
     return latest;

@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.common.utils.Bytes;
 
 /** A journal's records as a compacted topic keeps them: the latest of each key. */
-final class Changelog implements Journal.Log {
+public final class Changelog implements Journal.Log {
   final Map<Bytes, byte[]> records = new LinkedHashMap<>();
   final List<Journal> followers = new ArrayList<>();
 
@@ -38,7 +38,7 @@ final class Changelog implements Journal.Log {
   }
 
   /** The keys and values, in turn, that the work leaves in a changelog. */
-  static List<byte[]> recording(Consumer<Journal> work) {
+  public static List<byte[]> recording(Consumer<Journal> work) {
     Changelog changelog = new Changelog();
     work.accept(new Journal(changelog));
     return changelog.records.entrySet().stream()
@@ -46,7 +46,7 @@ final class Changelog implements Journal.Log {
         .toList();
   }
 
-  static <S extends Durable> S restore(List<byte[]> recording, S state) {
+  public static <S extends Durable> S restore(List<byte[]> recording, S state) {
     Changelog changelog = new Changelog();
     for (int i = 0; i < recording.size(); i += 2) {
       changelog.put(recording.get(i), recording.get(i + 1));
@@ -55,7 +55,7 @@ final class Changelog implements Journal.Log {
     return state;
   }
 
-  static void assertRefusesDamage(List<byte[]> recording, Supplier<Durable> empty) {
+  public static void assertRefusesDamage(List<byte[]> recording, Supplier<Durable> empty) {
     for (int i = 1; i < recording.size(); i += 2) {
       int value = i;
       Fixture.assertRefusesDamage(

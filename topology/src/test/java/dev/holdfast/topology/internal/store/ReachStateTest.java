@@ -95,7 +95,15 @@ class ReachStateTest {
 
     ReachReply reply =
         new ReachReply(
-            1, 2, true, 3, 4, 5, new Release(6, 7, 8, false, Release.Budget.LOW), List.of("a"));
+            1,
+            2,
+            true,
+            3,
+            4,
+            5,
+            new Release(6, 7, 8, false, Release.Budget.LOW),
+            List.of("a"),
+            null);
     assertThat(
             ReachReply.fromBytes(
                 Fixture.read("v1-reach-reply", () -> List.of(reply.toBytes())).get(0)))

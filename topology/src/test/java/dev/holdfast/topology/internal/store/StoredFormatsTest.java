@@ -121,7 +121,8 @@ class StoredFormatsTest {
   @Test
   void aReportAndTheCombinersChangelog() {
     Report report =
-        new Report("daily", 0, NOW, true, NOW - DAY, Map.of(WINDOW, new Release(100, 2, 1, false)));
+        new Report(
+            "daily", 0, NOW, true, NOW - DAY, null, Map.of(WINDOW, new Release(100, 2, 1, false)));
     byte[] stored = Fixture.read("v1-report", () -> List.of(report.toBytes())).get(0);
     assertThat(Report.fromBytes(stored)).isEqualTo(report);
     Fixture.assertRefusesDamage(
@@ -161,11 +162,12 @@ class StoredFormatsTest {
         Changelog.recording(
             journal -> {
               Combiner wide = new Combiner(List.of(STREAM.withPartitions(2)));
-              wide.accept(new Report("keys", 1, 1, true, 0, Map.of("keys", Release.exactly(5))));
+              wide.accept(
+                  new Report("keys", 1, 1, true, 0, null, Map.of("keys", Release.exactly(5))));
               journal.drain(wide);
             });
     Combiner narrow = Changelog.restore(records, new Combiner(List.of(STREAM)));
-    narrow.accept(new Report("keys", 0, 2, true, 0, Map.of("keys", Release.exactly(1))));
+    narrow.accept(new Report("keys", 0, 2, true, 0, null, Map.of("keys", Release.exactly(1))));
     assertThat(published(narrow)).extracting(Estimate::estimate).containsExactly(1.0);
   }
 

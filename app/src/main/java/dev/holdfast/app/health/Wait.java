@@ -1,0 +1,14 @@
+package dev.holdfast.app.health;
+
+/**
+ * Something that the service cannot go on without. It is a stall once the same wait, with the same
+ * progress, has been seen for long enough.
+ *
+ * @param what completes "Waiting for ..."
+ * @param progress any number that changes as the wait gets nearer its end; it is never shown
+ */
+public record Wait(String what, long progress) {
+  public Wait(String what) {
+    this(what, 0);
+  }
+}

@@ -1,0 +1,70 @@
+package dev.holdfast.app.health;
+
+import dev.holdfast.serdes.internal.Text;
+import java.io.PrintWriter;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+
+/** Keeps asking what the service is waiting for, on a thread that no stall can hold up. */
+public final class Watchdog implements AutoCloseable {
+  /** Longer than the wait after a kill, and short enough to be said within 30 seconds. */
+  private static final Duration REPORT_AFTER = Duration.ofSeconds(15);
+
+  private static final Duration INTERVAL = Duration.ofSeconds(2);
+
+  private final ScheduledExecutorService thread =
+      Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "watchdog"));
+  private final Stalls stalls;
+  private volatile Supplier<List<Wait>> source = List::of;
+
+  /** Records and transactions wait for a commit as a matter of course, so that is no stall. */
+  public Watchdog(Duration commitInterval, PrintWriter log) {
+    Duration twoCommits = commitInterval.multipliedBy(2);
+    stalls =
+        new Stalls(
+            twoCommits.compareTo(REPORT_AFTER) > 0 ? twoCommits : REPORT_AFTER, log::println);
+    var unused =
+        thread.scheduleWithFixedDelay(this::look, 0, INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  /** For a step of start-up. */
+  public void waitFor(String what) {
+    watch(() -> List.of(new Wait(what)));
+  }
+
+  public void watch(Supplier<List<Wait>> waits) {
+    source = waits;
+  }
+
+  private void look() {
+    List<Wait> waits;
+    try {
+      waits = source.get();
+    } catch (RuntimeException e) {
+      waits =
+          List.of(new Wait("its own health check, which fails with " + Text.oneLine(e.toString())));
+    }
+    if (!thread.isShutdown()) {
+      stalls.update(waits, now());
+    }
+  }
+
+  /** What has been waited for so long with no progress, as in "waiting 61 s for ...". */
+  public Optional<String> lasting(Duration duration) {
+    return stalls.lasting(duration, now());
+  }
+
+  private static long now() {
+    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+  }
+
+  @Override
+  public void close() {
+    thread.shutdownNow();
+  }
+}

@@ -1,0 +1,139 @@
+package dev.holdfast.app.kafka;
+
+import static dev.holdfast.topology.internal.Topics.join;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+
+import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.health.Wait;
+import dev.holdfast.serdes.internal.Text;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.ListOffsetsOptions;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
+import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+
+/** Asks the brokers what could be holding the application up. For one thread at a time. */
+final class KafkaProbe implements AutoCloseable {
+  private static final Duration TIMEOUT = Duration.ofSeconds(3);
+
+  private final KafkaSettings settings;
+  private final List<String> topics;
+  private final Admin admin;
+  private final Backlogs backlogs;
+
+  KafkaProbe(KafkaSettings settings, List<String> topics) {
+    this.settings = settings;
+    this.topics = topics;
+    Map<String, Object> properties = settings.forAdmin();
+    properties.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, (int) TIMEOUT.toMillis());
+    properties.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, (int) TIMEOUT.toMillis());
+    admin = Admin.create(properties);
+    backlogs = new Backlogs(settings);
+  }
+
+  /**
+   * Causes come before their effects. Records count as waiting on the assigned partitions alone.
+   */
+  List<Wait> waits(Set<TopicPartition> assigned) {
+    List<Wait> waits = new ArrayList<>();
+    try {
+      List<TopicPartition> partitions = partitionsWithLeaders(waits);
+      // In this order, so that records which arrive in between do not look like a transaction.
+      Map<TopicPartition, Long> ends = ends(partitions, IsolationLevel.READ_UNCOMMITTED);
+      Map<TopicPartition, Long> stable = ends(partitions, IsolationLevel.READ_COMMITTED);
+      for (TopicPartition partition : partitions) {
+        long offset = requireNonNull(stable.get(partition));
+        if (offset < requireNonNull(ends.get(partition))) {
+          waits.add(
+              new Wait(
+                  "an open transaction on "
+                      + partition
+                      + " to end; kafka-transactions.sh finds one that hangs",
+                  offset));
+        }
+      }
+      stable.keySet().retainAll(assigned);
+      addBacklogs(stable, waits);
+    } catch (KafkaException e) {
+      waits.add(
+          new Wait(
+              "Kafka at "
+                  + settings.servers().orElseThrow()
+                  + (e instanceof TimeoutException
+                      ? " to answer"
+                      : ", which says " + Text.oneLine(e.toString()))));
+    }
+    return waits;
+  }
+
+  private List<TopicPartition> partitionsWithLeaders(List<Wait> waits) {
+    List<TopicPartition> partitions = new ArrayList<>();
+    Map<String, KafkaFuture<TopicDescription>> described =
+        admin.describeTopics(topics).topicNameValues();
+    for (String topic : topics) {
+      try {
+        for (TopicPartitionInfo info : join(requireNonNull(described.get(topic))).partitions()) {
+          TopicPartition partition = new TopicPartition(topic, info.partition());
+          if (info.leader() == null || info.leader().isEmpty()) {
+            waits.add(new Wait("a broker to lead " + partition));
+          } else {
+            partitions.add(partition);
+          }
+        }
+      } catch (UnknownTopicOrPartitionException e) {
+        waits.add(new Wait("the topic " + topic + ", which does not exist"));
+      }
+    }
+    return partitions;
+  }
+
+  private Map<TopicPartition, Long> ends(
+      List<TopicPartition> partitions, IsolationLevel isolation) {
+    Map<TopicPartition, Long> ends = new HashMap<>();
+    join(admin
+            .listOffsets(
+                partitions.stream()
+                    .collect(toMap(partition -> partition, partition -> OffsetSpec.latest())),
+                new ListOffsetsOptions(isolation))
+            .all())
+        .forEach((partition, found) -> ends.put(partition, found.offset()));
+    return ends;
+  }
+
+  private void addBacklogs(Map<TopicPartition, Long> ends, List<Wait> waits) {
+    Map<TopicPartition, OffsetAndMetadata> offsets =
+        join(
+            admin
+                .listConsumerGroupOffsets(settings.applicationId())
+                .partitionsToOffsetAndMetadata());
+    ends.forEach(
+        (partition, end) -> {
+          OffsetAndMetadata committed = offsets.get(partition);
+          long from = committed == null ? 0 : committed.offset();
+          if (backlogs.isWaiting(partition, from, end)) {
+            waits.add(
+                new Wait("the records on " + partition + " to be processed and committed", from));
+          }
+        });
+  }
+
+  @Override
+  public void close() {
+    admin.close(Duration.ZERO);
+  }
+}

@@ -1,0 +1,85 @@
+package dev.holdfast.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.app.kafka.EmbeddedBroker;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.common.record.internal.FileLogInputStream.FileChannelRecordBatch;
+import org.apache.kafka.common.record.internal.FileRecords;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What a kill leaves in the embedded broker's directory. */
+class EmbeddedBrokerIT {
+  @TempDir Path directory;
+
+  private Instance serve(String... topics) throws IOException {
+    StringBuilder yaml = new StringBuilder("http: {port: 0}\nstreams:\n");
+    for (String topic : topics) {
+      yaml.append(
+          "  - {topic: %1$s, partitions: 1, metrics: [{name: %1$s, statistic: sum}]}\n"
+              .formatted(topic));
+    }
+    return Instance.serve(directory, yaml.toString());
+  }
+
+  @Test
+  void streamsThatChangeAfterAKillAreAllRead() throws Exception {
+    try (Instance first = serve("a")) {
+      first.ready().awaitValues(Map.of("a", 0.0));
+    }
+    try (Instance added = serve("a", "b")) {
+      assertCounts(added, "b", 1);
+    }
+    try (Instance reordered = serve("b", "a")) {
+      assertCounts(reordered, "b", 2);
+    }
+  }
+
+  private static void assertCounts(Instance instance, String topic, double sum) {
+    Api api = instance.ready();
+    api.post("/v1/streams/" + topic + "/events", "{'key':'k'}");
+    api.awaitValues(Map.of(topic, sum));
+  }
+
+  @Test
+  void hangingTransactionsEndAsTheirCoordinatorDecided() throws Exception {
+    Path data = directory.resolve("holdfast-data");
+    try (Instance first = serve("a", "b")) {
+      Api api = first.ready();
+      String servers = EmbeddedBroker.addressIn(data).orElseThrow();
+      try (var aborted = TestKafka.transaction(servers);
+          var committed = TestKafka.transaction(servers)) {
+        TestKafka.send(aborted, "b", "{'key':'k','delta':100}");
+        aborted.abortTransaction();
+        TestKafka.send(committed, "a", "{'key':'k','delta':5}");
+        committed.commitTransaction();
+      }
+      api.awaitValues(Map.of("a", 5.0));
+    }
+    // The changelog's transaction keeps its other markers, so an abort would lose its event.
+    for (String topic : List.of("a", "b", "estimates", "holdfast-holdfast-a-sketches-changelog")) {
+      dropLastMarker(data.resolve("kafka").resolve(topic + "-0"));
+    }
+    try (Instance second = serve("a", "b")) {
+      assertCounts(second, "a", 6);
+      assertCounts(second, "b", 1);
+      assertThat(second.output()).contains("on a-0: committed", "on b-0: aborted");
+    }
+  }
+
+  private static void dropLastMarker(Path partition) throws IOException {
+    Path log = partition.resolve("00000000000000000000.log");
+    try (FileRecords records = FileRecords.open(log.toFile())) {
+      FileChannelRecordBatch last = null;
+      for (FileChannelRecordBatch batch : records.batches()) {
+        last = batch;
+      }
+      assertThat(last.isControlBatch()).isTrue();
+      records.truncateTo(last.position());
+    }
+  }
+}

@@ -1,0 +1,39 @@
+package dev.holdfast.app.health;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class StallsTest {
+  private static final Duration MINUTE = Duration.ofMinutes(1);
+
+  private final List<String> log = new ArrayList<>();
+  private final Stalls stalls = new Stalls(Duration.ofSeconds(15), log::add);
+
+  @Test
+  void saysTheCauseOnceAMinuteAndThenThatItIsOver() {
+    for (long now = 0; now <= 80_000; now += 5000) {
+      stalls.update(List.of(new Wait("the cause"), new Wait("its effect")), now);
+      assertThat(stalls.lasting(MINUTE, now).isPresent()).isEqualTo(now >= 60_000);
+    }
+    stalls.update(List.of(), 85_000);
+    assertThat(stalls.lasting(MINUTE, 85_000)).isEmpty();
+    assertThat(log)
+        .containsExactly(
+            "Stalled: waiting 15 s for the cause",
+            "Stalled: waiting 75 s for the cause",
+            "Resumed: no longer waiting for the cause");
+  }
+
+  @Test
+  void aWaitThatMakesProgressIsNoStall() {
+    for (long now = 0; now <= 600_000; now += 5000) {
+      stalls.update(List.of(new Wait("a restore", now / 10_000)), now);
+    }
+    assertThat(log).isEmpty();
+    assertThat(stalls.lasting(MINUTE, 600_000)).isEmpty();
+  }
+}

@@ -1,0 +1,173 @@
+package dev.holdfast.topology.internal.audit;
+
+import static dev.holdfast.topology.internal.Topics.join;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+
+import dev.holdfast.topology.internal.TopicSettings;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.processor.api.ProcessingContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Looks up what a processor is not told: where the logs start and end, and the group's offsets. The
+ * tasks of a topology share one admin client, which lives as long as any of them. A lookup that
+ * fails throws a {@code KafkaException}.
+ */
+public final class Brokers {
+  /** A lookup may hold up an open transaction, which has ten seconds by default. */
+  private static final int TIMEOUT_MILLIS = 4000;
+
+  /** A topic's id, and the sums of its partitions' start and end offsets. */
+  record Extent(String topicId, long start, long end) {}
+
+  private record Clients(Admin admin, ExecutorService background, String group) {}
+
+  private final TopicPartition releases;
+  private volatile @Nullable Clients clients;
+  private volatile @Nullable Boolean groupHadOffsets;
+  private int users;
+
+  public Brokers(String releasesTopic) {
+    releases = new TopicPartition(releasesTopic, 0);
+  }
+
+  /** {@code TopologyTestDriver} has no brokers, and offers no way to ask whether it is the host. */
+  public static boolean exist() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames.noneMatch(
+                    frame ->
+                        frame
+                            .getClassName()
+                            .equals("org.apache.kafka.streams.TopologyTestDriver")));
+  }
+
+  synchronized void acquire(ProcessingContext context) {
+    if (users == 0) {
+      Map<String, Object> settings = new HashMap<>(context.appConfigsWithPrefix(""));
+      settings.putAll(context.appConfigsWithPrefix(StreamsConfig.ADMIN_CLIENT_PREFIX));
+      settings.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, TIMEOUT_MILLIS);
+      settings.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, TIMEOUT_MILLIS);
+      clients =
+          new Clients(
+              Admin.create(settings),
+              Executors.newSingleThreadExecutor(task -> new Thread(task, "holdfast-audit")),
+              context.applicationId());
+    }
+    users++;
+  }
+
+  synchronized void release() {
+    if (--users == 0) {
+      clients().background.shutdownNow();
+      clients().admin.close(Duration.ZERO);
+    }
+  }
+
+  private Clients clients() {
+    return requireNonNull(clients);
+  }
+
+  <T> CompletableFuture<T> inBackground(Supplier<T> lookup) {
+    return CompletableFuture.supplyAsync(lookup, clients().background);
+  }
+
+  LogState stateOf(TopicPartition partition) {
+    long time = System.currentTimeMillis();
+    // Asked before any task here has read a record, and so before the group can have new offsets.
+    groupHadOffsets();
+    OffsetAndMetadata committed = committed(partition);
+    TopicDescription topic = describe(partition.topic());
+    return new LogState(
+        topic.topicId().toString(),
+        topic.partitions().size(),
+        committed == null ? LogState.NO_OFFSET : committed.offset(),
+        // Kafka Streams puts its stream time beside each offset, and the tools put nothing.
+        committed != null && !committed.metadata().isEmpty(),
+        startOf(partition),
+        offsets(List.of(partition), OffsetSpec.latest()),
+        time);
+  }
+
+  long startOf(TopicPartition partition) {
+    return offsets(List.of(partition), OffsetSpec.earliest());
+  }
+
+  Extent extentOf(String name) {
+    TopicDescription topic = describe(name);
+    List<TopicPartition> partitions =
+        IntStream.range(0, topic.partitions().size())
+            .mapToObj(partition -> new TopicPartition(name, partition))
+            .toList();
+    return new Extent(
+        topic.topicId().toString(),
+        offsets(partitions, OffsetSpec.earliest()),
+        offsets(partitions, OffsetSpec.latest()));
+  }
+
+  /** How long the topic keeps a tombstone; for ever if it is not compacted, or will not say. */
+  long tombstoneMillis(String topic) {
+    return TopicSettings.of(clients().admin, topic)
+        .filter(TopicSettings::isCompacted)
+        .map(TopicSettings::tombstoneMillis)
+        .orElse(Long.MAX_VALUE);
+  }
+
+  /**
+   * Whether the group had offsets at the first lookup. Every run leaves one on the releases topic.
+   */
+  boolean groupHadOffsets() {
+    Boolean known = groupHadOffsets;
+    if (known == null) {
+      known = committed(releases) != null;
+      groupHadOffsets = known;
+    }
+    return known;
+  }
+
+  private @Nullable OffsetAndMetadata committed(TopicPartition partition) {
+    Clients current = clients();
+    var wanted = new ListConsumerGroupOffsetsSpec().topicPartitions(List.of(partition));
+    return join(current
+            .admin
+            .listConsumerGroupOffsets(Map.of(current.group, wanted))
+            .partitionsToOffsetAndMetadata())
+        .get(partition);
+  }
+
+  private TopicDescription describe(String topic) {
+    return requireNonNull(
+        join(clients().admin.describeTopics(List.of(topic)).allTopicNames()).get(topic));
+  }
+
+  private long offsets(List<TopicPartition> partitions, OffsetSpec which) {
+    return join(
+            clients()
+                .admin
+                .listOffsets(
+                    partitions.stream().collect(toMap(partition -> partition, partition -> which)))
+                .all())
+        .values()
+        .stream()
+        .mapToLong(found -> found.offset())
+        .sum();
+  }
+}

@@ -1,0 +1,28 @@
+package dev.holdfast.topology.internal.audit;
+
+/** The ways in which a task can miss records. */
+public enum Loss {
+  EXPIRED("Records of %s were deleted before they were read"),
+  COMPACTED("The compacted topic %s went unread for longer than it keeps tombstones"),
+  SKIPPED("The group's offset on %s was moved past unread records"),
+  REPLACED("The topic %s was deleted and created again"),
+  TRUNCATED("The topic %s lost records that had been read"),
+  NO_POSITION("The group's offsets on %s were lost before the state held its own"),
+  WIDENED("The topic %s has new partitions, which are not read");
+
+  private final String cause;
+
+  Loss(String cause) {
+    this.cause = cause;
+  }
+
+  /**
+   * One sentence with the cause and the way out. It has no offsets, which a private stream hides.
+   */
+  public String reason(String topic) {
+    return cause.formatted(topic)
+        + ", so events may be missing; run reset-state"
+        + (this == WIDENED ? "" : ", or rename the metric,")
+        + " to count afresh.";
+  }
+}

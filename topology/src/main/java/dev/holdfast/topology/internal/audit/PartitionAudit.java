@@ -1,0 +1,124 @@
+package dev.holdfast.topology.internal.audit;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.topology.internal.Topics;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/** Holds one partition's stored {@link Position} against what the brokers say of it. */
+final class PartitionAudit {
+  /** A lookup, and where the task stood before it. */
+  private record Sighting(long reached, LogState log) {}
+
+  private final Brokers brokers;
+  private final TopicPartition partition;
+  private final int maxPartitions;
+  private final Positions positions;
+  private final Consumer<Loss> losses;
+  private Lookout<Sighting> lookout;
+
+  /** Null until the brokers have answered once. */
+  private @Nullable Position position;
+
+  private @Nullable LogState log;
+  private long tombstoneMillis;
+  private long lastDelivered = -1;
+  private boolean widened;
+
+  PartitionAudit(
+      Brokers brokers,
+      TopicPartition partition,
+      int maxPartitions,
+      Positions positions,
+      Consumer<Loss> losses) {
+    this.brokers = brokers;
+    this.partition = partition;
+    this.maxPartitions = maxPartitions;
+    this.positions = positions;
+    this.losses = losses;
+    this.lookout = new Lookout<>(this::look);
+  }
+
+  private CompletableFuture<Sighting> look() {
+    long reached = requireNonNull(position).next();
+    return brokers.inBackground(() -> new Sighting(reached, brokers.stateOf(partition)));
+  }
+
+  /** Moves past a record, and returns whether the state lacks it. */
+  boolean advance(long offset) {
+    Position current = position;
+    if (current == null || offset <= lastDelivered) {
+      // A running consumer goes back only when the log has changed under it.
+      current = resume(current == null ? Optional.empty() : Optional.of(Loss.TRUNCATED));
+    }
+    lastDelivered = offset;
+    return current.advance(offset);
+  }
+
+  /** Makes sure that any loss among the offsets passed so far has been reported. */
+  void settle(long now) {
+    Position current = position == null ? resume(Optional.empty()) : position;
+    if (current.hasUnverifiedJump()) {
+      LogState fresh = requireNonNull(log).withStart(brokers.startOf(partition), now);
+      current.verify(fresh, current.next(), tombstoneMillis).ifPresent(losses);
+    }
+  }
+
+  /** Notices what no record would show, such as new partitions, or a log that expired whole. */
+  void watch(long now) {
+    Position current = position == null ? resume(Optional.empty()) : position;
+    lookout
+        .poll(now)
+        .ifPresent(
+            sighting -> {
+              checkWidth(sighting.log);
+              verify(current, sighting.log, sighting.reached);
+            });
+  }
+
+  /** The first sighting puts the estimates in doubt, and the second stops the task. */
+  private void checkWidth(LogState found) {
+    if (found.partitions() <= maxPartitions) {
+      return;
+    }
+    if (widened) {
+      throw Topics.partitionsChanged(partition.topic(), found.partitions(), maxPartitions);
+    }
+    widened = true;
+    losses.accept(Loss.WIDENED);
+  }
+
+  private Position resume(Optional<Loss> suspected) {
+    tombstoneMillis = brokers.tombstoneMillis(partition.topic());
+    LogState found = brokers.stateOf(partition);
+    Position resumed = positions.byTopic.computeIfAbsent(partition.topic(), topic -> start(found));
+    resumed.resume(found).or(() -> suspected).ifPresent(losses);
+    verify(resumed, found, resumed.next());
+    position = resumed;
+    // A lookup that is under way may describe the log as it was.
+    lookout = new Lookout<>(this::look);
+    return resumed;
+  }
+
+  private Position start(LogState found) {
+    if (found.committed() != LogState.NO_OFFSET && found.committed() <= found.end()) {
+      return Position.at(found.committed(), found);
+    }
+    if (positions.inherited && found.end() > 0 && !brokers.groupHadOffsets()) {
+      // Most of the log is likely to be in the state, so reading it again would be further off.
+      losses.accept(Loss.NO_POSITION);
+      return Position.at(found.end(), found);
+    }
+    return Position.at(0, found);
+  }
+
+  private void verify(Position current, LogState found, long reached) {
+    log = found;
+    current.verify(found, reached, tombstoneMillis).ifPresent(losses);
+    current.noteEnd(found, tombstoneMillis);
+  }
+}

@@ -1,0 +1,104 @@
+package dev.holdfast.topology.internal.audit;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.serdes.internal.Text;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.streams.errors.TaskCorruptedException;
+import org.apache.kafka.streams.processor.TaskId;
+import org.apache.kafka.streams.processor.api.ProcessingContext;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Sees to it that a task applies each record once, and hears of any that it has missed. Kafka
+ * Streams does neither: it goes on from the oldest record when an offset is gone.
+ */
+public final class TaskAudit implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(TaskAudit.class);
+
+  private final Brokers brokers;
+  private final TaskId task;
+  private final Map<String, PartitionAudit> byTopic = new HashMap<>();
+  private boolean failing;
+
+  /**
+   * Starts to audit the task's partition of each topic.
+   *
+   * @param maxPartitions by topic, how many partitions the state can take
+   * @param losses told of the topic and the loss
+   */
+  public TaskAudit(
+      Brokers brokers,
+      ProcessingContext context,
+      TaskState<?> state,
+      Map<String, Integer> maxPartitions,
+      BiConsumer<String, Loss> losses) {
+    this.brokers = brokers;
+    this.task = context.taskId();
+    maxPartitions.forEach(
+        (topic, max) ->
+            byTopic.put(
+                topic,
+                new PartitionAudit(
+                    brokers,
+                    new TopicPartition(topic, task.partition()),
+                    max,
+                    state.positions,
+                    loss -> losses.accept(topic, loss))));
+    brokers.acquire(context);
+  }
+
+  /** Moves past a record, and returns whether the state lacks it. */
+  public boolean advance(String topic, long offset) {
+    try {
+      return requireNonNull(byTopic.get(topic)).advance(offset);
+    } catch (KafkaException e) {
+      warn(e);
+      // The record can be neither applied nor dropped, so have Kafka Streams start the task again.
+      throw new TaskCorruptedException(Set.of(task));
+    }
+  }
+
+  /** Whether every loss so far has been reported. Nothing may be released while that is unknown. */
+  public boolean settle(long now) {
+    failing = !forEach(partition -> partition.settle(now));
+    return !failing;
+  }
+
+  /** Call it about once a second. */
+  public void watch(long now) {
+    forEach(partition -> partition.watch(now));
+  }
+
+  private boolean forEach(Consumer<PartitionAudit> action) {
+    try {
+      byTopic.values().forEach(action);
+      return true;
+    } catch (KafkaException e) {
+      warn(e);
+      return false;
+    }
+  }
+
+  private void warn(KafkaException cause) {
+    if (!failing) {
+      LOG.warn(
+          "Task {} waits for Kafka to say where its topics start: {}",
+          task,
+          Text.oneLine(cause.toString()));
+    }
+    failing = true;
+  }
+
+  @Override
+  public void close() {
+    brokers.release();
+  }
+}
