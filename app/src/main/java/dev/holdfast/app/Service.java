@@ -17,6 +17,7 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.streams.StreamsConfig;
@@ -63,8 +64,8 @@ public final class Service implements AutoCloseable {
       pipeline = new Pipeline(configuration.holdfast(), kafka);
       started.push(pipeline);
       watchdog.watch(pipeline::waits);
-      // Once more, so that it stops before what it watches does.
-      started.push(watchdog);
+      // A pipeline that is closing is not stalled.
+      started.push(() -> watchdog.watch(List::of));
       for (EventStream stream : pipeline.holdfast().streams()) {
         log.println(
             "Stream:  "

@@ -121,6 +121,7 @@ class LostRecordsIT {
       TestKafka.send(producer, topic, "{'op':'reset','key':'a'}");
       TestKafka.expire(admin, topic);
     }
+    // With the metadata of a task's own commit, as if the changelog had lost its tail.
     TestKafka.send(producer, topic("skipped"), ONE);
     onceStopped(
         () ->
@@ -128,7 +129,9 @@ class LostRecordsIT {
                 admin
                     .alterConsumerGroupOffsets(
                         name,
-                        Map.of(new TopicPartition(topic("skipped"), 0), new OffsetAndMetadata(2)))
+                        Map.of(
+                            new TopicPartition(topic("skipped"), 0),
+                            new OffsetAndMetadata(2, "AgAAAAAAAAAB")))
                     .all()));
     join(admin.deleteTopics(List.of(topic("replaced"))).all());
     onceStopped(
@@ -148,7 +151,7 @@ class LostRecordsIT {
                   .reason())
           .contains("reset-state");
       second.api.awaitDoubt("detoured", "-rerouted were deleted");
-      second.api.awaitDoubt("skipped", "moved past unread records");
+      second.api.awaitDoubt("skipped", "past records that the state lacks");
       second.api.awaitDoubt("replaced", "deleted and created again");
       second.api.awaitDoubt("compacted", "longer than it keeps tombstones");
       second.api.awaitValues(Map.of("sum", 2.0));
@@ -167,6 +170,24 @@ class LostRecordsIT {
     try (Served afresh = serve("expired")) {
       afresh.api.awaitValues(Map.of("expired", 1.0));
       assertThat(afresh.api.estimates().get("expired").exact()).isTrue();
+    }
+  }
+
+  @Test
+  void abortedRecordsMayExpireOnAQuietTopic() throws Exception {
+    try (Served served = serve();
+        var aborted = TestKafka.transaction(TestKafka.servers())) {
+      TestKafka.send(aborted, name, ONE);
+      aborted.abortTransaction();
+      // The positions are stored anew once the task has looked past them.
+      served.api.awaitValues(Map.of("sum", 0.0));
+      String changelog = name + "-holdfast-" + name + "-sketches-changelog";
+      int written = TestKafka.read(changelog).size();
+      await().atMost(TestKafka.PATIENCE).until(() -> TestKafka.read(changelog).size() > written);
+      TestKafka.expire(admin, name);
+      TestKafka.send(producer, name, ONE);
+      served.api.awaitValues(Map.of("sum", 1.0));
+      assertThat(served.api.estimates().get("sum").exact()).isTrue();
     }
   }
 

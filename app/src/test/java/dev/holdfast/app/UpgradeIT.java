@@ -20,6 +20,8 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The released commit stores state on a real broker, and the present code goes on from it. */
 @Tag("upgrade")
@@ -133,22 +135,29 @@ class UpgradeIT {
     }
   }
 
-  @Test
-  void stateWhoseOffsetsWereLostBeforeTheUpgradeIsInDoubtAndNotCountedTwice() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {"offsets", "Records"})
+  void whatWasLostBeforeTheUpgradeIsInDoubtAndNothingCountsTwice(String lost) throws Exception {
     Path configuration = configure("partitions: 1, metrics: [{name: sum, statistic: sum}]");
     try (Instance released = serveReleased(configuration)) {
       post(released.ready(), "", 100, key -> "{'key':" + key + "}");
       released.api().awaitValues(Map.of("sum", 100.0));
       assertThat(released.terminate()).isZero();
     }
-    try (var admin = TestKafka.admin()) {
-      await()
-          .ignoreExceptions()
-          .untilAsserted(() -> admin.deleteConsumerGroups(List.of(name)).all().get());
+    try (var admin = TestKafka.admin();
+        var producer = TestKafka.producer()) {
+      if (lost.equals("offsets")) {
+        await()
+            .ignoreExceptions()
+            .untilAsserted(() -> admin.deleteConsumerGroups(List.of(name)).all().get());
+      } else {
+        TestKafka.send(producer, name, "{'op':'reset','all':true}");
+        TestKafka.expire(admin, name);
+      }
     }
     try (Instance present = new Instance(directory, "serve", "--config", configuration)) {
       Api api = present.ready();
-      api.awaitDoubt("sum", "offsets on " + name + " were lost");
+      api.awaitDoubt("sum", lost);
       post(api, "", 1, key -> "{'key':'new'}");
       api.awaitValues(Map.of("sum", 101.0));
     }

@@ -27,11 +27,19 @@ public final class InsideYourApplication {
 
   /** Starts it. {@code Holdfast.estimates(streams)} then has the series {@code online}. */
   public static KafkaStreams start(String servers) {
+    Map<String, Object> settings =
+        Map.of(
+            "application.id",
+            "presence",
+            "bootstrap.servers",
+            servers,
+            "processing.guarantee",
+            "exactly_once_v2");
     Metric online = Metric.of("online", SketchPlan.of(Statistic.distinct(), 0.05));
     Holdfast holdfast =
         Holdfast.of("presence", List.of(EventStream.of("presence-events", List.of(online))));
-    try (Admin admin = Admin.create(Map.of("bootstrap.servers", servers))) {
-      holdfast = holdfast.prepareTopics(admin);
+    try (Admin admin = Admin.create(settings)) {
+      holdfast = holdfast.prepareTopics(admin, settings);
     }
 
     StreamsBuilder own = new StreamsBuilder();
@@ -39,16 +47,8 @@ public final class InsideYourApplication {
         .mapValues((user, action) -> action.equals("in") ? Event.inc(user, 1) : Event.reset(user))
         .to("presence-events", Produced.with(Serdes.String(), HoldfastSerdes.event()));
 
-    StreamsConfig settings =
-        new StreamsConfig(
-            Map.of(
-                "application.id",
-                "presence",
-                "bootstrap.servers",
-                servers,
-                "processing.guarantee",
-                "exactly_once_v2"));
-    KafkaStreams streams = new KafkaStreams(holdfast.addTo(own.build()), settings);
+    KafkaStreams streams =
+        new KafkaStreams(holdfast.addTo(own.build()), new StreamsConfig(settings));
     streams.start();
     return streams;
   }

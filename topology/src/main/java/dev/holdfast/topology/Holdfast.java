@@ -20,11 +20,12 @@ import org.apache.kafka.streams.Topology;
  * Adds Holdfast's processors to a topology. Immutable.
  *
  * <pre>{@code
- * Holdfast holdfast = Holdfast.of("my-app", streams).prepareTopics(admin);
+ * Holdfast holdfast = Holdfast.of("my-app", streams).prepareTopics(admin, properties);
  * KafkaStreams kafka = new KafkaStreams(holdfast.addTo(new Topology()), properties);
  * }</pre>
  *
- * <p>The application must run with {@code processing.guarantee=exactly_once_v2}.
+ * <p>The application needs Kafka Streams 4.1 or later, and {@code
+ * processing.guarantee=exactly_once_v2}.
  */
 public final class Holdfast {
   private static final Duration SHORTEST_INTERVAL = Duration.ofMillis(10);

@@ -1,22 +1,35 @@
 package dev.holdfast.app.health;
 
 import java.time.Duration;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Times each {@link Wait}, and reports those that last. Times are from a monotonic clock, in ms.
+ *
+ * <p>A wait that names its progress can go out of sight and come back, as when a task fails and is
+ * restored over and over. If it has got no further by then, its clock goes on from where it
+ * stopped.
  */
 final class Stalls {
   private static final long REPEAT_MILLIS = 60_000;
 
+  private record Timed(Wait awaited, long millis) {
+    String describe() {
+      return "waiting " + millis / 1000 + " s for " + awaited.what();
+    }
+  }
+
   private final long reportAfter;
   private final Consumer<String> log;
-  private Map<Wait, Long> since = Map.of();
+  private final Map<String, Timed> lastSeen = new HashMap<>();
+  private List<Timed> current = List.of();
+  private long updatedAt;
   private @Nullable Wait reported;
   private long reportedAt;
 
@@ -27,32 +40,41 @@ final class Stalls {
 
   /** Takes the present waits, with causes before their effects. */
   synchronized void update(List<Wait> waits, long now) {
-    Map<Wait, Long> updated = new LinkedHashMap<>();
-    waits.forEach(wait -> updated.put(wait, since.getOrDefault(wait, now)));
-    since = updated;
-    Wait stall = firstLasting(reportAfter, now).orElse(null);
+    Set<Timed> inSight = Set.copyOf(current);
+    current = waits.stream().map(wait -> time(wait, inSight, now)).toList();
+    current.forEach(timed -> lastSeen.put(timed.awaited.what(), timed));
+    updatedAt = now;
+    report(firstLasting(reportAfter).orElse(null), now);
+  }
+
+  private Timed time(Wait wait, Set<Timed> inSight, long now) {
+    Timed before = lastSeen.get(wait.what());
+    if (before == null || !before.awaited.equals(wait)) {
+      return new Timed(wait, 0);
+    }
+    if (inSight.contains(before)) {
+      return new Timed(wait, before.millis + now - updatedAt);
+    }
+    return wait.progress() == Wait.UNKNOWN ? new Timed(wait, 0) : before;
+  }
+
+  private void report(@Nullable Timed stall, long now) {
     if (stall == null && reported != null) {
       log.accept("Resumed: no longer waiting for " + reported.what());
-    } else if (stall != null && (!stall.equals(reported) || now - reportedAt >= REPEAT_MILLIS)) {
-      log.accept("Stalled: " + describe(stall, now));
+    } else if (stall != null
+        && (!stall.awaited.equals(reported) || now - reportedAt >= REPEAT_MILLIS)) {
+      log.accept("Stalled: " + stall.describe());
       reportedAt = now;
     }
-    reported = stall;
+    reported = stall == null ? null : stall.awaited;
   }
 
   /** The first wait that has lasted so long, as a clause. */
-  synchronized Optional<String> lasting(Duration duration, long now) {
-    return firstLasting(duration.toMillis(), now).map(wait -> describe(wait, now));
+  synchronized Optional<String> lasting(Duration duration) {
+    return firstLasting(duration.toMillis()).map(Timed::describe);
   }
 
-  private Optional<Wait> firstLasting(long millis, long now) {
-    return since.entrySet().stream()
-        .filter(wait -> now - wait.getValue() >= millis)
-        .map(Map.Entry::getKey)
-        .findFirst();
-  }
-
-  private String describe(Wait wait, long now) {
-    return "waiting " + (now - since.getOrDefault(wait, now)) / 1000 + " s for " + wait.what();
+  private Optional<Timed> firstLasting(long millis) {
+    return current.stream().filter(timed -> timed.millis >= millis).findFirst();
   }
 }

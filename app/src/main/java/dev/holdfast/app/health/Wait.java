@@ -8,7 +8,10 @@ package dev.holdfast.app.health;
  * @param progress any number that changes as the wait gets nearer its end; it is never shown
  */
 public record Wait(String what, long progress) {
+  static final long UNKNOWN = -1;
+
+  /** A wait with no measure of progress. */
   public Wait(String what) {
-    this(what, 0);
+    this(what, UNKNOWN);
   }
 }

@@ -50,17 +50,13 @@ public final class Watchdog implements AutoCloseable {
           List.of(new Wait("its own health check, which fails with " + Text.oneLine(e.toString())));
     }
     if (!thread.isShutdown()) {
-      stalls.update(waits, now());
+      stalls.update(waits, TimeUnit.NANOSECONDS.toMillis(System.nanoTime()));
     }
   }
 
   /** What has been waited for so long with no progress, as in "waiting 61 s for ...". */
   public Optional<String> lasting(Duration duration) {
-    return stalls.lasting(duration, now());
-  }
-
-  private static long now() {
-    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+    return stalls.lasting(duration);
   }
 
   @Override

@@ -7,6 +7,7 @@ import dev.holdfast.app.health.Watchdog;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.internal.Json;
 import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.topology.EventStream;
 import io.javalin.Javalin;
 import io.javalin.config.RoutesConfig;
 import io.javalin.http.ContentType;
@@ -167,9 +168,16 @@ public final class HttpServer implements AutoCloseable {
     return Json.object().put("status", "ok");
   }
 
-  /** The probes need no token, so where there are tokens they name no topic or address. */
+  /**
+   * The probes are open to all, so they name no topic where there are tokens or a private stream.
+   */
   private String detail(Optional<String> wait) {
-    return wait.filter(text -> !settings.hasTokens()).map(text -> ": " + text).orElse("");
+    Pipeline current = pipeline;
+    boolean secret =
+        settings.hasTokens()
+            || (current != null
+                && current.holdfast().streams().stream().anyMatch(EventStream::isPrivate));
+    return wait.filter(text -> !secret).map(text -> ": " + text).orElse("");
   }
 
   private Pipeline pipeline() {

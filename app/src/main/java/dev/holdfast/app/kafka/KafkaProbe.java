@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.ToLongFunction;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
@@ -47,15 +48,17 @@ final class KafkaProbe implements AutoCloseable {
   }
 
   /**
-   * Causes come before their effects. Records count as waiting on the assigned partitions alone.
+   * Causes come before their effects. Records count as waiting on these tasks' partitions alone.
    */
-  List<Wait> waits(Set<TopicPartition> assigned) {
+  List<Wait> waits(List<Set<TopicPartition>> tasks) {
     List<Wait> waits = new ArrayList<>();
     try {
       List<TopicPartition> partitions = partitionsWithLeaders(waits);
       // In this order, so that records which arrive in between do not look like a transaction.
-      Map<TopicPartition, Long> ends = ends(partitions, IsolationLevel.READ_UNCOMMITTED);
-      Map<TopicPartition, Long> stable = ends(partitions, IsolationLevel.READ_COMMITTED);
+      Map<TopicPartition, Long> ends =
+          offsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
+      Map<TopicPartition, Long> stable =
+          offsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
       for (TopicPartition partition : partitions) {
         long offset = requireNonNull(stable.get(partition));
         if (offset < requireNonNull(ends.get(partition))) {
@@ -67,8 +70,11 @@ final class KafkaProbe implements AutoCloseable {
                   offset));
         }
       }
-      stable.keySet().retainAll(assigned);
-      addBacklogs(stable, waits);
+      addBacklogs(
+          tasks,
+          offsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_COMMITTED),
+          stable,
+          waits);
     } catch (KafkaException e) {
       waits.add(
           new Wait(
@@ -102,38 +108,50 @@ final class KafkaProbe implements AutoCloseable {
     return partitions;
   }
 
-  private Map<TopicPartition, Long> ends(
-      List<TopicPartition> partitions, IsolationLevel isolation) {
-    Map<TopicPartition, Long> ends = new HashMap<>();
+  private Map<TopicPartition, Long> offsets(
+      List<TopicPartition> partitions, OffsetSpec which, IsolationLevel isolation) {
+    Map<TopicPartition, Long> offsets = new HashMap<>();
     join(admin
             .listOffsets(
-                partitions.stream()
-                    .collect(toMap(partition -> partition, partition -> OffsetSpec.latest())),
+                partitions.stream().collect(toMap(partition -> partition, partition -> which)),
                 new ListOffsetsOptions(isolation))
             .all())
-        .forEach((partition, found) -> ends.put(partition, found.offset()));
-    return ends;
+        .forEach((partition, found) -> offsets.put(partition, found.offset()));
+    return offsets;
   }
 
-  private void addBacklogs(Map<TopicPartition, Long> ends, List<Wait> waits) {
+  private void addBacklogs(
+      List<Set<TopicPartition>> tasks,
+      Map<TopicPartition, Long> starts,
+      Map<TopicPartition, Long> ends,
+      List<Wait> waits) {
     Map<TopicPartition, OffsetAndMetadata> offsets =
         join(
             admin
                 .listConsumerGroupOffsets(settings.applicationId())
                 .partitionsToOffsetAndMetadata());
-    ends.forEach(
-        (partition, end) -> {
+    ToLongFunction<TopicPartition> position =
+        partition -> {
           OffsetAndMetadata committed = offsets.get(partition);
-          long from = committed == null ? 0 : committed.offset();
-          if (backlogs.isWaiting(partition, from, end)) {
-            waits.add(
-                new Wait("the records on " + partition + " to be processed and committed", from));
-          }
-        });
+          return Math.max(
+              starts.getOrDefault(partition, 0L), committed == null ? 0 : committed.offset());
+        };
+    for (Set<TopicPartition> task : tasks) {
+      // A task takes its oldest record first, so one partition may rightly wait for the other.
+      long progress = task.stream().mapToLong(position).sum();
+      for (TopicPartition partition : task) {
+        if (backlogs.isWaiting(
+            partition, position.applyAsLong(partition), ends.getOrDefault(partition, 0L))) {
+          waits.add(
+              new Wait("the records on " + partition + " to be processed and committed", progress));
+        }
+      }
+    }
   }
 
   @Override
   public void close() {
     admin.close(Duration.ZERO);
+    backlogs.close();
   }
 }

@@ -39,14 +39,19 @@ final class KilledBroker {
         while (!server.controller().isActive() || server.metadataCache().currentImage().isEmpty()) {
           Utils.sleep(10);
         }
+        var context =
+            new ControllerRequestContext(
+                new RequestHeaderData(), KafkaPrincipal.ANONYMOUS, OptionalLong.empty());
+        // It calls itself active before it takes heartbeats. A read queues behind the rest of its
+        // start.
+        server.controller().findAllTopicIds(context).join();
         BrokerRegistration broker =
             server.metadataCache().currentImage().cluster().broker(config.nodeId());
         if (broker != null && !broker.fenced()) {
           server
               .controller()
               .processBrokerHeartbeat(
-                  new ControllerRequestContext(
-                      new RequestHeaderData(), KafkaPrincipal.ANONYMOUS, OptionalLong.empty()),
+                  context,
                   new BrokerHeartbeatRequestData()
                       .setBrokerId(broker.id())
                       .setBrokerEpoch(broker.epoch())

@@ -1,7 +1,5 @@
 package dev.holdfast.app.kafka;
 
-import static java.util.stream.Collectors.toSet;
-
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.health.Wait;
 import dev.holdfast.topology.Estimates;
@@ -20,6 +18,7 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.TaskMetadata;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler;
 import org.jspecify.annotations.Nullable;
@@ -115,14 +114,14 @@ public final class Pipeline implements AutoCloseable {
 
   /** What start-up or processing is waiting for, with causes before their effects. */
   public List<Wait> waits() {
-    Set<TopicPartition> assigned =
+    List<Set<TopicPartition>> tasks =
         streams.metadataForLocalThreads().stream()
             .flatMap(thread -> thread.activeTasks().stream())
-            .flatMap(task -> task.topicPartitions().stream())
-            .collect(toSet());
+            .map(TaskMetadata::topicPartitions)
+            .toList();
     // A restore that makes progress is no stall, however long the input waits for it.
     boolean restoring = monitor.isRestoring();
-    List<Wait> waits = new ArrayList<>(probe.waits(restoring ? Set.of() : assigned));
+    List<Wait> waits = new ArrayList<>(probe.waits(restoring ? List.of() : tasks));
     if (estimates == null) {
       waits.add(
           new Wait(

@@ -17,10 +17,10 @@ class StallsTest {
   void saysTheCauseOnceAMinuteAndThenThatItIsOver() {
     for (long now = 0; now <= 80_000; now += 5000) {
       stalls.update(List.of(new Wait("the cause"), new Wait("its effect")), now);
-      assertThat(stalls.lasting(MINUTE, now).isPresent()).isEqualTo(now >= 60_000);
+      assertThat(stalls.lasting(MINUTE).isPresent()).isEqualTo(now >= 60_000);
     }
     stalls.update(List.of(), 85_000);
-    assertThat(stalls.lasting(MINUTE, 85_000)).isEmpty();
+    assertThat(stalls.lasting(MINUTE)).isEmpty();
     assertThat(log)
         .containsExactly(
             "Stalled: waiting 15 s for the cause",
@@ -29,11 +29,23 @@ class StallsTest {
   }
 
   @Test
+  void aLoopThatGetsNowhereIsAStallButManyShortRebalancesAreNot() {
+    for (long now = 0; now <= 30_000; now += 2000) {
+      boolean restoring = now % 10_000 == 8000;
+      stalls.update(
+          restoring ? List.of() : List.of(new Wait("a rebalance"), new Wait("a commit", 7)), now);
+    }
+    assertThat(log)
+        .startsWith("Stalled: waiting 16 s for a commit")
+        .noneMatch(line -> line.contains("rebalance"));
+  }
+
+  @Test
   void aWaitThatMakesProgressIsNoStall() {
     for (long now = 0; now <= 600_000; now += 5000) {
       stalls.update(List.of(new Wait("a restore", now / 10_000)), now);
     }
     assertThat(log).isEmpty();
-    assertThat(stalls.lasting(MINUTE, 600_000)).isEmpty();
+    assertThat(stalls.lasting(MINUTE)).isEmpty();
   }
 }

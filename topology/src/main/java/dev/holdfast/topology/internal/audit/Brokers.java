@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Looks up what a processor is not told: where the logs start and end, and the group's offsets. The
- * tasks of a topology share one admin client, which lives as long as any of them. A lookup that
- * fails throws a {@code KafkaException}.
+ * tasks of a topology share its clients, which live as long as any of them. A lookup that fails
+ * throws a {@code KafkaException}.
  */
 public final class Brokers {
   /** A lookup may hold up an open transaction, which has ten seconds by default. */
@@ -37,7 +37,8 @@ public final class Brokers {
   /** A topic's id, and the sums of its partitions' start and end offsets. */
   record Extent(String topicId, long start, long end) {}
 
-  private record Clients(Admin admin, ExecutorService background, String group) {}
+  private record Clients(
+      Admin admin, LogScanner scanner, ExecutorService background, String group) {}
 
   private final TopicPartition releases;
   private volatile @Nullable Clients clients;
@@ -62,23 +63,34 @@ public final class Brokers {
 
   synchronized void acquire(ProcessingContext context) {
     if (users == 0) {
-      Map<String, Object> settings = new HashMap<>(context.appConfigsWithPrefix(""));
-      settings.putAll(context.appConfigsWithPrefix(StreamsConfig.ADMIN_CLIENT_PREFIX));
+      Map<String, Object> settings = settings(context, StreamsConfig.ADMIN_CLIENT_PREFIX);
       settings.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, TIMEOUT_MILLIS);
       settings.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, TIMEOUT_MILLIS);
       clients =
           new Clients(
               Admin.create(settings),
+              new LogScanner(
+                  settings(
+                      context, StreamsConfig.CONSUMER_PREFIX, StreamsConfig.MAIN_CONSUMER_PREFIX)),
               Executors.newSingleThreadExecutor(task -> new Thread(task, "holdfast-audit")),
               context.applicationId());
     }
     users++;
   }
 
+  private static Map<String, Object> settings(ProcessingContext context, String... prefixes) {
+    Map<String, Object> settings = new HashMap<>(context.appConfigsWithPrefix(""));
+    for (String prefix : prefixes) {
+      settings.putAll(context.appConfigsWithPrefix(prefix));
+    }
+    return settings;
+  }
+
   synchronized void release() {
     if (--users == 0) {
       clients().background.shutdownNow();
       clients().admin.close(Duration.ZERO);
+      clients().scanner.close();
     }
   }
 
@@ -105,6 +117,10 @@ public final class Brokers {
         startOf(partition),
         offsets(List.of(partition), OffsetSpec.latest()),
         time);
+  }
+
+  LogScanner.Scan scan(TopicPartition partition, long from, long to) {
+    return clients().scanner.scan(partition, from, to);
   }
 
   long startOf(TopicPartition partition) {

@@ -4,7 +4,7 @@ package dev.holdfast.topology.internal.audit;
 public enum Loss {
   EXPIRED("Records of %s were deleted before they were read"),
   COMPACTED("The compacted topic %s went unread for longer than it keeps tombstones"),
-  SKIPPED("The group's offset on %s was moved past unread records"),
+  SKIPPED("The group's offset on %s is past records that the state lacks"),
   REPLACED("The topic %s was deleted and created again"),
   TRUNCATED("The topic %s lost records that had been read"),
   NO_POSITION("The group's offsets on %s were lost before the state held its own"),

@@ -7,12 +7,13 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Holds one partition's stored {@link Position} against what the brokers say of it. */
 final class PartitionAudit {
-  /** A lookup, and where the task stood before it. */
-  private record Sighting(long reached, LogState log) {}
+  /** A lookup, and up to where the log had been read before it. */
+  private record Sighting(long passed, LogState log) {}
 
   private final Brokers brokers;
   private final TopicPartition partition;
@@ -27,6 +28,7 @@ final class PartitionAudit {
   private @Nullable LogState log;
   private long tombstoneMillis;
   private long lastDelivered = -1;
+  private long frontierAtLastLook = -1;
   private boolean widened;
 
   PartitionAudit(
@@ -44,8 +46,18 @@ final class PartitionAudit {
   }
 
   private CompletableFuture<Sighting> look() {
-    long reached = requireNonNull(position).next();
-    return brokers.inBackground(() -> new Sighting(reached, brokers.stateOf(partition)));
+    long frontier = requireNonNull(position).frontier();
+    boolean idle = frontier == frontierAtLastLook;
+    frontierAtLastLook = frontier;
+    return brokers.inBackground(
+        () -> {
+          LogState found = brokers.stateOf(partition);
+          // The task is never told of the markers and aborted records at the end of a quiet log.
+          boolean hasTail = idle && found.start() <= frontier && frontier < found.end();
+          return new Sighting(
+              hasTail ? brokers.scan(partition, frontier, found.end()).emptyUpTo() : frontier,
+              found);
+        });
   }
 
   /** Moves past a record, and returns whether the state lacks it. */
@@ -76,7 +88,11 @@ final class PartitionAudit {
         .ifPresent(
             sighting -> {
               checkWidth(sighting.log);
-              verify(current, sighting.log, sighting.reached);
+              if (current.isIn(sighting.log)) {
+                verify(current, sighting.log, sighting.passed);
+              } else {
+                resume(Optional.empty());
+              }
             });
   }
 
@@ -96,7 +112,7 @@ final class PartitionAudit {
     tombstoneMillis = brokers.tombstoneMillis(partition.topic());
     LogState found = brokers.stateOf(partition);
     Position resumed = positions.byTopic.computeIfAbsent(partition.topic(), topic -> start(found));
-    resumed.resume(found).or(() -> suspected).ifPresent(losses);
+    resumed.resume(found, skipsRecord(resumed, found)).or(() -> suspected).ifPresent(losses);
     verify(resumed, found, resumed.next());
     position = resumed;
     // A lookup that is under way may describe the log as it was.
@@ -104,21 +120,36 @@ final class PartitionAudit {
     return resumed;
   }
 
-  private Position start(LogState found) {
-    if (found.committed() != LogState.NO_OFFSET && found.committed() <= found.end()) {
-      return Position.at(found.committed(), found);
+  /** A tool may have moved the group's offset, or the changelog may have lost its tail. */
+  private boolean skipsRecord(Position stored, LogState found) {
+    long from = Math.max(stored.frontier(), found.start());
+    if (!stored.isIn(found) || found.committed() <= from || found.committed() > found.end()) {
+      return false;
     }
-    if (positions.inherited && found.end() > 0 && !brokers.groupHadOffsets()) {
+    LogScanner.Scan scan = brokers.scan(partition, from, found.committed());
+    if (!scan.foundRecord() && scan.emptyUpTo() < found.committed()) {
+      throw new TimeoutException("could not read " + partition + " up to the group's offset");
+    }
+    return scan.foundRecord();
+  }
+
+  private Position start(LogState found) {
+    if (!positions.inherited) {
+      // The consumer goes back to the start from an offset that the log does not have.
+      boolean retained = found.start() <= found.committed() && found.committed() <= found.end();
+      return Position.at(retained ? found.committed() : found.start(), found);
+    }
+    if (found.committed() == LogState.NO_OFFSET && found.end() > 0 && !brokers.groupHadOffsets()) {
       // Most of the log is likely to be in the state, so reading it again would be further off.
       losses.accept(Loss.NO_POSITION);
       return Position.at(found.end(), found);
     }
-    return Position.at(0, found);
+    return Position.at(Math.max(0, found.committed()), found);
   }
 
-  private void verify(Position current, LogState found, long reached) {
+  private void verify(Position current, LogState found, long passed) {
     log = found;
-    current.verify(found, reached, tombstoneMillis).ifPresent(losses);
+    current.verify(found, passed, tombstoneMillis).ifPresent(losses);
     current.noteEnd(found, tombstoneMillis);
   }
 }

@@ -24,11 +24,7 @@ final class Position {
   /** Each offset below this was applied, held no record, or has been reported as lost. */
   private long verified;
 
-  /** The task has read all that the log held at this time. */
-  private long caughtUpAt;
-
-  private long goal = Long.MAX_VALUE;
-  private long goalTime;
+  private final CatchUpClock caughtUp;
 
   /** Whether storage lacks a change. */
   boolean dirty;
@@ -37,19 +33,27 @@ final class Position {
     this.topicId = topicId;
     this.next = next;
     this.verified = verified;
-    this.caughtUpAt = caughtUpAt;
+    this.caughtUp = new CatchUpClock(caughtUpAt);
   }
 
-  /** Starts at the offset. What the log has dropped by now is from before the state's time. */
+  /** Starts as if every record below the offset had been read. */
   static Position at(long offset, LogState log) {
-    Position position =
-        new Position(log.topicId(), offset, Math.max(offset, log.start()), log.time());
+    Position position = new Position(log.topicId(), offset, offset, log.time());
     position.dirty = true;
     return position;
   }
 
   long next() {
     return next;
+  }
+
+  /** The first offset of which nothing is known. */
+  long frontier() {
+    return Math.max(next, verified);
+  }
+
+  boolean isIn(LogState log) {
+    return log.topicId().equals(topicId);
   }
 
   /** Moves past a record, unless the state holds it already. */
@@ -69,24 +73,25 @@ final class Position {
     return next > verified;
   }
 
-  /** Finds what happened to the log and the group's offset while the task was not running. */
-  Optional<Loss> resume(LogState log) {
-    if (!log.topicId().equals(topicId)) {
+  /**
+   * Finds what happened to the log and the group's offset while the task was not running.
+   *
+   * @param skipsRecord whether the log holds a record between the frontier and the group's offset
+   */
+  Optional<Loss> resume(LogState log, boolean skipsRecord) {
+    if (!isIn(log)) {
       topicId = log.topicId();
       return restartAt(0, log, Loss.REPLACED);
     }
     if (log.end() < next) {
       return restartAt(log.end(), log, Loss.TRUNCATED);
     }
-    if (log.committed() <= Math.max(next, verified)) {
-      return Optional.empty();
-    }
-    if (!log.committedByTask()) {
-      verifyTo(Math.min(log.committed(), log.end()));
+    if (skipsRecord) {
+      verifyTo(log.committed());
       return Optional.of(Loss.SKIPPED);
     }
-    if (!hasUnverifiedJump()) {
-      // The task passed these without meeting a record, so they may expire at no loss.
+    if (log.committedByTask() && log.committed() <= log.end() && !hasUnverifiedJump()) {
+      // The task passed these without meeting a record, so they may have expired at no loss.
       verifyTo(log.committed());
     }
     return Optional.empty();
@@ -102,37 +107,23 @@ final class Position {
   /**
    * Verifies the offsets that the task has passed.
    *
-   * @param reached what {@link #next} was before the lookup
+   * @param passed up to where the log was read before its start was looked up
    * @param tombstoneMillis how long compaction keeps a tombstone
    */
-  Optional<Loss> verify(LogState log, long reached, long tombstoneMillis) {
-    if (!log.topicId().equals(topicId)) {
-      return resume(log);
-    }
-    long passed = Math.max(reached, Math.min(log.committed(), log.end()));
+  Optional<Loss> verify(LogState log, long passed, long tombstoneMillis) {
     Optional<Loss> loss = Optional.empty();
     if (log.start() > verified) {
       loss = Optional.of(Loss.EXPIRED);
-    } else if (passed > verified && log.time() - caughtUpAt > tombstoneMillis) {
+    } else if (passed > verified && log.time() - caughtUp.time > tombstoneMillis) {
       loss = Optional.of(Loss.COMPACTED);
-      caughtUpAt = log.time();
+      caughtUp.time = log.time();
     }
     verifyTo(Math.max(passed, log.start()));
     return loss;
   }
 
-  /** A busy log's end keeps moving, so the task counts as caught up with an earlier lookup's. */
   void noteEnd(LogState log, long tombstoneMillis) {
-    long time = verified >= log.end() ? log.time() : verified >= goal ? goalTime : caughtUpAt;
-    // In coarse steps, so that an idle task seldom writes.
-    if (time - caughtUpAt > tombstoneMillis / 100) {
-      caughtUpAt = time;
-      dirty = true;
-    }
-    if (verified >= goal || goal == Long.MAX_VALUE) {
-      goal = log.end();
-      goalTime = log.time();
-    }
+    dirty |= caughtUp.update(verified, log, tombstoneMillis);
   }
 
   private void verifyTo(long offset) {
@@ -146,7 +137,7 @@ final class Position {
     out.writeUTF(topicId);
     out.writeLong(next);
     out.writeLong(verified);
-    out.writeLong(caughtUpAt);
+    out.writeLong(caughtUp.time);
   }
 
   static Position read(DataInput in) throws IOException {

@@ -5,12 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.holdfast.serdes.internal.Text;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.streams.errors.TaskCorruptedException;
+import org.apache.kafka.streams.errors.TaskMigratedException;
 import org.apache.kafka.streams.processor.TaskId;
 import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.slf4j.Logger;
@@ -61,8 +60,9 @@ public final class TaskAudit implements AutoCloseable {
       return requireNonNull(byTopic.get(topic)).advance(offset);
     } catch (KafkaException e) {
       warn(e);
-      // The record can be neither applied nor dropped, so have Kafka Streams start the task again.
-      throw new TaskCorruptedException(Set.of(task));
+      // The record can be neither applied nor dropped. This aborts the transaction and starts the
+      // tasks again, where TaskCorruptedException would commit what this task has sent so far.
+      throw new TaskMigratedException("Task " + task + " could not check its position", e);
     }
   }
 

@@ -7,6 +7,7 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.internal.Stored;
 import dev.holdfast.topology.EventStream;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
@@ -103,9 +104,12 @@ public final class Combiner implements Durable {
   }
 
   /**
-   * Puts each series in doubt until its shards release it again, as they all do when they start.
+   * Makes every metric partial until each shard has announced all of its series again. A window
+   * that a shard has dropped in the meantime stays in doubt.
    */
   public void missedReports() {
+    header.metrics.values().forEach(shards -> Arrays.fill(shards.complete, false));
+    header.changed();
     totals.values().forEach(total -> total.stale.addAll(total.byShard.keySet()));
     renewAll();
   }

@@ -237,9 +237,8 @@ final class MetricShard {
     }
   }
 
-  /** The next release tells the combiner, whether or not a series has changed. */
-  void doubt(Doubt doubt) {
-    this.doubt = doubt;
+  /** Makes the next release cover every series, whether or not it has changed. */
+  void announce() {
     announced = false;
   }
 
@@ -251,7 +250,7 @@ final class MetricShard {
     List<Cell> due = announced ? List.copyOf(unreleased) : cells(windows).toList();
     unreleased.clear();
     if (!announced || !due.isEmpty()) {
-      report(due, combiner);
+      report(due, !announced, combiner);
     }
     announced = true;
   }
@@ -261,18 +260,22 @@ final class MetricShard {
     if (clock == null || clock.expiry() == reportedExpiry) {
       return;
     }
+    if (!announced) {
+      // Or the combiner would publish these windows for the last time as partial.
+      release(combiner);
+    }
     reportedExpiry = clock.expiry();
     Map<Long, Map<List<String>, Cell>> expired = windows.headMap(reportedExpiry, true);
     List<Cell> cells = cells(expired).toList();
     expired.clear();
-    report(cells, combiner);
+    report(cells, false, combiner);
     Set<Cell> gone = new HashSet<>(cells);
     unreleased.removeIf(gone::contains);
     unsaved.removeIf(gone::contains);
     cells.forEach(cell -> deleted.add(cell.id));
   }
 
-  private void report(List<Cell> cells, Consumer<Report> combiner) {
+  private void report(List<Cell> cells, boolean completes, Consumer<Report> combiner) {
     Map<String, Release> releases = new LinkedHashMap<>();
     int bytes = 0;
     for (Cell cell : cells) {
@@ -287,7 +290,7 @@ final class MetricShard {
       cell.unreleased = false;
       touch(cell);
     }
-    combiner.accept(new Report(name(), shard, since, true, reportedExpiry, doubt, releases));
+    combiner.accept(new Report(name(), shard, since, completes, reportedExpiry, doubt, releases));
   }
 
   private static Stream<Cell> cells(Map<Long, Map<List<String>, Cell>> windows) {

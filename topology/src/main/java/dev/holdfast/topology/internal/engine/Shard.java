@@ -112,8 +112,14 @@ public final class Shard implements Durable {
 
   /** Marks the present metrics as having missed events. One that is added later starts clean. */
   public void doubt(Doubt doubt) {
-    metrics.forEach(metric -> metric.doubt(doubt));
+    metrics.forEach(metric -> metric.doubt = doubt);
     header.changed();
+    announce();
+  }
+
+  /** Makes the next release cover every series. */
+  public void announce() {
+    metrics.forEach(MetricShard::announce);
   }
 
   /** Lets the clocks notice an idle partition. */

@@ -26,7 +26,7 @@ final class Total extends SmallEntry {
   static final int MOST_SHARDS = 1 << 20;
 
   private static final String STALE =
-      "A shard's release of this series may have been deleted unread, and it has made none since.";
+      "A shard's last release of this series may have been deleted before it was read.";
 
   final Series series;
   final Map<Integer, Release> byShard = new TreeMap<>();

@@ -47,6 +47,9 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   /** Releasing and logging more would leave the thread no time for events between two beats. */
   private static final int SERIES_PER_MILLISECOND = 2;
 
+  /** How long a combiner that has missed reports stays in doubt. */
+  private static final Duration ANNOUNCE_INTERVAL = Duration.ofHours(1);
+
   private final Layout layout;
   private final EventStream stream;
   private final Wiring.Names names;
@@ -85,6 +88,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     producerBytes = maxRequestBytes(context.appConfigs());
     super.init(context);
     scheduleBeats(layout.releaseEvery(), Duration.ZERO);
+    scheduleEvery(ANNOUNCE_INTERVAL, now -> state.announce());
   }
 
   /** A host application's producer may take less than the topics do, and more would stop it. */

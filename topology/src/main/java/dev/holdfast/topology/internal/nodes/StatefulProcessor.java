@@ -13,7 +13,7 @@ import java.util.Map;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.processor.Cancellable;
-import org.apache.kafka.streams.processor.PunctuationType;
+import org.apache.kafka.streams.processor.Punctuator;
 import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
@@ -78,21 +78,17 @@ abstract class StatefulProcessor<S extends Durable>
     store = context.getStateStore(storeName);
     TaskState<S> stored = store.attach(context, () -> new TaskState<>(emptyState()));
     state = stored.engine();
-    schedules.add(
-        new AlignedSchedule(
-            context, JournaledStore.SCRUB_INTERVAL, Duration.ZERO, now -> store.scrub()));
+    scheduleEvery(JournaledStore.SCRUB_INTERVAL, now -> store.scrub());
     if (Brokers.exist()) {
       TaskAudit started = new TaskAudit(brokers, context, stored, maxPartitions, this::onLoss);
       audit = started;
-      schedules.add(
-          context.schedule(
-              WATCH_INTERVAL,
-              PunctuationType.WALL_CLOCK_TIME,
-              now -> {
-                started.watch(now);
-                watch(now);
-                store.changed();
-              }));
+      scheduleEvery(
+          WATCH_INTERVAL,
+          now -> {
+            started.watch(now);
+            watch(now);
+            store.changed();
+          });
     }
   }
 
@@ -108,6 +104,10 @@ abstract class StatefulProcessor<S extends Durable>
   /** Whether {@link #onLoss} has been told of every loss so far, so that values may go out. */
   final boolean mayRelease(long now) {
     return audit == null || audit.settle(now);
+  }
+
+  final void scheduleEvery(Duration interval, Punctuator action) {
+    schedules.add(new AlignedSchedule(context, interval, Duration.ZERO, action));
   }
 
   final void scheduleBeats(Duration interval, Duration offset) {

@@ -29,7 +29,7 @@ class PositionTest {
   }
 
   private Optional<Loss> restart(LogState log) {
-    return position.resume(log).or(() -> verify(log, NEVER));
+    return position.resume(log, false).or(() -> verify(log, NEVER));
   }
 
   @Test
@@ -69,9 +69,16 @@ class PositionTest {
   }
 
   @Test
-  void anOffsetThatAToolMovedOnIsALoss() {
-    assertThat(restart(new LogState("id", 1, 4, false, 0, 20, 0))).isEmpty();
-    assertThat(restart(new LogState("id", 1, 20, false, 0, 20, 0))).contains(Loss.SKIPPED);
+  void theGroupsOffsetIsNotTrustedPastARecordOrFromATool() {
+    assertThat(position.resume(log(20, 0, 20, 0), true)).contains(Loss.SKIPPED);
+    assertThat(restart(new LogState("id", 1, 30, false, 30, 30, 0))).contains(Loss.EXPIRED);
+  }
+
+  @Test
+  void compactionThatIsTurnedOnLaterFindsTheTaskCaughtUp() {
+    assertThat(verify(log(10, 0, 10, 7 * DAY), NEVER)).isEmpty();
+    position.advance(11);
+    assertThat(verify(log(10, 0, 12, 7 * DAY + 1000), DAY)).isEmpty();
   }
 
   @Test

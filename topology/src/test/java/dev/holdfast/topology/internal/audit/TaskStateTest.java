@@ -31,7 +31,7 @@ class TaskStateTest {
     assertThat(positions.inherited).isFalse();
     Position position = positions.byTopic.get("t");
     assertThat(position.next()).isEqualTo(8);
-    assertThat(position.resume(log)).isEmpty();
+    assertThat(position.resume(log, false)).isEmpty();
     assertThat(position.verify(log.withStart(6, 1000), 8, 0)).contains(Loss.EXPIRED);
     Changelog.assertRefusesDamage(records, TaskStateTest::empty);
   }

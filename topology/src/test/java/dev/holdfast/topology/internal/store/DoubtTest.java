@@ -91,6 +91,25 @@ class DoubtTest implements Combiner.Publisher {
   }
 
   @Test
+  void aChangeToOneGroupDoesNotMakeUpForMissedReports() {
+    EventStream stream = stream(sum("m").withGroupBy(List.of("c")));
+    Shard shard = shard(stream);
+    Combiner combiner = new Combiner(List.of(stream));
+    release(shard, combiner);
+    shard.apply(Event.inc("a", 1).withLabels(Map.of("c", "missed")), NOW);
+    shard.release(report -> {});
+    combiner.missedReports();
+    shard.apply(Event.inc("b", 1).withLabels(Map.of("c", "seen")), NOW);
+    release(shard, combiner);
+    assertThat(latest.values())
+        .extracting(Estimate::status)
+        .containsExactly(Estimate.Status.PARTIAL);
+    shard.announce();
+    release(shard, combiner);
+    assertThat(latest.values()).extracting(Estimate::exact).containsExactly(true, true);
+  }
+
+  @Test
   void aShardKeepsItAndAMetricAddedLaterStartsClean() {
     List<byte[]> records =
         Fixture.read(
@@ -130,8 +149,13 @@ class DoubtTest implements Combiner.Publisher {
                     }));
     Combiner combiner = Changelog.restore(records, new Combiner(streams));
     combiner.publish(NOW, this);
+    assertThat(latest.values()).extracting(Estimate::status).containsOnly(Estimate.Status.PARTIAL);
+    // These announcements lack the series, as they would a window that has ended.
+    combiner.accept(new Report("lossy", 0, NOW, true, 0, DOUBT, Map.of()));
+    combiner.accept(new Report("whole", 0, NOW, true, 0, null, Map.of()));
+    combiner.publish(NOW, this);
     assertThat(latest.get("lossy").reason()).isEqualTo(DOUBT.reason());
-    assertThat(latest.get("whole").reason()).contains("deleted unread");
+    assertThat(latest.get("whole").reason()).contains("deleted before it was read");
     combiner.accept(report("whole", null));
     combiner.publish(NOW, this);
     assertThat(latest.get("whole").exact()).isTrue();
