@@ -35,6 +35,8 @@
     <kafka.version>4.4.0</kafka.version>
     <!-- Where .ci/build-release puts the released commit. -->
     <release.directory>${maven.multiModuleProjectDirectory}/target/release</release.directory>
+    <!-- Integration tests mostly wait, so two run side by side. -->
+    <it.forks>2</it.forks>
     <!-- The profiles of these names let the tagged tests run. -->
     <excluded.browser>browser</excluded.browser>
     <excluded.faults>faults</excluded.faults>
@@ -165,7 +167,7 @@
         <version>3.6.1</version>
         <configuration>
           <argLine>-Xmx2g</argLine>
-          <forkCount>2</forkCount>
+          <forkCount>${it.forks}</forkCount>
           <skipTests>${skipTests}</skipTests>
           <excludedGroups>${excluded.browser},${excluded.faults},${excluded.upgrade}</excludedGroups>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>

@@ -3,7 +3,9 @@ package dev.holdfast.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.app.kafka.EmbeddedBroker;
+import dev.holdfast.app.kafka.Ports;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +45,18 @@ class EmbeddedBrokerIT {
     Api api = instance.ready();
     api.post("/v1/streams/" + topic + "/events", "{'key':'k'}");
     api.awaitValues(Map.of(topic, sum));
+  }
+
+  @Test
+  void aDirectoryThatWasHalfFormattedStarts() throws Exception {
+    Path data = directory.resolve("data");
+    Path metadata = Files.createDirectories(data.resolve("kafka/__cluster_metadata-0"));
+    // Formatting writes this, and then the meta.properties that marks it as done.
+    Files.writeString(metadata.resolve("00000000000000000000-0000000000.checkpoint"), "cut short");
+    try (EmbeddedBroker broker = EmbeddedBroker.start(data, Ports.freeOrAny(0), Map.of());
+        var producer = TestKafka.producer(broker.address())) {
+      assertThat(producer.partitionsFor("any")).hasSize(1);
+    }
   }
 
   @Test

@@ -93,12 +93,26 @@ class TopicsIT {
   void partitionsAddedWhileItRunsStopItWithTheRemedy() throws Exception {
     try (Instance instance = Instance.serve(directory, TestKafka.configuration(name, "", STREAM))) {
       instance.ready().awaitValues(Map.of("sum", 0.0));
-      join(admin.createPartitions(Map.of(name, NewPartitions.increaseTo(3))).all());
-      assertThat(instance.exitCode(Duration.ofSeconds(30))).isEqualTo(2);
-      assertThat(instance.output())
-          .contains("has 3 partitions", "built on 2", "reset-state")
-          .doesNotContain("Exception");
+      addPartitionAndAwaitRemedy(instance);
     }
     assertThat(TestKafka.published(name).get("sum").reason()).contains("has new partitions");
+  }
+
+  @Test
+  void partitionsThatARebalanceMeetsFirstGetTheSameRemedy() throws Exception {
+    try (Instance instance =
+        Instance.serve(
+            directory, TestKafka.configuration(name, "metadata.max.age.ms: 100", STREAM))) {
+      instance.ready();
+      addPartitionAndAwaitRemedy(instance);
+    }
+  }
+
+  private void addPartitionAndAwaitRemedy(Instance instance) throws InterruptedException {
+    join(admin.createPartitions(Map.of(name, NewPartitions.increaseTo(3))).all());
+    assertThat(instance.exitCode(Duration.ofSeconds(30))).isEqualTo(2);
+    assertThat(instance.output())
+        .contains("has 3 partitions", "built on 2", "reset-state")
+        .doesNotContain("Exception");
   }
 }

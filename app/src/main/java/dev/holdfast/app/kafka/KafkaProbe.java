@@ -7,11 +7,14 @@ import static java.util.stream.Collectors.toMap;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.health.Wait;
 import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.internal.Topics;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import org.apache.kafka.clients.admin.Admin;
@@ -28,7 +31,7 @@ import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 
-/** Asks the brokers what could be holding the application up. For one thread at a time. */
+/** Asks the brokers what could be holding the application up. */
 final class KafkaProbe implements AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
@@ -85,6 +88,21 @@ final class KafkaProbe implements AutoCloseable {
                       : ", which says " + Text.oneLine(e.toString()))));
     }
     return waits;
+  }
+
+  /** The error for a stream whose topic has got more partitions, if Kafka can say. */
+  Optional<Throwable> widened(EventStream stream) {
+    try {
+      return join(admin.describeTopics(List.of(stream.topic())).allTopicNames()).values().stream()
+          .map(topic -> topic.partitions().size())
+          .filter(partitions -> partitions > stream.partitions())
+          .findFirst()
+          .map(
+              partitions ->
+                  Topics.partitionsChanged(stream.topic(), partitions, stream.partitions()));
+    } catch (KafkaException e) {
+      return Optional.empty();
+    }
   }
 
   private List<TopicPartition> partitionsWithLeaders(List<Wait> waits) {

@@ -50,7 +50,7 @@ public final class Pipeline implements AutoCloseable {
     reach = holdfast.reachClient(settings.forProducer(), settings.forConsumer());
     streams.setUncaughtExceptionHandler(
         cause -> {
-          failure.completeExceptionally(cause);
+          failure.completeExceptionally(explain(cause));
           return StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
         });
     streams.setStateListener(
@@ -61,6 +61,16 @@ public final class Pipeline implements AutoCloseable {
             failure.completeExceptionally(new IllegalStateException("Kafka Streams has stopped"));
           }
         });
+  }
+
+  /**
+   * A rebalance can meet new partitions before the tasks do, and its error names no remedy of ours.
+   */
+  private Throwable explain(Throwable cause) {
+    return holdfast.streams().stream()
+        .flatMap(stream -> probe.widened(stream).stream())
+        .findFirst()
+        .orElse(cause);
   }
 
   private static List<String> topicsReadBy(Holdfast holdfast, String applicationId) {
