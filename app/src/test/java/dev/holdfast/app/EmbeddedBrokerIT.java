@@ -62,26 +62,27 @@ class EmbeddedBrokerIT {
   @Test
   void hangingTransactionsEndAsTheirCoordinatorDecided() throws Exception {
     Path data = directory.resolve("holdfast-data");
-    try (Instance first = serve("a", "b")) {
-      Api api = first.ready();
+    try (Instance first = serve("a")) {
+      first.ready();
       String servers = EmbeddedBroker.addressIn(data).orElseThrow();
+      // Nothing has read these two topics yet, so what counts later rests on the markers alone.
       try (var aborted = TestKafka.transaction(servers);
           var committed = TestKafka.transaction(servers)) {
         TestKafka.send(aborted, "b", "{'key':'k','delta':100}");
         aborted.abortTransaction();
-        TestKafka.send(committed, "a", "{'key':'k','delta':5}");
+        TestKafka.send(committed, "c", "{'key':'k','delta':5}");
         committed.commitTransaction();
       }
-      api.awaitValues(Map.of("a", 5.0));
+      assertCounts(first, "a", 1);
     }
-    // The changelog's transaction keeps its other markers, so an abort would lose its event.
-    for (String topic : List.of("a", "b", "estimates", "holdfast-holdfast-a-sketches-changelog")) {
+    for (String topic : List.of("b", "c", "estimates", "__consumer_offsets")) {
       dropLastMarker(data.resolve("kafka").resolve(topic + "-0"));
     }
-    try (Instance second = serve("a", "b")) {
-      assertCounts(second, "a", 6);
+    try (Instance second = serve("a", "b", "c")) {
+      assertCounts(second, "a", 2);
       assertCounts(second, "b", 1);
-      assertThat(second.output()).contains("on a-0: committed", "on b-0: aborted");
+      assertCounts(second, "c", 6);
+      assertThat(second.output()).contains("on b-0: aborted", "on c-0: committed");
     }
   }
 
@@ -92,8 +93,10 @@ class EmbeddedBrokerIT {
       for (FileChannelRecordBatch batch : records.batches()) {
         last = batch;
       }
-      assertThat(last.isControlBatch()).isTrue();
-      records.truncateTo(last.position());
+      // The kill may have come inside a transaction, which then has no marker to drop.
+      if (last.isControlBatch()) {
+        records.truncateTo(last.position());
+      }
     }
   }
 }

@@ -29,7 +29,6 @@ import org.apache.kafka.common.requests.RequestHeader;
 import org.apache.kafka.common.requests.TransactionResult;
 import org.apache.kafka.common.requests.WriteTxnMarkersRequest;
 import org.apache.kafka.common.utils.Utils;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -69,18 +68,23 @@ final class HangingTransactions {
     open.retainAll(openTransactions());
     for (Open transaction : open) {
       TransactionDescription known = byProducer.get(transaction.producer.producerId());
-      if (known == null || !UNDER_WAY.contains(known.state())) {
-        finish(transaction, known);
+      if (known == null || !isSame(known, transaction)) {
+        finish(transaction, TransactionState.UNKNOWN);
+      } else if (!UNDER_WAY.contains(known.state())) {
+        finish(transaction, known.state());
       }
     }
   }
 
-  private void finish(Open transaction, @Nullable TransactionDescription known) throws IOException {
-    // Ending a transaction raises the epoch by one at most. Past that, the state is a later one's.
-    TransactionState outcome =
-        known != null && known.producerEpoch() - transaction.producer.producerEpoch() <= 1
-            ? known.state()
-            : TransactionState.UNKNOWN;
+  /**
+   * Ending a transaction raises the epoch by one at most. Past that, the state is a later one's.
+   */
+  private static boolean isSame(TransactionDescription known, Open transaction) {
+    int raised = known.producerEpoch() - transaction.producer.producerEpoch();
+    return raised <= (known.state() == TransactionState.ONGOING ? 0 : 1);
+  }
+
+  private void finish(Open transaction, TransactionState outcome) throws IOException {
     writeMarker(
         transaction,
         outcome == TransactionState.COMPLETE_COMMIT
