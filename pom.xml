@@ -257,6 +257,7 @@
               <parameter>
                 <excludes>
                   <exclude>dev.holdfast.*.internal</exclude>
+                  <exclude>dev.holdfast.*.shared</exclude>
                 </excludes>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
@@ -375,8 +376,10 @@
             <configuration>
               <doclint>all,-missing</doclint>
               <detectOfflineLinks>false</detectOfflineLinks>
-              <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
+              <excludePackageNames>*.internal:*.internal.*:*.shared:*.shared.*</excludePackageNames>
               <quiet>true</quiet>
+              <!-- The plans' protected methods are not API. -->
+              <show>public</show>
             </configuration>
             <executions>
               <execution>

@@ -1,6 +1,6 @@
 package dev.holdfast.app;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -111,7 +111,7 @@ class AclIT {
             .contains("\"estimate\":2.0");
         assertThat(TestKafka.endOf(root, "updates.rejected")).isPositive();
         // With no patience at all, so a lookup of its own that was refused would fail this.
-        await().atMost(TestKafka.PATIENCE).until(() -> api.get("/healthz").statusCode() == 200);
+        await().atMost(TestKafka.TIMEOUT).until(() -> api.get("/healthz").statusCode() == 200);
         assertThat(instance.terminate()).isZero();
         assertThat(instance.output()).doesNotContain("WARN");
       }

@@ -6,8 +6,8 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Json;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -60,7 +60,7 @@ record Api(String url, List<String> headers, HttpClient client) {
     }
     return client
         .sendAsync(
-            request.uri(URI.create(url + path)).timeout(TestKafka.PATIENCE).build(),
+            request.uri(URI.create(url + path)).timeout(TestKafka.TIMEOUT).build(),
             HttpResponse.BodyHandlers.ofString())
         .join();
   }
@@ -97,7 +97,7 @@ record Api(String url, List<String> headers, HttpClient client) {
   /** Waits until the series is degraded for a reason that has these words. */
   Estimate awaitDoubt(String series, String words) {
     return await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .until(
             () -> estimates().get(series),
             found ->
@@ -110,7 +110,7 @@ record Api(String url, List<String> headers, HttpClient client) {
   /** Waits until these series have these values. */
   void awaitValues(Map<String, Double> expected) {
     await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .untilAsserted(() -> assertThat(values()).containsAllEntriesOf(expected));
   }
 }

@@ -1,7 +1,10 @@
 package dev.holdfast.app;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -9,10 +12,15 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.library.dependencies.SliceAssignment;
+import com.tngtech.archunit.library.dependencies.SliceIdentifier;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
   private static final JavaClasses CLASSES =
@@ -23,7 +31,7 @@ class ArchitectureTest {
       Set.of("dev.holdfast.sketches", "dev.holdfast.serdes", "dev.holdfast.topology");
 
   @Test
-  void modulesDependDownwardAlone() {
+  void modulesDependOnlyDownward() {
     var modules = layeredArchitecture().consideringOnlyDependenciesInLayers();
     for (String module : List.of("sketches", "serdes", "topology", "testdata", "examples", "app")) {
       modules = modules.layer(module).definedBy("dev.holdfast." + module + "..");
@@ -46,29 +54,90 @@ class ArchitectureTest {
   void theSketchesAndTheEngineKnowNothingOfKafkaOrJson() {
     noClasses()
         .that()
-        .resideInAnyPackage("dev.holdfast.sketches..", "..internal.engine..")
+        .resideInAnyPackage(
+            "..sketches..",
+            "..internal.engine..",
+            "..internal.metric..",
+            "..internal.messages..",
+            "..internal.journal..")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.kafka..", "com.fasterxml..")
         .check(CLASSES);
   }
 
+  /** The attacks are exempt, since they rebuild sketches from their parts with weaker noise. */
+  @ParameterizedTest
+  @ValueSource(strings = {"sketches", "serdes", "topology"})
+  void noModuleReachesPastAnothersSharedPackage(String module) {
+    String root = "dev.holdfast." + module;
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(root + "..", "dev.holdfast.testdata.attack")
+        .should()
+        .dependOnClassesThat(
+            resideInAPackage(root + "..").and(resideOutsideOfPackages(root, root + ".shared..")))
+        .check(CLASSES);
+  }
+
   @Test
-  void theExamplesAndTheHttpServerStayAwayFromInternals() {
+  void theExamplesUseOnlyPublicApi() {
     noClasses()
         .that()
         .resideInAPackage("dev.holdfast.examples..")
         .should()
         .dependOnClassesThat()
-        .resideInAPackage("dev.holdfast..internal..")
+        .resideInAnyPackage("dev.holdfast..internal..", "dev.holdfast..shared..")
         .check(CLASSES);
-    // That is where the secret sample is.
+  }
+
+  @Test
+  void theServerCannotReachASecretSample() {
     noClasses()
         .that()
         .resideInAnyPackage("..app.http..", "..app.kafka..")
         .should()
         .dependOnClassesThat()
-        .resideInAPackage("..sketches.internal..")
+        .resideInAnyPackage("..sketches.internal..", "..sketches.shared..")
+        .check(CLASSES);
+  }
+
+  @Test
+  void noFilesDependOnEachOtherInACircle() {
+    assertNoCycles(type -> SliceIdentifier.of(type.getName().replaceFirst("\\$.*", "")));
+  }
+
+  /**
+   * A public package holds both the values that everything uses and the entry points, so it is left
+   * out.
+   */
+  @Test
+  void noPackagesDependOnEachOtherInACircle() {
+    assertNoCycles(
+        type ->
+            PUBLIC_PACKAGES.contains(type.getPackageName())
+                ? SliceIdentifier.ignore()
+                : SliceIdentifier.of(type.getPackageName()));
+  }
+
+  private static void assertNoCycles(Function<JavaClass, SliceIdentifier> sliceOf) {
+    slices()
+        .assignedFrom(
+            new SliceAssignment() {
+              @Override
+              public SliceIdentifier getIdentifierOf(JavaClass type) {
+                return type.getPackageName().startsWith("dev.holdfast")
+                    ? sliceOf.apply(type)
+                    : SliceIdentifier.ignore();
+              }
+
+              @Override
+              public String getDescription() {
+                return "Holdfast's classes";
+              }
+            })
+        .should()
+        .beFreeOfCycles()
         .check(CLASSES);
   }
 
@@ -81,7 +150,7 @@ class ArchitectureTest {
                 .flatMap(unit -> unit.getAllInvolvedRawTypes().stream())
                 .map(JavaClass::getName))
         .isNotEmpty()
-        .noneMatch(name -> name.contains(".internal."));
+        .noneMatch(name -> name.contains(".internal.") || name.contains(".shared."));
   }
 
   /** Each of these is a promise, so adding one should be a decision. */

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.producer.ProducerRecord;
@@ -48,7 +49,7 @@ class ChangeIT {
         TestKafka.configuration(
             name, "", "metrics: [{name: keys, statistic: distinct, error: 0.1}]");
     try (Instance refused = Instance.serve(directory, changed)) {
-      assertThat(refused.exitCode(TestKafka.PATIENCE)).isEqualTo(2);
+      assertThat(refused.exitCode(TestKafka.TIMEOUT)).isEqualTo(2);
       assertThat(refused.output())
           .contains("the metric keys is stored as", "reset-state")
           .doesNotContain("Ready", "\tat ");
@@ -73,7 +74,7 @@ class ChangeIT {
     Path configuration = directory.resolve(name + ".yaml");
     try (Instance unconfirmed = new Instance(directory, "reset-state", "--config", configuration)) {
       unconfirmed.input().close();
-      assertThat(unconfirmed.exitCode(TestKafka.PATIENCE)).isEqualTo(2);
+      assertThat(unconfirmed.exitCode(TestKafka.TIMEOUT)).isEqualTo(2);
       assertThat(TestKafka.published(name)).containsKey("keys");
     }
     Run reset = Run.of("reset-state", "--config", configuration, "--yes");
@@ -81,6 +82,30 @@ class ChangeIT {
     assertThat(TestKafka.published(name)).isEmpty();
     try (Served afresh = serve("{name: keys, statistic: sum}")) {
       afresh.api.awaitValues(Map.of("keys", 7.0));
+    }
+  }
+
+  @Test
+  void resetStateRewindsAGroupOnTheStreamsProtocol() throws Exception {
+    Callable<Served> serve =
+        () ->
+            new Served(
+                directory,
+                name,
+                "metrics: [{name: total, statistic: sum}]",
+                yaml -> yaml.replace("kafka: {", "kafka: {group.protocol: streams, "));
+    try (Served first = serve.call();
+        Admin admin = TestKafka.admin()) {
+      first.post("{'key':'a','delta':3}");
+      first.api.awaitValues(Map.of("total", 3.0));
+      assertThat(admin.describeStreamsGroups(List.of(name)).all().get().get(name).members())
+          .isNotEmpty();
+    }
+    Run reset = Run.of("reset-state", "--config", directory.resolve(name + ".yaml"), "--yes");
+    assertThat(reset.code()).as(reset.err()).isZero();
+    assertThat(TestKafka.published(name)).isEmpty();
+    try (Served afresh = serve.call()) {
+      afresh.api.awaitValues(Map.of("total", 3.0));
     }
   }
 
@@ -108,7 +133,7 @@ class ChangeIT {
         var producer = TestKafka.producer()) {
       instance.ready();
       producer.send(new ProducerRecord<>(name + "-releases", new byte[] {9, 0, 0, 0, 0, 0})).get();
-      assertThat(instance.exitCode(TestKafka.PATIENCE)).isEqualTo(1);
+      assertThat(instance.exitCode(TestKafka.TIMEOUT)).isEqualTo(1);
       assertThat(instance.output()).contains("shard report has unknown format version 9");
     }
   }
@@ -117,7 +142,7 @@ class ChangeIT {
   void aBusyPortAndAnUnreachableBrokerGetOneLine() throws Exception {
     try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       try (Instance busy = new Instance(directory, "serve", "--port", silent.getLocalPort())) {
-        assertThat(busy.exitCode(TestKafka.PATIENCE)).isEqualTo(2);
+        assertThat(busy.exitCode(TestKafka.TIMEOUT)).isEqualTo(2);
         assertThat(busy.output()).hasLineCount(1).contains("the port is in use");
       }
       Path configuration =

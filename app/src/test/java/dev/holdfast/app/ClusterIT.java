@@ -1,6 +1,6 @@
 package dev.holdfast.app;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -48,7 +48,7 @@ class ClusterIT {
         Admin admin = Admin.create(Map.of("bootstrap.servers", cluster.servers()));
         Load load = new Load(TestKafka.producer(cluster.servers()), "updates", 4)) {
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .until(() -> join(admin.describeCluster().nodes()).size() == TestCluster.BROKERS);
       String configuration = CONFIGURATION.formatted(cluster.servers(), Load.METRICS);
       instances.add(Instance.serve(directory, configuration));
@@ -89,7 +89,7 @@ class ClusterIT {
   /** This also shows that every topic got its replication factor. */
   private static void awaitAllReplicas(Admin admin) {
     await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .ignoreExceptions()
         .untilAsserted(
             () ->

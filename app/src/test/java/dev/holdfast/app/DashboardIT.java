@@ -69,7 +69,7 @@ class DashboardIT {
       expect("[data-metric=distinct] .kind", "estimated");
       String before = find("[data-metric=distinct] strong").getText();
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .until(() -> !find("[data-metric=distinct] strong").getText().equals(before));
       demo.awaitOutput("(?s)(%  [\\d,]+ to.*?){20}");
       expect("[data-metric=distinct] .u-legend", "truth");
@@ -149,7 +149,7 @@ class DashboardIT {
 
   private void expect(String selector, String text) {
     await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .ignoreExceptions()
         .untilAsserted(() -> assertThat(find(selector).getText()).contains(text));
   }

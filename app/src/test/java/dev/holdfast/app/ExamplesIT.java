@@ -96,7 +96,7 @@ class ExamplesIT {
     }
     try (KafkaStreams streams = InsideYourApplication.start(TestKafka.servers())) {
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .untilAsserted(
               () ->
                   assertThat(Holdfast.estimates(streams).latest(Series.of("online")))

@@ -141,7 +141,7 @@ class FaultIT {
     try (var consumer = TestKafka.consumer("read_uncommitted")) {
       consumer.assign(List.of(new TopicPartition(changelog, 0)));
       consumer.seekToEnd(consumer.assignment());
-      Instant deadline = Instant.now().plus(TestKafka.PATIENCE);
+      Instant deadline = Instant.now().plus(TestKafka.TIMEOUT);
       while (Instant.now().isBefore(deadline)) {
         for (ConsumerRecord<byte[], byte[]> record : consumer.poll(Duration.ofMillis(5))) {
           if (ByteBuffer.wrap(record.key()).getInt(record.key().length - Integer.BYTES) == 0
@@ -161,7 +161,7 @@ class FaultIT {
       consumer.seek(partition, offset);
       List<Long> committed = new ArrayList<>();
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .pollInSameThread()
           .until(
               () -> {
@@ -175,7 +175,7 @@ class FaultIT {
   }
 
   /** Hurries the broker's cleaner, and returns the changelog's size once it is within the bound. */
-  private long awaitCompaction(Api api, long mostBytes) throws Exception {
+  private long awaitCompaction(Api api, long maxBytes) throws Exception {
     try (Admin admin = TestKafka.admin()) {
       admin
           .incrementalAlterConfigs(
@@ -190,7 +190,7 @@ class FaultIT {
           .all()
           .get();
       return await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .pollInterval(Duration.ofSeconds(1))
           .until(
               () -> {
@@ -212,7 +212,7 @@ class FaultIT {
                     .mapToLong(replica -> replica.getValue().size())
                     .sum();
               },
-              bytes -> bytes <= mostBytes);
+              bytes -> bytes <= maxBytes);
     }
   }
 }

@@ -217,7 +217,7 @@ class FilesTest {
                 .toList());
     try (Instance replay =
         new Instance(directory, "-Xmx256m", List.of("replay", file, "--config", configuration))) {
-      assertThat(replay.exitCode(TestKafka.PATIENCE)).isZero();
+      assertThat(replay.exitCode(TestKafka.TIMEOUT)).isZero();
       assertThat(new Run(0, replay.output(), "").values().values())
           .hasSize(20_000)
           .containsOnly(100.0);

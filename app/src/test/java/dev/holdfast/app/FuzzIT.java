@@ -4,14 +4,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.app.files.Dialect;
 import dev.holdfast.app.files.EventFile;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Rejection;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.testdata.Fuzzer;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.internal.engine.Replay;
+import dev.holdfast.topology.shared.Intake;
+import dev.holdfast.topology.shared.Replay;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.Map;
@@ -56,6 +58,7 @@ class FuzzIT {
   void filesAndEvents(String topic, String valid) {
     EventStream stream = Configuration.parse(YAML, Map.of()).stream(topic);
     Replay replay = new Replay(stream, Randomness.seeded(1), EstimateJson::text);
+    Intake intake = new Intake(stream);
     Fuzzer fuzzer = new Fuzzer(1);
     int[] acceptedAndRefused = new int[2];
     for (int i = 0; i < 10_000; i++) {
@@ -64,9 +67,9 @@ class FuzzIT {
             new ByteArrayInputStream(fuzzer.damage(TestKafka.bytes(valid))),
             new Dialect(),
             stream,
-            (line, bytes) -> {
+            (line, record) -> {
               try {
-                replay.accept(bytes.get());
+                replay.apply(record.toEvent(intake));
                 acceptedAndRefused[0]++;
               } catch (Rejection rejection) {
                 assertThat(rejection.detail()).hasLineCount(1);

@@ -47,7 +47,7 @@ class HostIT {
 
   private void awaitKeys(Instance host, double keys) {
     await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .untilAsserted(
             () ->
                 assertThat(TestKafka.published(name).get("keys"))
@@ -93,7 +93,7 @@ class HostIT {
   @Test
   void refusesAnOlderVersionInOneLine() throws Exception {
     try (Instance host = host("4.0.2")) {
-      assertThat(host.exitCode(TestKafka.PATIENCE)).isEqualTo(1);
+      assertThat(host.exitCode(TestKafka.TIMEOUT)).isEqualTo(1);
       assertThat(host.output().lines().findFirst().orElseThrow())
           .endsWith("Holdfast needs Kafka Streams 4.1 or later, but the class path has 4.0.2");
     }

@@ -86,7 +86,7 @@ final class Instance implements AutoCloseable {
   Instance awaitOutput(String regex) {
     Pattern wanted = Pattern.compile(regex);
     await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .until(() -> wanted.matcher(output()).find() || !process.isAlive());
     assertThat(output()).containsPattern(wanted);
     return this;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.Routing;
+import dev.holdfast.serdes.shared.Routing;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import java.nio.file.Files;
@@ -43,7 +43,7 @@ class KillIT {
                 TestKafka.bytes(
                     "{'key':" + i % KEYS + (i >= 2.5 * KEYS ? ",'op':'reset'}" : "}"))));
         if (i == KEYS) {
-          await().atMost(TestKafka.PATIENCE).until(() -> api.values().getOrDefault("sum", 0.0) > 0);
+          await().atMost(TestKafka.TIMEOUT).until(() -> api.values().getOrDefault("sum", 0.0) > 0);
         } else if (i == 2 * KEYS) {
           producer.flush();
           first.close();
@@ -67,7 +67,7 @@ class KillIT {
       assertThat(api.estimates().get("sampled")).isEqualTo(estimate);
       api.post("/v1/streams/" + name + "/events", "{'op':'reset','key':'absent'}");
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .until(() -> api.estimates().get("sampled").sequence() > estimate.sequence());
     }
     // One more tick replaces the nodes that it merges, and leaves the rest and the sample alone.

@@ -1,6 +1,6 @@
 package dev.holdfast.app;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -65,7 +65,7 @@ class LostRecordsIT {
 
   /** A member that has left may take a moment to go. */
   private void onceStopped(Runnable change) {
-    await().atMost(TestKafka.PATIENCE).ignoreExceptions().untilAsserted(change::run);
+    await().atMost(TestKafka.TIMEOUT).ignoreExceptions().untilAsserted(change::run);
   }
 
   @Test
@@ -183,7 +183,7 @@ class LostRecordsIT {
       served.api.awaitValues(Map.of("sum", 0.0));
       String changelog = name + "-holdfast-" + name + "-sketches-changelog";
       int written = TestKafka.read(changelog).size();
-      await().atMost(TestKafka.PATIENCE).until(() -> TestKafka.read(changelog).size() > written);
+      await().atMost(TestKafka.TIMEOUT).until(() -> TestKafka.read(changelog).size() > written);
       TestKafka.expire(admin, name);
       TestKafka.send(producer, name, ONE);
       served.api.awaitValues(Map.of("sum", 1.0));

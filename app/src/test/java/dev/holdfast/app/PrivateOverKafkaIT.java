@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.topology.internal.engine.Report;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.topology.internal.messages.Report;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -31,7 +31,7 @@ class PrivateOverKafkaIT {
           IntStream.range(0, 30_000).mapToObj(key -> "{'key':" + key + "}").collect(joining("\n"))
               + "\nbad");
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .until(() -> api.values().getOrDefault("users", 0.0) > 15_000);
       assertThat(api.get("/metrics").body()).contains("holdfast_ready").doesNotContain("stream=");
     }
@@ -39,7 +39,7 @@ class PrivateOverKafkaIT {
       Api api = second.ready();
       long sequence = api.estimates().get("users").sequence();
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .until(() -> api.estimates().get("users").sequence() > sequence + 2);
       // Over ten standard deviations.
       assertThat(api.values().get("users")).isCloseTo(30_000, within(5000.0));

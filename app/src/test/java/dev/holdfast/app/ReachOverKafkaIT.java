@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.shared.EstimateJson;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -29,7 +29,7 @@ class ReachOverKafkaIT {
   private static Estimate ask(Api api, String segments) {
     HttpResponse<String> response =
         await()
-            .atMost(TestKafka.PATIENCE)
+            .atMost(TestKafka.TIMEOUT)
             .pollDelay(Duration.ZERO)
             .until(
                 () -> api.post(PATH, "{'segments':[" + segments + "]}"),

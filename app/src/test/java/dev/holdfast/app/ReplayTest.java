@@ -103,7 +103,7 @@ class ReplayTest {
           in.write("{\"key\":" + i + "}\n");
         }
       }
-      assertThat(replay.exitCode(TestKafka.PATIENCE)).isZero();
+      assertThat(replay.exitCode(TestKafka.TIMEOUT)).isZero();
       assertThat(new Run(0, replay.output(), "").values().get("distinct"))
           .isCloseTo(keys, withinPercentage(5));
     }

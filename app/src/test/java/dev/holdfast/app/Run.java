@@ -3,7 +3,7 @@ package dev.holdfast.app;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.shared.EstimateJson;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.List;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Json;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
@@ -67,7 +67,7 @@ class ScaleOutIT {
         expectEverywhere(load);
         try (Admin admin = TestKafka.admin()) {
           await()
-              .atMost(TestKafka.PATIENCE)
+              .atMost(TestKafka.TIMEOUT)
               .untilAsserted(
                   () ->
                       assertThat(

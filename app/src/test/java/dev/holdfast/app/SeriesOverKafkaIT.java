@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.shared.EstimateJson;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
@@ -55,7 +55,7 @@ class SeriesOverKafkaIT {
         }
       }
       await()
-          .atMost(TestKafka.PATIENCE)
+          .atMost(TestKafka.TIMEOUT)
           .untilAsserted(
               () ->
                   assertThat(served.api.values())

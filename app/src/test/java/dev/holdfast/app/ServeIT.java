@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.EventProducer;
-import dev.holdfast.serdes.internal.Packs;
+import dev.holdfast.serdes.shared.Packs;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;

@@ -1,6 +1,7 @@
 package dev.holdfast.app;
 
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.service.Service;
 import java.io.PrintWriter;
 import java.io.Writer;
 import java.net.http.HttpResponse;
@@ -36,7 +37,7 @@ final class Served implements AutoCloseable {
             Configuration.load(configuration), directory, new PrintWriter(Writer.nullWriter()));
     api = new Api(service.url());
     service.await(
-        service.pipeline().running().orTimeout(TestKafka.PATIENCE.toSeconds(), TimeUnit.SECONDS));
+        service.pipeline().running().orTimeout(TestKafka.TIMEOUT.toSeconds(), TimeUnit.SECONDS));
   }
 
   HttpResponse<String> post(String... events) {

@@ -3,13 +3,13 @@ package dev.holdfast.app;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.sketches.SketchPlan;
-import dev.holdfast.sketches.internal.NoiseLayer;
-import dev.holdfast.sketches.internal.NoiseModel;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
-import dev.holdfast.sketches.internal.Stored;
-import dev.holdfast.topology.internal.engine.Durable;
-import dev.holdfast.topology.internal.store.Journal;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.JournalEntry;
+import dev.holdfast.sketches.shared.Plans;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.Sketch;
+import dev.holdfast.topology.internal.journal.Journal;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -20,15 +20,15 @@ import java.util.Set;
 /** One distinct-count sketch as the changelog holds it, read by its documented layout. */
 record StoredSketch(double scale, long ticks, List<Double> nodes, Set<Long> sample) {
   static StoredSketch committed(String application, String metric, SketchPlan plan, int partition) {
-    NoiseLayer sketch = new NoiseLayer(plan, NoiseModel.of(plan), Randomness.secure());
+    Sketch sketch = Plans.factory(plan, Randomness.secure()).get();
     Journal journal = new Journal((key, value) -> {});
     TestKafka.read(application + "-holdfast-" + application + "-sketches-changelog").stream()
         .filter(record -> record.partition() == partition)
         .forEach(record -> journal.restore(record.key(), record.value()));
     journal.catchUp(
-        new Durable() {
+        new JournaledState() {
           @Override
-          public Stored open(String id) {
+          public JournalEntry open(String id) {
             return id.equals(metric) ? sketch : null;
           }
 
@@ -36,14 +36,14 @@ record StoredSketch(double scale, long ticks, List<Double> nodes, Set<Long> samp
           public void drop(String id) {}
 
           @Override
-          public void restored() {}
+          public void onRestored() {}
 
           @Override
           public void drain(Changes changes) {}
         });
-    return Sealed.open(
+    return Envelope.unwrap(
         sketch.format(),
-        Sealed.seal(sketch.format(), out -> sketch.write(out, true)),
+        Envelope.wrap(sketch.format(), out -> sketch.write(out, true)),
         (in, version) -> read(in));
   }
 
@@ -57,7 +57,7 @@ record StoredSketch(double scale, long ticks, List<Double> nodes, Set<Long> samp
     while (nodes.size() < Long.bitCount(ticks)) {
       nodes.add(in.readDouble());
     }
-    Sealed.readRelease(in);
+    Envelope.readRelease(in);
     in.readInt();
     Set<Long> sample = new HashSet<>();
     for (int count = in.readInt(); count > 0; count--) {

@@ -6,8 +6,8 @@ import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.Ports;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.HoldfastSerdes;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.topology.shared.Clients;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ import org.apache.kafka.common.utils.Utils;
 
 /** One real broker for all tests in this process, and plain clients for it. */
 final class TestKafka {
-  static final Duration PATIENCE = Duration.ofSeconds(90);
+  static final Duration TIMEOUT = Duration.ofSeconds(90);
 
   private static final AtomicInteger NAMES = new AtomicInteger();
   private static final Path DIRECTORY =
@@ -130,14 +130,14 @@ final class TestKafka {
 
   static long endOf(Admin admin, String topic) {
     TopicPartition partition = new TopicPartition(topic, 0);
-    return Topics.join(
+    return Clients.join(
             admin.listOffsets(Map.of(partition, OffsetSpec.latest())).partitionResult(partition))
         .offset();
   }
 
   /** Does to partition 0 what retention does in the end. */
   static void expire(Admin admin, String topic) {
-    Topics.join(
+    Clients.join(
         admin
             .deleteRecords(
                 Map.of(

@@ -1,11 +1,11 @@
 package dev.holdfast.app;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.holdfast.topology.internal.TopicSettings;
+import dev.holdfast.topology.shared.TopicSettings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -80,7 +80,7 @@ class TopicsIT {
       api.post("/v1/streams/" + name + "/events", "{'key':'a','delta':7}");
       api.awaitValues(Map.of("sum", 7.0));
       TestKafka.expire(admin, estimates);
-      await().atMost(TestKafka.PATIENCE).until(() -> TestKafka.published(name).containsKey("sum"));
+      await().atMost(TestKafka.TIMEOUT).until(() -> TestKafka.published(name).containsKey("sum"));
       assertThat(first.terminate()).isZero();
     }
     TestKafka.expire(admin, estimates);

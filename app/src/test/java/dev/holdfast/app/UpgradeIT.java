@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.shared.EstimateJson;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -191,7 +191,7 @@ class UpgradeIT {
   /** The bounds are many standard deviations wide, and still far from what lost state gives. */
   private static void awaitNear(Api api, double skew, double privateCount) {
     await()
-        .atMost(TestKafka.PATIENCE)
+        .atMost(TestKafka.TIMEOUT)
         .untilAsserted(
             () -> {
               Map<String, Double> values = api.values();

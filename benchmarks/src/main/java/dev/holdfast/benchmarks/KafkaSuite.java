@@ -3,12 +3,12 @@ package dev.holdfast.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.app.config.Configuration;
-import dev.holdfast.app.kafka.Delivery;
 import dev.holdfast.app.kafka.EmbeddedBroker;
+import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.kafka.Ports;
-import dev.holdfast.serdes.internal.EventJson;
-import dev.holdfast.serdes.internal.Packer;
-import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.serdes.shared.EventJson;
+import dev.holdfast.serdes.shared.Packer;
+import dev.holdfast.topology.shared.Clients;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -31,7 +31,7 @@ final class KafkaSuite {
   private static final int PARTITIONS = 4;
 
   /** The exact counts slow down as they grow, so stopping them early flatters them. */
-  private static final Duration LONGEST_RUN = Duration.ofSeconds(40);
+  private static final Duration MAX_RUN = Duration.ofSeconds(40);
 
   /** By this share of the events, all shards of the default metric are sampling. */
   private static final double SAMPLING_FROM = 0.35;
@@ -78,7 +78,7 @@ final class KafkaSuite {
   }
 
   private void load() {
-    Topics.join(
+    Clients.join(
         admin
             .createTopics(
                 Stream.of("plain", "packed")
@@ -86,7 +86,7 @@ final class KafkaSuite {
                     .toList())
             .all());
     try (Producer<byte[], byte[]> producer =
-        Delivery.producer(Configuration.parse("", Map.of()).kafka().withServers(servers))) {
+        EventSender.producer(Configuration.parse("", Map.of()).kafka().withServers(servers))) {
       List<Packer> both =
           List.of(
               new Packer(producer, "plain", PARTITIONS, false),
@@ -111,18 +111,13 @@ final class KafkaSuite {
                     partition -> new TopicPartition(contender.topic(), partition),
                     partition -> OffsetSpec.latest()));
     long records =
-        Topics.join(admin.listOffsets(partitions).all()).values().stream()
+        Clients.join(admin.listOffsets(partitions).all()).values().stream()
             .mapToLong(ListOffsetsResult.ListOffsetsResultInfo::offset)
             .sum();
     Process process =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xms2g",
-                "-Xmx2g",
-                "-XX:+AlwaysPreTouch",
-                "-cp",
-                System.getProperty("java.class.path"),
-                Contender.class.getName(),
+        Jvm.command(
+                List.of("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"),
+                Contender.class,
                 contender.name(),
                 servers,
                 application,
@@ -138,7 +133,7 @@ final class KafkaSuite {
       double seconds = 0;
       double doneBeforeSampling = 0;
       long bytesBeforeSampling = 0;
-      while (done < 1 && (seconds < LONGEST_RUN.toSeconds() || !contender.isExact())) {
+      while (done < 1 && (seconds < MAX_RUN.toSeconds() || !contender.isExact())) {
         if (!process.isAlive()) {
           throw new IllegalStateException(contender.title + " has died");
         }
@@ -163,17 +158,17 @@ final class KafkaSuite {
     } finally {
       process.destroyForcibly().waitFor();
     }
-    Topics.join(
+    Clients.join(
         admin
             .deleteTopics(
-                Topics.join(admin.listTopics().names()).stream()
+                Clients.join(admin.listTopics().names()).stream()
                     .filter(topic -> topic.startsWith(application))
                     .toList())
             .all());
   }
 
   private long committed(String application, String topic) {
-    return Topics.join(admin.listConsumerGroupOffsets(application).partitionsToOffsetAndMetadata())
+    return Clients.join(admin.listConsumerGroupOffsets(application).partitionsToOffsetAndMetadata())
         .entrySet()
         .stream()
         .filter(offset -> offset.getKey().topic().equals(topic) && offset.getValue() != null)
@@ -182,7 +177,7 @@ final class KafkaSuite {
   }
 
   private long changelogBytes(String application) {
-    return Topics.join(admin.describeLogDirs(List.of(1)).allDescriptions()).values().stream()
+    return Clients.join(admin.describeLogDirs(List.of(1)).allDescriptions()).values().stream()
         .flatMap(broker -> broker.values().stream())
         .flatMap(logs -> logs.replicaInfos().entrySet().stream())
         .filter(replica -> replica.getKey().topic().matches(application + "-.*changelog"))

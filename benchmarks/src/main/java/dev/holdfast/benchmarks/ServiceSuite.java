@@ -3,13 +3,15 @@ package dev.holdfast.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.app.Main;
-import dev.holdfast.app.Service;
 import dev.holdfast.app.config.Configuration;
-import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.app.kafka.EventSender;
+import dev.holdfast.app.service.Service;
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.internal.EventJson;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.topology.internal.engine.Replay;
+import dev.holdfast.serdes.shared.EventJson;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.shared.Intake;
+import dev.holdfast.topology.shared.Replay;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -73,14 +75,14 @@ final class ServiceSuite {
     try (Service service =
         new Service(configuration, directory, new PrintWriter(Writer.nullWriter()))) {
       service.await(service.pipeline().running());
-      Delivery delivery =
-          service.pipeline().deliverTo(service.pipeline().holdfast().streams().get(0));
+      EventSender sender =
+          service.pipeline().newSender(service.pipeline().holdfast().streams().get(0));
       Traffic traffic = new Traffic();
       Future<?> steady =
           ingest.scheduleAtFixedRate(
               () ->
                   IntStream.range(0, INGEST_PER_TICK)
-                      .forEach(i -> delivery.send(EventJson.write(traffic.next()))),
+                      .forEach(i -> sender.send(EventJson.write(traffic.next()))),
               0,
               TICK_MILLIS,
               TimeUnit.MILLISECONDS);
@@ -101,13 +103,7 @@ final class ServiceSuite {
   private static double replay(Path file) throws Exception {
     long start = System.nanoTime();
     Process replay =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-cp",
-                System.getProperty("java.class.path"),
-                Main.class.getName(),
-                "replay",
-                file.toString())
+        Jvm.command(List.of(), Main.class, "replay", file.toString())
             .redirectOutput(ProcessBuilder.Redirect.DISCARD)
             .start();
     if (replay.waitFor() != 0) {
@@ -118,14 +114,13 @@ final class ServiceSuite {
 
   /** The same keys each time, so that the state's size does not change with the groups. */
   private static double nanosPerGroupedEvent(int groups) {
-    Replay replay =
-        new Replay(
-            Configuration.parse(
-                "streams: [{topic: t, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
-                Map.of())
-                .stream(null),
-            Randomness.secure(),
-            estimate -> {});
+    EventStream stream =
+        Configuration.parse(
+            "streams: [{topic: t, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
+            Map.of())
+            .stream(null);
+    Intake intake = new Intake(stream);
+    Replay replay = new Replay(stream, Randomness.secure(), estimate -> {});
     List<byte[]> events =
         IntStream.range(0, GROUP_EVENTS)
             .mapToObj(
@@ -134,7 +129,7 @@ final class ServiceSuite {
                         Event.inc("k" + i / 2, 1).withLabels(Map.of("g", "g" + i / 2 % groups))))
             .toList();
     long start = System.nanoTime();
-    events.forEach(replay::accept);
+    events.forEach(bytes -> replay.apply(intake.read(null, bytes)));
     return (double) (System.nanoTime() - start) / GROUP_EVENTS;
   }
 
@@ -173,10 +168,10 @@ final class ServiceSuite {
       Utils.sleep(pauses.nextInt(1000));
       String before = get(service.url() + "/v1/estimates/probe");
       long start = System.nanoTime();
-      Delivery delivery =
-          service.pipeline().deliverTo(service.pipeline().holdfast().streams().get(1));
-      delivery.send(EventJson.write(Event.inc("probe", 1)));
-      delivery.finish();
+      EventSender sender =
+          service.pipeline().newSender(service.pipeline().holdfast().streams().get(1));
+      sender.send(EventJson.write(Event.inc("probe", 1)));
+      sender.finish();
       while (get(service.url() + "/v1/estimates/probe").equals(before)) {
         Utils.sleep(5);
       }

@@ -1,7 +1,7 @@
 package dev.holdfast.serdes;
 
-import dev.holdfast.serdes.internal.EventJson;
-import dev.holdfast.serdes.internal.Packer;
+import dev.holdfast.serdes.shared.EventJson;
+import dev.holdfast.serdes.shared.Packer;
 import org.apache.kafka.clients.producer.Producer;
 
 /**

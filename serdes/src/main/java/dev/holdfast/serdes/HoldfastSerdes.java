@@ -2,11 +2,11 @@ package dev.holdfast.serdes;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.EventJson;
-import dev.holdfast.serdes.internal.EventParser;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.EventJson;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.EventReader;
 import java.util.function.Function;
 import org.apache.kafka.common.errors.SerializationException;
 import org.apache.kafka.common.serialization.Serde;
@@ -14,11 +14,14 @@ import org.apache.kafka.common.serialization.Serdes;
 
 /** Kafka serdes for Holdfast's JSON. Record keys are plain strings. Null stays null. */
 public final class HoldfastSerdes {
+  /** Kafka Streams shares one serde among its threads. */
+  private static final ThreadLocal<EventReader> READER =
+      ThreadLocal.withInitial(() -> new EventReader(InputMapping.json()));
+
   private HoldfastSerdes() {}
 
   public static Serde<Event> event() {
-    EventParser parser = new EventParser(InputMapping.json());
-    return serde(EventJson::write, bytes -> requireNonNull(parser.parse(null, bytes)));
+    return serde(EventJson::write, bytes -> requireNonNull(READER.get().read(null, bytes)));
   }
 
   public static Serde<Estimate> estimate() {

@@ -2,7 +2,7 @@ package dev.holdfast.serdes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.time.DateTimeException;

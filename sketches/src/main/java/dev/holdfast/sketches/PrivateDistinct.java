@@ -1,9 +1,8 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.privacy.Design;
-import dev.holdfast.sketches.internal.privacy.PrivateCount;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
 
 /**
  * A differentially private count of the keys whose inserts and deletes do not cancel. It follows
@@ -12,12 +11,12 @@ import dev.holdfast.sketches.internal.privacy.PrivateCount;
  * docs/private-distinct.md} before you rely on it.
  */
 public final class PrivateDistinct {
-  private final Key key;
-  private final PrivateCount count;
+  private final KeyHasher hasher;
+  private final ReleasingSketch count;
 
   private PrivateDistinct(PrivateDistinctPlan plan, Randomness random) {
-    key = new Key(random);
-    count = new PrivateCount(Design.of(plan), random);
+    hasher = new KeyHasher(random);
+    count = plan.factory(random).get();
   }
 
   /** There is no seeded form, since a known seed is no privacy at all. */
@@ -26,11 +25,11 @@ public final class PrivateDistinct {
   }
 
   public void insert(String key) {
-    count.increment(this.key.of(key), 1);
+    count.increment(hasher.of(key), 1);
   }
 
   public void delete(String key) {
-    count.increment(this.key.of(key), -1);
+    count.increment(hasher.of(key), -1);
   }
 
   /**

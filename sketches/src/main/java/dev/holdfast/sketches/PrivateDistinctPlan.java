@@ -1,13 +1,20 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Figures;
 import dev.holdfast.sketches.internal.privacy.Design;
+import dev.holdfast.sketches.internal.privacy.PrivateCount;
+import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.Figures;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
+import dev.holdfast.sketches.shared.StateId;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The immutable settings of {@link PrivateDistinct}. */
-public final class PrivateDistinctPlan implements Plan {
+public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> implements Plan {
   /** Who sees to it that no key has more than its share of events. */
   public enum Bound {
     /** The sketch, which ignores a key's further events. The default. */
@@ -21,6 +28,9 @@ public final class PrivateDistinctPlan implements Plan {
   private final Bound bound;
   private final long horizon;
   private final int shards;
+
+  /** Takes a numeric bound over the whole capacity, so it is worked out once, when needed. */
+  private volatile @Nullable Design design;
 
   private PrivateDistinctPlan(
       Privacy privacy, int maxEventsPerKey, Bound bound, long horizon, int shards) {
@@ -52,7 +62,10 @@ public final class PrivateDistinctPlan implements Plan {
   /** An event is on one shard, so each has the whole budget, and their noise adds up. */
   @Override
   public PrivateDistinctPlan withShards(int shards) {
-    return new PrivateDistinctPlan(privacy, maxEventsPerKey, bound, horizon, shards);
+    PrivateDistinctPlan copy =
+        new PrivateDistinctPlan(privacy, maxEventsPerKey, bound, horizon, shards);
+    copy.design = design;
+    return copy;
   }
 
   public Privacy privacy() {
@@ -78,12 +91,12 @@ public final class PrivateDistinctPlan implements Plan {
    */
   @Override
   public long worstCaseBytes() {
-    return Design.of(this).bytes();
+    return design().bytes();
   }
 
   @Override
   public Map<String, String> describe() {
-    Design design = Design.of(this);
+    Design design = design();
     double deviation = Math.sqrt(design.countVariance() * (design.height() / 2.0) * shards);
     Map<String, String> lines = new LinkedHashMap<>();
     lines.put("statistic", "private distinct count");
@@ -115,38 +128,57 @@ public final class PrivateDistinctPlan implements Plan {
             + " keys in a release (one standard deviation), times 4 for each level of sampling");
     lines.put(
         "typical error",
-        "up to "
-            + Figures.percent(deviation / shards / (design.tooHigh() / 4.0))
-            + " once it samples"
-            + (bound == Bound.PROMISED
-                ? ""
-                : ", of the live keys or the keys ever watched, whichever is more"));
+        "up to %s once it samples%s"
+            .formatted(
+                Figures.percent(deviation / shards / (design.tooHigh() / 4.0)),
+                bound == Bound.PROMISED
+                    ? ""
+                    : ", of the live keys or the keys ever watched, whichever is more"));
     lines.put(
         "blocklist",
         bound == Bound.PROMISED
             ? "none"
-            : "expected loss: no key with up to "
-                + (design.allowance() + 1)
-                + " events, and every key with more than "
-                + maxEventsPerKey
-                + "; each event starts a watch on its key with probability "
-                + Figures.percent(design.watchChance()));
+            : "expected loss: no key with up to %s events, and every key with more than %s; each event starts a watch on its key with probability %s"
+                .formatted(
+                    design.allowance() + 1,
+                    maxEventsPerKey,
+                    Figures.percent(design.watchChance())));
     lines.put(
         "argued", "the privacy proof in docs/private-distinct.md, which has had no outside review");
     return lines;
   }
 
+  private Design design() {
+    Design known = design;
+    if (known == null) {
+      known = Design.of(privacy, maxEventsPerKey, bound == Bound.ENFORCED, horizon);
+      design = known;
+    }
+    return known;
+  }
+
+  @Override
+  protected void requireFeasible() {
+    design();
+  }
+
+  @Override
+  protected Supplier<ReleasingSketch> factory(Randomness random) {
+    return () -> new PrivateCount(design(), random);
+  }
+
+  @Override
+  protected StateId stateId() {
+    return StateId.of("private_distinct")
+        .with("epsilon", privacy.epsilon())
+        .with("delta", privacy.delta())
+        .with("max_events_per_key", maxEventsPerKey)
+        .with("bound", bound)
+        .with("horizon", horizon);
+  }
+
   @Override
   public String toString() {
-    return "private distinct, epsilon "
-        + privacy.epsilon()
-        + ", delta "
-        + privacy.delta()
-        + ", "
-        + maxEventsPerKey
-        + " events "
-        + bound.name().toLowerCase(Locale.ROOT)
-        + ", horizon "
-        + horizon;
+    return stateId().toProse();
   }
 }

@@ -1,12 +1,12 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.reach.BottomK;
 import dev.holdfast.sketches.internal.reach.Charges;
 import dev.holdfast.sketches.internal.reach.LowPriorities;
 import dev.holdfast.sketches.internal.reach.Priorities;
 import dev.holdfast.sketches.internal.reach.ReachEstimator;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
 import java.util.Collection;
 
 /**
@@ -18,14 +18,14 @@ import java.util.Collection;
  */
 public final class Reach {
   private final ReachPlan plan;
-  private final Key key;
+  private final KeyHasher hasher;
   private final Priorities priorities;
   private final Charges charges = new Charges();
   private final ReachEstimator estimator;
 
   private Reach(ReachPlan plan, Randomness random) {
     this.plan = plan;
-    this.key = new Key(random);
+    this.hasher = new KeyHasher(random);
     this.priorities = new Priorities(random);
     this.estimator = new ReachEstimator(plan.error(), random);
   }
@@ -46,12 +46,12 @@ public final class Reach {
     private Segment() {}
 
     public void add(String member) {
-      sketch.increment(key.of(member), 1);
+      sketch.increment(hasher.of(member), 1);
     }
 
     /** The key keeps its charges. */
     public void remove(String member) {
-      sketch.reset(key.of(member));
+      sketch.reset(hasher.of(member));
     }
 
     private Reach owner() {

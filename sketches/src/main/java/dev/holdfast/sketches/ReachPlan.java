@@ -1,14 +1,20 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Figures;
 import dev.holdfast.sketches.internal.reach.BottomK;
 import dev.holdfast.sketches.internal.reach.Charges;
+import dev.holdfast.sketches.internal.reach.Ledger;
 import dev.holdfast.sketches.internal.reach.ReachEstimator;
+import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.Figures;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReachLedger;
+import dev.holdfast.sketches.shared.StateId;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /** The settings of {@link Reach}: distinct keys in unions of segments. */
-public final class ReachPlan implements Plan {
+public final class ReachPlan extends AbstractPlan<ReachLedger<?>> implements Plan {
   private final double error;
 
   private ReachPlan(double error) {
@@ -76,7 +82,17 @@ public final class ReachPlan implements Plan {
   }
 
   @Override
+  protected Supplier<ReachLedger<?>> factory(Randomness random) {
+    return () -> new Ledger(error, random);
+  }
+
+  @Override
+  protected StateId stateId() {
+    return StateId.of("reach").with("error", error);
+  }
+
+  @Override
   public String toString() {
-    return "reach, error " + error;
+    return stateId().toProse();
   }
 }

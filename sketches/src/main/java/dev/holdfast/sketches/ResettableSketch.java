@@ -1,12 +1,13 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Batching;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.NoiseLayer;
-import dev.holdfast.sketches.internal.NoiseModel;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
-import dev.holdfast.sketches.internal.Sketch;
+import dev.holdfast.sketches.internal.resettable.NoiseLayer;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.TotalSketch;
+import java.io.DataInput;
+import java.io.IOException;
 import java.util.function.Predicate;
 
 /**
@@ -20,26 +21,35 @@ import java.util.function.Predicate;
  * <p>A key is its UTF-8 bytes, so the {@code String} and {@code byte[]} methods can be mixed.
  */
 public final class ResettableSketch {
-  private final SketchPlan plan;
-  private final Key key;
-  private final Sketch sketch;
+  /**
+   * The layout of {@link #toBytes}. Version 1 has the id in prose, and no version of the sketch.
+   *
+   * <pre>
+   * state id (UTF) | fingerprint secret (2 longs) | the sketch's version (byte) | the sketch
+   * </pre>
+   */
+  private static final Format FORMAT = new Format("sketch", 2);
 
-  private ResettableSketch(SketchPlan plan, Key key, Randomness random) {
+  private final SketchPlan plan;
+  private final KeyHasher hasher;
+  private final TotalSketch sketch;
+
+  private ResettableSketch(SketchPlan plan, KeyHasher hasher, Randomness random) {
     this.plan = plan;
-    this.key = key;
-    this.sketch = new Batching(new NoiseLayer(plan, NoiseModel.of(plan), random));
+    this.hasher = hasher;
+    this.sketch = plan.factory(random).get().batched();
   }
 
   /** An empty sketch with secret randomness. */
   public static ResettableSketch create(SketchPlan plan) {
     Randomness random = Randomness.secure();
-    return new ResettableSketch(plan, new Key(random), random);
+    return new ResettableSketch(plan, new KeyHasher(random), random);
   }
 
   /** A repeatable sketch for tests. It is not robust against anyone who knows the seed. */
   public static ResettableSketch seeded(SketchPlan plan, long seed) {
     Randomness random = Randomness.seeded(seed);
-    return new ResettableSketch(plan, new Key(random), random);
+    return new ResettableSketch(plan, new KeyHasher(random), random);
   }
 
   /**
@@ -48,60 +58,62 @@ public final class ResettableSketch {
    * @throws IllegalArgumentException if the bytes are damaged or were saved under another plan
    */
   public static ResettableSketch fromBytes(SketchPlan plan, byte[] bytes) {
-    return Sealed.open(
-        NoiseLayer.FORMAT,
-        bytes,
-        (in, version) -> {
-          String stored = in.readUTF();
-          if (!stored.equals(plan.toString())) {
-            throw new IllegalArgumentException(
-                "the sketch was saved as [" + stored + "], not [" + plan + "]");
-          }
-          ResettableSketch restored = new ResettableSketch(plan, Key.read(in), Randomness.secure());
-          restored.sketch.read(in, version);
-          return restored;
-        });
+    return Envelope.unwrap(FORMAT, bytes, (in, version) -> read(plan, in, version));
+  }
+
+  private static ResettableSketch read(SketchPlan plan, DataInput in, int version)
+      throws IOException {
+    String stored = in.readUTF();
+    String expected = version < 2 ? plan.stateId().toProse() : plan.stateId().toString();
+    if (!stored.equals(expected)) {
+      throw new IllegalArgumentException(
+          "the sketch was saved as [" + stored + "], not [" + expected + "]");
+    }
+    ResettableSketch restored = new ResettableSketch(plan, KeyHasher.read(in), Randomness.secure());
+    restored.sketch.read(in, version < 2 ? 1 : NoiseLayer.FORMAT.require(in.readUnsignedByte()));
+    return restored;
   }
 
   /** The whole state. It reveals the sample, so keep it from whoever produces the input. */
   public byte[] toBytes() {
-    return Sealed.seal(
-        NoiseLayer.FORMAT,
+    return Envelope.wrap(
+        FORMAT,
         out -> {
-          out.writeUTF(plan.toString());
-          key.write(out);
+          out.writeUTF(plan.stateId().toString());
+          hasher.write(out);
+          out.writeByte(sketch.format().version());
           sketch.write(out, true);
         });
   }
 
   /** Adds a finite, non-negative amount to the key's value. */
   public void increment(String key, double delta) {
-    sketch.increment(this.key.of(key), checked(delta));
+    sketch.increment(hasher.of(key), checked(delta));
   }
 
   /** Adds a finite, non-negative amount to the key's value. */
   public void increment(byte[] key, double delta) {
-    sketch.increment(this.key.of(key), checked(delta));
+    sketch.increment(hasher.of(key), checked(delta));
   }
 
   /** Replaces the key's value with a finite, non-negative one. */
   public void set(String key, double value) {
-    sketch.set(this.key.of(key), checked(value));
+    sketch.set(hasher.of(key), checked(value));
   }
 
   /** Replaces the key's value with a finite, non-negative one. */
   public void set(byte[] key, double value) {
-    sketch.set(this.key.of(key), checked(value));
+    sketch.set(hasher.of(key), checked(value));
   }
 
   /** Sets the key's value to zero; harmless for an unknown key. */
   public void reset(String key) {
-    sketch.reset(this.key.of(key));
+    sketch.reset(hasher.of(key));
   }
 
   /** Sets the key's value to zero; harmless for an unknown key. */
   public void reset(byte[] key) {
-    sketch.reset(this.key.of(key));
+    sketch.reset(hasher.of(key));
   }
 
   /**

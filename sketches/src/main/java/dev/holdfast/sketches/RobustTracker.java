@@ -1,8 +1,11 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.turnstile.Ams;
+import dev.holdfast.sketches.internal.turnstile.RobustDifference;
+import dev.holdfast.sketches.internal.turnstile.RobustSketch;
+import dev.holdfast.sketches.internal.turnstile.SketchSwitching;
 import dev.holdfast.sketches.internal.turnstile.Wrapper;
+import dev.holdfast.sketches.shared.Randomness;
 
 /**
  * Makes a {@link Tracker} hold against input that reacts to its releases. Its answer changes just
@@ -33,13 +36,22 @@ public final class RobustTracker {
 
   /** Wraps the caller's own tracker, for answers within {@code error} of the present truth. */
   public static RobustTracker of(Tracker.Factory trackers, Method method, double error) {
-    return new RobustTracker(Wrapper.of(method, error, trackers, Randomness.secure()));
+    return new RobustTracker(wrappers(method, error).wrap(trackers, Randomness.secure()));
   }
 
   /** Repeatable, for tests. It is not robust against anyone who knows the seed. */
   public static RobustTracker seeded(
       Tracker.Factory trackers, Method method, double error, long seed) {
-    return new RobustTracker(Wrapper.of(method, error, trackers, Randomness.seeded(seed)));
+    return new RobustTracker(wrappers(method, error).wrap(trackers, Randomness.seeded(seed)));
+  }
+
+  static Wrapper.Factory wrappers(Method method, double error) {
+    return (trackers, random) ->
+        switch (method) {
+          case WRAPPER -> new RobustSketch(error, trackers, random);
+          case DIFFERENCE -> new RobustDifference(error, trackers, random);
+          case SWITCHING -> new SketchSwitching(error, trackers, random);
+        };
   }
 
   /** AMS sketches of F2, the sum of squared values. */

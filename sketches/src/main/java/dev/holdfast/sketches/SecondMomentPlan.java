@@ -1,14 +1,18 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Figures;
 import dev.holdfast.sketches.internal.turnstile.SecondMoment;
 import dev.holdfast.sketches.internal.turnstile.Wrapper;
+import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.Figures;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
+import dev.holdfast.sketches.shared.StateId;
 import java.util.LinkedHashMap;
-import java.util.Locale;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /** The settings of F2, the sum of squared values, on a stream that adds and subtracts. */
-public final class SecondMomentPlan implements Plan {
+public final class SecondMomentPlan extends AbstractPlan<ReleasingSketch> implements Plan {
   private final double error;
   private final RobustTracker.Method method;
 
@@ -42,12 +46,12 @@ public final class SecondMomentPlan implements Plan {
 
   @Override
   public long worstCaseBytes() {
-    return SecondMoment.Cost.of(this).bytes();
+    return SecondMoment.Cost.of(RobustTracker.wrappers(method, error)).bytes();
   }
 
   @Override
   public Map<String, String> describe() {
-    SecondMoment.Cost cost = SecondMoment.Cost.of(this);
+    SecondMoment.Cost cost = SecondMoment.Cost.of(RobustTracker.wrappers(method, error));
     Map<String, String> lines = new LinkedHashMap<>();
     lines.put("statistic", toString());
     lines.put(
@@ -76,11 +80,10 @@ public final class SecondMomentPlan implements Plan {
       double copies = Wrapper.provedCopies(cost.flips());
       lines.put(
           "papers' constants",
-          "about "
-              + Figures.count(copies)
-              + " copies, or "
-              + Figures.bytes((long) (copies * cost.counterBytes() / cost.copies()))
-              + " per shard (the wrapper paper's; the other leaves its own open)");
+          "about %s copies, or %s per shard (the wrapper paper's; the other leaves its own open)"
+              .formatted(
+                  Figures.count(copies),
+                  Figures.bytes((long) (copies * cost.counterBytes() / cost.copies()))));
       lines.put("proved", "for those constants, and not for these");
     }
     lines.put("measured", "copies and budget, against: holdfast attack --statistic f2");
@@ -88,7 +91,18 @@ public final class SecondMomentPlan implements Plan {
   }
 
   @Override
+  protected Supplier<ReleasingSketch> factory(Randomness random) {
+    Wrapper.Factory wrappers = RobustTracker.wrappers(method, error);
+    return () -> new SecondMoment(wrappers, random);
+  }
+
+  @Override
+  protected StateId stateId() {
+    return StateId.of("f2").with("method", method).with("error", error);
+  }
+
+  @Override
   public String toString() {
-    return "f2 by " + method.name().toLowerCase(Locale.ROOT) + ", error " + error;
+    return stateId().toProse();
   }
 }

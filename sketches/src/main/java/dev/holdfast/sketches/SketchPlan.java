@@ -1,13 +1,23 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.Figures;
-import dev.holdfast.sketches.internal.NoiseLayer;
-import dev.holdfast.sketches.internal.NoiseModel;
+import dev.holdfast.sketches.internal.TreeCounter;
+import dev.holdfast.sketches.internal.resettable.GaussianNoise;
+import dev.holdfast.sketches.internal.resettable.LaplaceNoise;
+import dev.holdfast.sketches.internal.resettable.NoiseLayer;
+import dev.holdfast.sketches.internal.resettable.NoiseModel;
+import dev.holdfast.sketches.internal.resettable.Parts;
+import dev.holdfast.sketches.internal.resettable.ProbingTable;
+import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.Figures;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.StateId;
+import dev.holdfast.sketches.shared.TotalSketch;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /** The immutable settings of a {@link ResettableSketch}, and what they cost. */
-public final class SketchPlan implements Plan {
+public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan {
   /** How much noise and memory stand behind the error. */
   public enum Calibration {
     /** Argued to first order and measured. The default. */
@@ -85,17 +95,17 @@ public final class SketchPlan implements Plan {
 
   /** How many live keys one shard counts exactly, and about the most that it samples. */
   public long capacity() {
-    return NoiseModel.of(this).capacity();
+    return noise().capacity();
   }
 
   @Override
   public long worstCaseBytes() {
-    return NoiseLayer.worstCaseBytes(this);
+    return parts().worstCaseBytes();
   }
 
   /** The usual standard deviation of the total of all shards once they sample, as a share of it. */
   public double typicalDeviation() {
-    return NoiseModel.of(this).typicalDeviation() / Math.sqrt(shards);
+    return noise().typicalDeviation() / Math.sqrt(shards);
   }
 
   @Override
@@ -114,20 +124,41 @@ public final class SketchPlan implements Plan {
         "typical error",
         Figures.percent(typicalDeviation()) + " (one standard deviation, past capacity)");
     lines.put("worst-case error", Figures.percent(error) + " of the highest value so far");
-    lines.putAll(NoiseModel.of(this).claims());
+    lines.putAll(noise().claims());
     return lines;
   }
 
-  /** Every setting that stored state depends on. */
+  private NoiseModel noise() {
+    return switch (calibration) {
+      case PRACTICAL -> GaussianNoise.plan(error, shards);
+      case PAPER -> LaplaceNoise.plan(statistic.kind(), error, shards);
+    };
+  }
+
+  private Parts parts() {
+    boolean hasValues = statistic.kind() != Statistic.Kind.DISTINCT;
+    return new Parts(
+        statistic, noise(), TreeCounter::new, () -> new ProbingTable(hasValues, keepsKeys));
+  }
+
+  @Override
+  protected Supplier<TotalSketch> factory(Randomness random) {
+    Parts parts = parts();
+    return () -> new NoiseLayer(parts, random);
+  }
+
+  @Override
+  protected StateId stateId() {
+    return statistic
+        .stateId()
+        .with("error", error)
+        .with("shards", shards)
+        .withIf(keepsKeys, "keep_keys", true)
+        .withIf(calibration != Calibration.PRACTICAL, "calibration", calibration);
+  }
+
   @Override
   public String toString() {
-    return statistic
-        + ", error "
-        + error
-        + ", "
-        + shards
-        + (shards == 1 ? " shard" : " shards")
-        + (keepsKeys ? ", keys kept" : "")
-        + (calibration == Calibration.PAPER ? ", paper calibration" : "");
+    return stateId().toProse();
   }
 }

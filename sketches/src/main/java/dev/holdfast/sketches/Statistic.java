@@ -1,5 +1,7 @@
 package dev.holdfast.sketches;
 
+import dev.holdfast.sketches.shared.StateId;
+import java.util.Locale;
 import java.util.function.DoubleUnaryOperator;
 
 /** What a {@link ResettableSketch} totals: the sum of f(v) over the values v of all keys. */
@@ -17,7 +19,10 @@ public final class Statistic {
 
   private final Kind kind;
   private final double parameter;
+
+  /** What the caller calls its own function; empty for the other kinds. */
   private final String name;
+
   private final DoubleUnaryOperator function;
 
   private Statistic(Kind kind, double parameter, String name, DoubleUnaryOperator function) {
@@ -29,25 +34,24 @@ public final class Statistic {
 
   /** The number of keys with a value above zero. */
   public static Statistic distinct() {
-    return new Statistic(Kind.DISTINCT, Double.NaN, "distinct", v -> v > 0 ? 1 : 0);
+    return new Statistic(Kind.DISTINCT, Double.NaN, "", v -> v > 0 ? 1 : 0);
   }
 
   /** The sum of all values. */
   public static Statistic sum() {
-    return new Statistic(Kind.SUM, Double.NaN, "sum", v -> v);
+    return new Statistic(Kind.SUM, Double.NaN, "", v -> v);
   }
 
   /** The sum of {@code min(v, cap)}. */
   public static Statistic cap(double cap) {
     requirePositive(cap);
-    return new Statistic(Kind.CAP, cap, "cap(" + cap + ")", v -> Math.min(v, cap));
+    return new Statistic(Kind.CAP, cap, "", v -> Math.min(v, cap));
   }
 
   /** The sum of {@code cap * (1 - exp(-v / cap))}. */
   public static Statistic softCap(double cap) {
     requirePositive(cap);
-    return new Statistic(
-        Kind.SOFTCAP, cap, "softcap(" + cap + ")", v -> -cap * Math.expm1(-v / cap));
+    return new Statistic(Kind.SOFTCAP, cap, "", v -> -cap * Math.expm1(-v / cap));
   }
 
   /** The sum of {@code v^p}, for p strictly between 0 and 1. */
@@ -55,12 +59,12 @@ public final class Statistic {
     if (!(p > 0 && p < 1)) {
       throw new IllegalArgumentException("p must be above 0 and below 1, but is " + p);
     }
-    return new Statistic(Kind.MOMENT, p, "moment(" + p + ")", v -> Math.pow(v, p));
+    return new Statistic(Kind.MOMENT, p, "", v -> Math.pow(v, p));
   }
 
   /** The sum of {@code ln(1 + v)}. */
   public static Statistic log1p() {
-    return new Statistic(Kind.LOG1P, Double.NaN, "log1p", Math::log1p);
+    return new Statistic(Kind.LOG1P, Double.NaN, "", Math::log1p);
   }
 
   /**
@@ -86,7 +90,7 @@ public final class Statistic {
         throw new IllegalArgumentException(name + " must be concave, but bends upward near " + v);
       }
     }
-    return new Statistic(Kind.CONCAVE, Double.NaN, "concave(" + name + ")", function);
+    return new Statistic(Kind.CONCAVE, Double.NaN, name, function);
   }
 
   private static void requirePositive(double cap) {
@@ -109,9 +113,19 @@ public final class Statistic {
     return parameter;
   }
 
-  /** The kind and its parameter, such as {@code cap(5.0)}. Stored state is checked against it. */
+  StateId stateId() {
+    StateId id = StateId.of(kind.name().toLowerCase(Locale.ROOT));
+    return switch (kind) {
+      case DISTINCT, SUM, LOG1P -> id;
+      case CAP, SOFTCAP -> id.with("cap", parameter);
+      case MOMENT -> id.with("p", parameter);
+      case CONCAVE -> id.with("function", name);
+    };
+  }
+
+  /** The kind and its parameter, such as {@code cap(5.0)}. */
   @Override
   public String toString() {
-    return name;
+    return stateId().toProse();
   }
 }

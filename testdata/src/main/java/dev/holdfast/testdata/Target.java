@@ -2,11 +2,10 @@ package dev.holdfast.testdata;
 
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.NoiseLayer;
-import dev.holdfast.sketches.internal.NoiseModel;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sketch;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Plans;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.TotalSketch;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.stream.Stream;
@@ -18,31 +17,26 @@ public interface Target extends Updates {
   /** The product's sketch, on as many shards as the plan names. */
   static Target robust(SketchPlan plan, long seed) {
     Randomness random = Randomness.seeded(seed);
-    NoiseModel noise = NoiseModel.of(plan);
-    return of(
-        random,
-        Stream.<Sketch>generate(() -> new NoiseLayer(plan, noise, random))
-            .limit(plan.shards())
-            .toList());
+    return of(random, Stream.generate(Plans.factory(plan, random)).limit(plan.shards()).toList());
   }
 
   /** Spreads keys over the shards, and adds their releases. */
-  static Target of(Randomness random, List<Sketch> shards) {
-    Key holder = new Key(random);
+  static Target of(Randomness random, List<TotalSketch> shards) {
+    KeyHasher hasher = new KeyHasher(random);
     ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES);
     return new Target() {
       @Override
       public void increment(long key, double delta) {
-        shardOf(key).increment(holder, delta);
+        shardOf(key).increment(hasher, delta);
       }
 
       @Override
       public void reset(long key) {
-        shardOf(key).reset(holder);
+        shardOf(key).reset(hasher);
       }
 
-      private Sketch shardOf(long key) {
-        holder.of(bytes.putLong(0, key).array());
+      private TotalSketch shardOf(long key) {
+        hasher.of(bytes.putLong(0, key).array());
         return shards.get(Math.floorMod(key, shards.size()));
       }
 

@@ -4,9 +4,10 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.turnstile.SecondMoment;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Plans;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
 import it.unimi.dsi.fastutil.longs.Long2DoubleOpenHashMap;
 import java.nio.ByteBuffer;
 import java.util.SplittableRandom;
@@ -16,46 +17,30 @@ import java.util.stream.LongStream;
 /** Drives an estimator of F2, and keeps the truth and the score. */
 public final class Turnstile {
   /** Something that takes signed updates and releases F2. */
-  public interface Estimator {
-    void update(long key, double delta);
-
-    Release release();
+  public record Estimator(Update update, Supplier<Release> release) {
 
     /** One AMS sketch as wide as one of the wrapper's copies. Not robust. */
-    static Estimator plain(double error, long seed) {
+    public static Estimator plain(double error, long seed) {
       Tracker sketch = RobustTracker.secondMoment().create(error / 4.5, seed);
-      return of(
+      return new Estimator(
           sketch::update,
           () -> new Release(sketch.estimate(), error * sketch.estimate(), 0, false));
     }
 
     /** The service's sketch. */
-    static Estimator robust(SecondMomentPlan plan, long seed) {
+    public static Estimator robust(SecondMomentPlan plan, long seed) {
       Randomness random = Randomness.seeded(seed);
-      SecondMoment sketch = new SecondMoment(plan, random);
-      Key holder = new Key(random);
+      ReleasingSketch sketch = Plans.factory(plan, random).get();
+      KeyHasher hasher = new KeyHasher(random);
       ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES);
-      return of(
-          (key, delta) -> sketch.increment(holder.of(bytes.putLong(0, key).array()), delta),
+      return new Estimator(
+          (key, delta) -> sketch.increment(hasher.of(bytes.putLong(0, key).array()), delta),
           sketch::release);
-    }
-
-    private static Estimator of(Update update, Supplier<Release> release) {
-      return new Estimator() {
-        @Override
-        public void update(long key, double delta) {
-          update.apply(key, delta);
-        }
-
-        @Override
-        public Release release() {
-          return release.get();
-        }
-      };
     }
   }
 
-  private interface Update {
+  /** Takes one signed update. */
+  public interface Update {
     void apply(long key, double delta);
   }
 
@@ -76,12 +61,12 @@ public final class Turnstile {
 
   public void update(long key, double delta) {
     truth += delta * (2 * values.addTo(key, delta) + delta);
-    estimator.update(key, delta);
+    estimator.update().apply(key, delta);
   }
 
   /** Scores the release against the present truth, unless it says that it is exhausted. */
   public Release release() {
-    Release release = estimator.release();
+    Release release = estimator.release().get();
     if (release.budget() != Release.Budget.SPENT) {
       score.record(release, truth, truth);
       changes += !release.exact() && release.value() != last.value() ? 1 : 0;

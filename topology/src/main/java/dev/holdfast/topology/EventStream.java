@@ -1,7 +1,7 @@
 package dev.holdfast.topology;
 
 import dev.holdfast.serdes.InputMapping;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -46,13 +46,7 @@ public final class EventStream {
         throw new IllegalArgumentException("two metrics are named " + metric.name());
       }
     }
-    for (Metric metric : metrics) {
-      if (metric.isPrivate() && metrics.size() > 1) {
-        throw new IllegalArgumentException(
-            metric.name()
-                + " is private and needs its stream to itself; any other metric would show the data, or spend the budget twice");
-      }
-    }
+    metrics.forEach(metric -> metric.kind().checkStream(metric.name(), metrics.size()));
     List<String> turnstile =
         metrics.stream().filter(Metric::isTurnstile).map(Metric::name).toList();
     if (!turnstile.isEmpty() && (turnstile.size() < metrics.size() || input.isDebezium())) {

@@ -1,11 +1,11 @@
 package dev.holdfast.topology;
 
-import dev.holdfast.topology.internal.Layout;
 import dev.holdfast.topology.internal.StaticMembers;
 import dev.holdfast.topology.internal.StreamsVersion;
-import dev.holdfast.topology.internal.Topics;
 import dev.holdfast.topology.internal.nodes.Wiring;
 import dev.holdfast.topology.internal.store.EstimateStore;
+import dev.holdfast.topology.shared.Layout;
+import dev.holdfast.topology.shared.Topics;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -28,7 +28,7 @@ import org.apache.kafka.streams.Topology;
  * processing.guarantee=exactly_once_v2}.
  */
 public final class Holdfast {
-  private static final Duration SHORTEST_INTERVAL = Duration.ofMillis(10);
+  private static final Duration MIN_INTERVAL = Duration.ofMillis(10);
 
   private final Layout layout;
 
@@ -36,7 +36,7 @@ public final class Holdfast {
     if (layout.streams().isEmpty()) {
       throw new IllegalArgumentException("there must be at least one stream");
     }
-    if (layout.releaseEvery().compareTo(SHORTEST_INTERVAL) < 0) {
+    if (layout.releaseEvery().compareTo(MIN_INTERVAL) < 0) {
       throw new IllegalArgumentException("releases must be at least 10ms apart");
     }
     Set<String> topics =
@@ -77,16 +77,12 @@ public final class Holdfast {
   }
 
   public Holdfast withReleaseEvery(Duration interval) {
-    return new Holdfast(
-        new Layout(
-            layout.applicationId(), streams(), estimatesTopic(), interval, layout.rejectedBytes()));
+    return new Holdfast(layout.withOutput(estimatesTopic(), interval));
   }
 
   /** Two applications on one cluster each need an estimates topic of their own. */
   public Holdfast withEstimatesTopic(String topic) {
-    return new Holdfast(
-        new Layout(
-            layout.applicationId(), streams(), topic, releaseEvery(), layout.rejectedBytes()));
+    return new Holdfast(layout.withOutput(topic, releaseEvery()));
   }
 
   public List<EventStream> streams() {

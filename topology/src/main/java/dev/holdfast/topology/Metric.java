@@ -1,10 +1,11 @@
 package dev.holdfast.topology;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.Plan;
-import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.ReachPlan;
-import dev.holdfast.sketches.SecondMomentPlan;
+import dev.holdfast.topology.internal.metric.MetricKind;
+import dev.holdfast.topology.internal.metric.MetricKinds;
+import dev.holdfast.topology.internal.metric.UpdateModel;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -17,12 +18,13 @@ public final class Metric {
   private static final int DEFAULT_MAX_GROUPS = 50_000;
 
   /** With the limits on a label's length, these keep a series key below 64 KiB. */
-  private static final int MOST_LABELS = 6;
+  private static final int MAX_LABELS = 6;
 
-  private static final int MOST_LABEL_NAME_CHARS = 100;
+  private static final int MAX_LABEL_NAME_CHARS = 100;
 
   private final String name;
   private final Plan plan;
+  private final MetricKind kind;
   private final List<String> groupBy;
   private final @Nullable Windowing windowing;
   private final int maxGroups;
@@ -34,10 +36,10 @@ public final class Metric {
           "a metric's name must be 1 to 100 letters, digits, '_', '.' or '-', but is "
               + Text.quote(name));
     }
-    if (groupBy.size() > MOST_LABELS
+    if (groupBy.size() > MAX_LABELS
         || Set.copyOf(groupBy).size() < groupBy.size()
         || groupBy.stream()
-            .anyMatch(label -> label.isEmpty() || label.length() > MOST_LABEL_NAME_CHARS)) {
+            .anyMatch(label -> label.isEmpty() || label.length() > MAX_LABEL_NAME_CHARS)) {
       throw new IllegalArgumentException(
           "a metric groups by at most 6 different labels, with names of 1 to 100 characters");
     }
@@ -45,14 +47,8 @@ public final class Metric {
       throw new IllegalArgumentException(
           "the limit on groups must be at least 1, but is " + maxGroups);
     }
-    if (plan instanceof ReachPlan && (groupBy.size() != 1 || windowing != null)) {
-      throw new IllegalArgumentException(
-          "reach takes one segment label, and no other groups or windows; a day can be a segment");
-    }
-    if (plan instanceof PrivateDistinctPlan && (!groupBy.isEmpty() || windowing != null)) {
-      throw new IllegalArgumentException(
-          "a private metric has no groups or windows, since which series exist would show the data");
-    }
+    this.kind = MetricKinds.of(plan);
+    kind.checkMetric(groupBy, windowing != null);
     this.name = name;
     this.plan = plan;
     this.groupBy = groupBy.stream().sorted().toList();
@@ -62,8 +58,6 @@ public final class Metric {
 
   /** The stream decides the plan's shards, and whether it keeps keys. */
   public static Metric of(String name, Plan plan) {
-    // A plan that cannot be met says so here, and not on a stream thread.
-    plan.worstCaseBytes();
     return new Metric(name, plan, List.of(), null, DEFAULT_MAX_GROUPS);
   }
 
@@ -94,19 +88,23 @@ public final class Metric {
     return plan;
   }
 
+  MetricKind kind() {
+    return kind;
+  }
+
   /** Whether it takes {@code dec} in place of {@code set} and {@code reset}. */
   public boolean isTurnstile() {
-    return plan instanceof SecondMomentPlan || isPrivate();
+    return kind.model() == UpdateModel.TURNSTILE;
   }
 
   /** Whether its releases are differentially private, so that nothing else may show its data. */
   public boolean isPrivate() {
-    return plan instanceof PrivateDistinctPlan;
+    return kind.isPrivate();
   }
 
   /** Whether it is queried, and not published. Its segments are then its groups. */
   public boolean isReach() {
-    return plan instanceof ReachPlan;
+    return kind.isQueried();
   }
 
   /** The labels, sorted by name. */

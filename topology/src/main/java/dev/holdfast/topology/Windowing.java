@@ -12,13 +12,13 @@ import java.util.stream.Stream;
  * @param retention how long after its end a window is kept; at least the grace period
  */
 public record Windowing(Duration size, Duration grace, Duration retention) {
-  private static final Duration LONGEST = Duration.ofDays(36_500);
+  private static final Duration MAX_SPAN = Duration.ofDays(36_500);
   private static final int RETAINED_WINDOWS = 30;
 
   public Windowing {
     if (size.toMillis() < 1
         || grace.isNegative()
-        || Stream.of(size, retention).anyMatch(span -> span.compareTo(LONGEST) > 0)) {
+        || Stream.of(size, retention).anyMatch(span -> span.compareTo(MAX_SPAN) > 0)) {
       throw new IllegalArgumentException(
           "a window must be at least 1ms, grace not negative, and window and retention at most 100 years");
     }
@@ -30,6 +30,6 @@ public record Windowing(Duration size, Duration grace, Duration retention) {
   /** With a grace period of one window, and 30 windows retained. */
   public static Windowing of(Duration size) {
     return new Windowing(
-        size, size, Collections.min(List.of(size.multipliedBy(RETAINED_WINDOWS), LONGEST)));
+        size, size, Collections.min(List.of(size.multipliedBy(RETAINED_WINDOWS), MAX_SPAN)));
   }
 }

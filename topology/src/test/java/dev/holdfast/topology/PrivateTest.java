@@ -3,7 +3,7 @@ package dev.holdfast.topology;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.serdes.internal.EstimateJson;
+import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.SecondMomentPlan;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.internal.Routing;
+import dev.holdfast.serdes.shared.Routing;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.internal.store.EstimateStore;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.holdfast.app.commands;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.attack.Game;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -2,9 +2,9 @@ package dev.holdfast.app.commands;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.holdfast.app.FileProblems;
-import dev.holdfast.app.UsageException;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.app.errors.FileProblems;
+import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.testdata.attack.Attack;

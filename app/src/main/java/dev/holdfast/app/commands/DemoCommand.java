@@ -2,16 +2,16 @@ package dev.holdfast.app.commands;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.app.Service;
-import dev.holdfast.app.StopSignal;
 import dev.holdfast.app.config.Configuration;
-import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.kafka.Ports;
+import dev.holdfast.app.service.Service;
+import dev.holdfast.app.service.StopSignal;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.internal.EventJson;
+import dev.holdfast.serdes.shared.EventJson;
 import dev.holdfast.sketches.SketchPlan;
-import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.ExactAnswer;
 import dev.holdfast.testdata.Tide;
 import dev.holdfast.testdata.Updates;
@@ -104,12 +104,10 @@ public final class DemoCommand extends PrintingCommand {
     out().printf(ROW, "time", "metric", "truth", "estimate", "error", "interval");
     while (!stop.isDone() && Duration.between(start, Instant.now()).compareTo(duration) < 0) {
       List<Estimate> before = latest(service);
-      Delivery delivery = service.pipeline().deliverTo(stream);
+      EventSender sender = service.pipeline().newSender(stream);
       tide.step(
-          truths.values().stream()
-              .map(Updates.class::cast)
-              .reduce(eventsTo(delivery), Updates::and));
-      delivery.finish();
+          truths.values().stream().map(Updates.class::cast).reduce(eventsTo(sender), Updates::and));
+      sender.finish();
       sendVisits(service);
       for (Estimate estimate : settle(service, before, stop)) {
         ExactAnswer truth = requireNonNull(truths.get(estimate.series().metric()));
@@ -122,31 +120,31 @@ public final class DemoCommand extends PrintingCommand {
 
   /** A little labelled traffic, so that the dashboard has groups, windows and segments to show. */
   private static void sendVisits(Service service) {
-    Delivery delivery =
-        service.pipeline().deliverTo(service.pipeline().holdfast().streams().get(1));
+    EventSender sender =
+        service.pipeline().newSender(service.pipeline().holdfast().streams().get(1));
     for (String country : List.of("DE", "ES", "FR", "PT")) {
       ThreadLocalRandom.current()
           .ints(100, 0, 20_000)
           .forEach(
               visitor ->
-                  delivery.send(
+                  sender.send(
                       EventJson.write(
                           Event.inc("visitor-" + visitor, 1)
                               .withLabels(Map.of("country", country)))));
     }
-    delivery.finish();
+    sender.finish();
   }
 
-  private static Updates eventsTo(Delivery delivery) {
+  private static Updates eventsTo(EventSender sender) {
     return new Updates() {
       @Override
       public void increment(long key, double delta) {
-        delivery.send(EventJson.write(Event.inc("user-" + key, delta)));
+        sender.send(EventJson.write(Event.inc("user-" + key, delta)));
       }
 
       @Override
       public void reset(long key) {
-        delivery.send(EventJson.write(Event.reset("user-" + key)));
+        sender.send(EventJson.write(Event.reset("user-" + key)));
       }
     };
   }

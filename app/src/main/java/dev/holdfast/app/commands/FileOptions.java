@@ -1,11 +1,12 @@
 package dev.holdfast.app.commands;
 
-import dev.holdfast.app.FileProblems;
-import dev.holdfast.app.UsageException;
+import dev.holdfast.app.errors.FileProblems;
+import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.app.files.Dialect;
 import dev.holdfast.app.files.EventFile;
-import dev.holdfast.serdes.internal.Rejection;
-import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.app.files.FileRecord;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -51,43 +52,43 @@ final class FileOptions {
       InputStream in,
       EventStream stream,
       Progress progress,
-      Consumer<byte[]> receiver,
+      Consumer<FileRecord> receiver,
       Runnable afterEach) {
     try (progress) {
       EventFile.read(
           in,
           dialect,
           stream,
-          (line, bytes) -> {
-            records++;
-            try {
-              receiver.accept(bytes.get());
-            } catch (Rejection rejection) {
-              rejected++;
-              progress.interrupt(
-                  "line " + line + ": " + rejection.detail() + " (" + rejection.reason() + ")");
-            }
+          (line, record) -> {
+            receive(line, record, receiver, progress);
             afterEach.run();
             if (Progress.ON_TERMINAL && records % PROGRESS_RECORDS == 0) {
-              progress.show(
-                  () ->
-                      "Read "
-                          + Figures.count(records)
-                          + " records, rejected "
-                          + Figures.count(rejected));
+              progress.show(this::tally);
             }
           });
     } catch (CharacterCodingException e) {
       throw new UsageException(
-          "cannot read "
-              + name
-              + " past record "
-              + records
-              + ": its bytes are not valid in its encoding",
+          "cannot read %s past record %s: its bytes are not valid in its encoding"
+              .formatted(name, records),
           e);
     } catch (IOException e) {
       throw unreadable(e);
     }
+  }
+
+  private void receive(
+      long line, FileRecord record, Consumer<FileRecord> receiver, Progress progress) {
+    records++;
+    try {
+      receiver.accept(record);
+    } catch (Rejection e) {
+      rejected++;
+      progress.interrupt("line %s: %s (%s)".formatted(line, Dialect.explain(e), e.reason()));
+    }
+  }
+
+  private String tally() {
+    return "Read " + Figures.count(records) + " records, rejected " + Figures.count(rejected);
   }
 
   long records() {

@@ -1,9 +1,9 @@
 package dev.holdfast.app.commands;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
-import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.Scorecard;
 import dev.holdfast.testdata.Turnstile;
 import dev.holdfast.testdata.attack.MomentAttack;

@@ -1,12 +1,11 @@
 package dev.holdfast.app.commands;
 
 import dev.holdfast.sketches.Plan;
-import dev.holdfast.sketches.PrivateDistinctPlan;
-import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.Metric;
-import dev.holdfast.topology.internal.engine.Sketches;
+import dev.holdfast.topology.shared.MetricPlans;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -20,7 +19,7 @@ public final class PlanCommand extends ConfiguredCommand {
     Holdfast holdfast = configuration().holdfast();
     for (EventStream stream : holdfast.streams()) {
       for (Metric metric : stream.metrics()) {
-        Plan plan = Sketches.planOf(metric, stream);
+        Plan plan = MetricPlans.of(metric, stream);
         Map<String, String> lines = new LinkedHashMap<>();
         lines.put(
             "stream",
@@ -45,19 +44,12 @@ public final class PlanCommand extends ConfiguredCommand {
                   .orElse(1L);
           lines.put(
               "series",
-              "up to "
-                  + Figures.count(metric.groupBy().isEmpty() ? 1 : metric.maxGroups())
-                  + " group(s) in each of "
-                  + Figures.count(windows)
-                  + " window(s); the figures are for each, and memory grows with its live keys");
+              "up to %s group(s) in each of %s window(s); the figures are for each, and memory grows with its live keys"
+                  .formatted(
+                      Figures.count(metric.groupBy().isEmpty() ? 1 : metric.maxGroups()),
+                      Figures.count(windows)));
         }
-        lines.putAll(plan.describe());
-        if (plan instanceof PrivateDistinctPlan privately) {
-          lines.put(
-              "horizon",
-              Figures.span(privately.horizon() * (holdfast.releaseEvery().toMillis() / 1000.0))
-                  + " of running, at this release_every; then exhausted");
-        }
+        lines.putAll(MetricPlans.describe(metric, stream, holdfast.releaseEvery()));
         out().println(metric.name());
         lines.forEach((name, text) -> out().printf("  %-18s %s%n", name, text));
         out().println();

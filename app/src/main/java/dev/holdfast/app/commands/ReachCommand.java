@@ -3,10 +3,10 @@ package dev.holdfast.app.commands;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.HttpSettings;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -78,11 +78,8 @@ public final class ReachCommand extends ConfiguredCommand {
       return response.statusCode() < 500 ? 2 : 1;
     } catch (IOException | IllegalArgumentException e) {
       throw new UsageException(
-          "no Holdfast answers at "
-              + server
-              + " ("
-              + requireNonNullElse(e.getMessage(), "cannot connect")
-              + "); start it, or pass --url",
+          "no Holdfast answers at %s (%s); start it, or pass --url"
+              .formatted(server, requireNonNullElse(e.getMessage(), "cannot connect")),
           e);
     }
   }

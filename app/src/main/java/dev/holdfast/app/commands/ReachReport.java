@@ -1,10 +1,10 @@
 package dev.holdfast.app.commands;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.ReachPlan;
-import dev.holdfast.sketches.internal.Figures;
-import dev.holdfast.testdata.ReachGain;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.attack.ReachAttack;
+import dev.holdfast.testdata.attack.ReachGain;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;

@@ -1,11 +1,12 @@
 package dev.holdfast.app.commands;
 
-import dev.holdfast.app.UsageException;
+import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.serdes.InputMapping;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.internal.engine.Replay;
+import dev.holdfast.topology.shared.Intake;
+import dev.holdfast.topology.shared.Replay;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -57,6 +58,7 @@ public final class ReplayCommand extends ConfiguredCommand {
                   ? "Each run spends the privacy budget anew, and the number of records is not protected."
                   : "With --seed, the output is not private.");
     }
+    Intake intake = new Intake(stream);
     Progress progress = new Progress(err());
     Replay replay =
         new Replay(
@@ -71,7 +73,7 @@ public final class ReplayCommand extends ConfiguredCommand {
           in,
           stream,
           progress,
-          replay::accept,
+          record -> replay.apply(record.toEvent(intake)),
           () -> {
             if (file.records() % releaseEvery == 0) {
               release(replay);

@@ -3,9 +3,9 @@ package dev.holdfast.app.commands;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.app.kafka.Cluster;
 import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.StateReset;
@@ -73,11 +73,8 @@ public final class ResetStateCommand extends ConfiguredCommand {
   private boolean confirm(String application, String place) throws IOException {
     err()
         .println(
-            "This deletes all sketches and estimates of the application "
-                + application
-                + " in "
-                + place
-                + ".");
+            "This deletes all sketches and estimates of the application %s in %s."
+                .formatted(application, place));
     err()
         .println(
             "What the input topics no longer hold cannot be counted again. Type yes to go on, or pass --yes:");

@@ -2,7 +2,7 @@ package dev.holdfast.app.commands;
 
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
-import dev.holdfast.sketches.internal.Figures;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.OrdinaryError;
 import dev.holdfast.testdata.Scorecard;
 import dev.holdfast.testdata.Target;
@@ -10,6 +10,7 @@ import dev.holdfast.testdata.attack.Attack;
 import dev.holdfast.testdata.attack.Defender;
 import dev.holdfast.testdata.attack.Match;
 import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -31,22 +32,13 @@ final class ResettableReport {
       PrintWriter err) {
     double error = plans.get(0).error();
     List<Defender> defenders = targets.isEmpty() ? List.of(Defender.values()) : targets;
-    List<Match> matches =
-        plans.stream()
-            .flatMap(
-                plan ->
-                    Stream.of(Attack.values())
-                        .flatMap(
-                            attack ->
-                                defenders.stream()
-                                    .map(defender -> new Match(plan, attack, defender))))
-            .filter(
-                match ->
-                    !targets.isEmpty()
-                        || match.defender() != Defender.PAPER
-                        || (match.plan().statistic().kind() == Statistic.Kind.DISTINCT
-                            && match.attack() != Attack.ISOLATE_AND_SELECT))
-            .toList();
+    List<Match> matches = new ArrayList<>();
+    for (SketchPlan plan : plans) {
+      for (Attack attack : Attack.values()) {
+        defenders.forEach(defender -> matches.add(new Match(plan, attack, defender)));
+      }
+    }
+    matches.removeIf(match -> targets.isEmpty() && isSlow(match));
     Map<Match, Scorecard> scores =
         Progress.inParallel(matches, match -> match.play(seeds, noise), err);
     out.printf(
@@ -88,6 +80,12 @@ final class ResettableReport {
         100 * robust.shareOverError(),
         100 * robust.coverage());
     return held;
+  }
+
+  private static boolean isSlow(Match match) {
+    return match.defender() == Defender.PAPER
+        && (match.plan().statistic().kind() != Statistic.Kind.DISTINCT
+            || match.attack() == Attack.ISOLATE_AND_SELECT);
   }
 
   static boolean ordinary(List<SketchPlan> plans, int seeds, PrintWriter out) {

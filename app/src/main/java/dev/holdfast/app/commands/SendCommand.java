@@ -3,9 +3,9 @@ package dev.holdfast.app.commands;
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.kafka.Cluster;
-import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.topology.shared.Topics;
 import java.io.IOException;
 import java.io.InputStream;
 import org.apache.kafka.clients.producer.Producer;
@@ -28,19 +28,18 @@ public final class SendCommand extends ConfiguredCommand {
       EventStream actual =
           Cluster.withAdmin(
               kafka, admin -> new Topics(admin, kafka.forStreams()).ensureInput(stream));
-      try (Producer<byte[], byte[]> producer = Delivery.producer(kafka)) {
-        Delivery delivery = new Delivery(producer, actual);
-        file.read(in, stream, new Progress(err()), delivery::send, () -> {});
+      try (Producer<byte[], byte[]> producer = EventSender.producer(kafka)) {
+        EventSender sender = new EventSender(producer, actual);
+        file.read(
+            in, stream, new Progress(err()), record -> sender.send(record.toBytes()), () -> {});
         err()
             .println(
-                "Sent "
-                    + delivery.finish()
-                    + " events to "
-                    + stream.topic()
-                    + " at "
-                    + kafka.servers().orElseThrow()
-                    + "; rejected "
-                    + file.rejected());
+                "Sent %s events to %s at %s; rejected %s"
+                    .formatted(
+                        sender.finish(),
+                        stream.topic(),
+                        kafka.servers().orElseThrow(),
+                        file.rejected()));
       }
     }
     return file.exitCode();

@@ -1,8 +1,8 @@
 package dev.holdfast.app.commands;
 
-import dev.holdfast.app.Service;
-import dev.holdfast.app.StopSignal;
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.service.Service;
+import dev.holdfast.app.service.StopSignal;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;

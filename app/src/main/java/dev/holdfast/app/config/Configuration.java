@@ -6,10 +6,10 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
-import dev.holdfast.app.FileProblems;
-import dev.holdfast.app.UsageException;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.app.errors.FileProblems;
+import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
 import java.io.IOException;
@@ -80,17 +80,15 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
     if (topic == null && streams.size() == 1) {
       return streams.get(0);
     }
-    return streams.stream()
-        .filter(stream -> stream.topic().equals(topic))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new UsageException(
-                    (topic == null
-                            ? "choose a stream with --stream"
-                            : "unknown stream " + Text.quote(topic))
-                        + "; the configuration has "
-                        + streams.stream().map(EventStream::topic).collect(joining(", "))));
+    for (EventStream stream : streams) {
+      if (stream.topic().equals(topic)) {
+        return stream;
+      }
+    }
+    String problem =
+        topic == null ? "choose a stream with --stream" : "unknown stream " + Text.quote(topic);
+    String known = streams.stream().map(EventStream::topic).collect(joining(", "));
+    throw new UsageException(problem + "; the configuration has " + known);
   }
 
   public Configuration withPort(int port) {
@@ -109,11 +107,8 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
       throw new UsageException(
           "the configuration is not valid YAML: "
               + (e.getCause() instanceof MarkedYAMLException marked
-                  ? "line "
-                      + (marked.getProblemMark().getLine() + 1)
-                      + ": "
-                      + marked.getProblem()
-                      + " (in {...} or [...], quote a value with ${NAME})"
+                  ? "line %s: %s (in {...} or [...], quote a value with ${NAME})"
+                      .formatted(marked.getProblemMark().getLine() + 1, marked.getProblem())
                   : e.getOriginalMessage()));
     }
   }

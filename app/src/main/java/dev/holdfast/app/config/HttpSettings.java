@@ -1,7 +1,7 @@
 package dev.holdfast.app.config;
 
-import dev.holdfast.app.UsageException;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.shared.Text;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

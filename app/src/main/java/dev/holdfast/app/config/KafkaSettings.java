@@ -1,6 +1,9 @@
 package dev.holdfast.app.config;
 
-import dev.holdfast.topology.internal.Topics;
+import static java.util.Map.entry;
+
+import dev.holdfast.topology.shared.Clients;
+import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -30,29 +33,19 @@ public final class KafkaSettings {
       Map.of(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
 
   private static final Map<String, String> DEFAULTS =
-      Map.of(
-          StreamsConfig.APPLICATION_ID_CONFIG,
-          "holdfast",
-          // Each release commits at once. Between them, a commit logs every changed series, which
-          // for many groups takes a second itself.
-          StreamsConfig.COMMIT_INTERVAL_MS_CONFIG,
-          "3000",
-          // Kafka's 45 s is how long a killed instance's partitions would stand still.
-          ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG,
-          "10000",
-          // A new instance's share is ready in seconds, so look sooner than Kafka's ten minutes.
-          StreamsConfig.PROBING_REBALANCE_INTERVAL_MS_CONFIG,
-          "60000",
-          // While the input has records in hand, a fetch of the quiet internal topics holds up the
-          // next.
-          ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG,
-          "20",
-          ConsumerConfig.MAX_PARTITION_FETCH_BYTES_CONFIG,
-          Integer.toString(4 << 20),
-          ProducerConfig.MAX_REQUEST_SIZE_CONFIG,
-          Integer.toString(Topics.REJECTED_BYTES),
-          ProducerConfig.BATCH_SIZE_CONFIG,
-          Integer.toString(128 << 10));
+      Map.ofEntries(
+          entry(StreamsConfig.APPLICATION_ID_CONFIG, "holdfast"),
+          // Releases commit at once anyway. A commit of many changed series can take a second.
+          entry(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, "3000"),
+          // With Kafka's default, a killed instance's partitions would stand still for 45 s.
+          entry(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, "10000"),
+          // A new instance warms up in seconds, and Kafka would wait ten minutes to check.
+          entry(StreamsConfig.PROBING_REBALANCE_INTERVAL_MS_CONFIG, "60000"),
+          // A fetch that waits on the quiet internal topics delays the next fetch of input.
+          entry(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, "20"),
+          entry(ConsumerConfig.MAX_PARTITION_FETCH_BYTES_CONFIG, Integer.toString(4 << 20)),
+          entry(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Integer.toString(Layout.REJECTED_BYTES)),
+          entry(ProducerConfig.BATCH_SIZE_CONFIG, Integer.toString(128 << 10)));
 
   private final Map<String, String> given;
 
@@ -127,9 +120,7 @@ public final class KafkaSettings {
 
   /** For reading a topic outside any group. */
   public Map<String, Object> forConsumer() {
-    Map<String, Object> properties = forClient("consumer.");
-    properties.keySet().removeIf(name -> name.startsWith("group."));
-    return properties;
+    return Clients.withoutGroup(forClient("consumer."));
   }
 
   public boolean usesStreamsProtocol() {

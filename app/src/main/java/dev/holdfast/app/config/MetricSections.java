@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.function.DoubleFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -28,42 +29,29 @@ final class MetricSections {
   private static final List<String> COMMON = List.of("name", "statistic");
   private static final List<String> SERIES =
       List.of("group_by", "max_groups", "window", "grace", "retention");
+  private static final List<String> F2 =
+      Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList();
+  private static final List<String> PRIVATE =
+      List.of("epsilon", "delta", "max_events_per_key", "bound", "horizon");
+  private static final List<String> REACH = List.of("error", "segment", "max_groups");
 
-  private record Kind(List<String> fields, BiFunction<String, Section, Metric> metric) {}
+  /** The fields that a statistic takes beside the common ones, and how to read them. */
+  private record Syntax(List<String> fields, BiFunction<String, Section, Metric> metric) {}
 
   /** A new statistic is one more line here. */
-  private static final Map<String, Kind> STATISTICS =
-      new TreeMap<>(
-          Map.of(
-              "distinct",
-              resettable(metric -> Statistic.distinct()),
-              "sum",
-              resettable(metric -> Statistic.sum()),
-              "cap",
-              resettable(metric -> Statistic.cap(metric.required("cap", Section::number)), "cap"),
-              "softcap",
-              resettable(
-                  metric -> Statistic.softCap(metric.required("cap", Section::number)), "cap"),
-              "moment",
-              resettable(metric -> Statistic.moment(metric.required("p", Section::number)), "p"),
-              "log1p",
-              resettable(metric -> Statistic.log1p()),
-              "f2",
-              new Kind(
-                  Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList(),
-                  MetricSections::secondMoment),
-              "private_distinct",
-              new Kind(
-                  List.of("epsilon", "delta", "max_events_per_key", "bound", "horizon"),
-                  MetricSections::privateDistinct),
-              "reach",
-              new Kind(
-                  List.of("error", "segment", "max_groups"),
-                  (name, metric) ->
-                      Metric.reach(
-                          name,
-                          metric.required("segment", Section::text),
-                          ReachPlan.of(metric.number("error").orElse(DEFAULT_ERROR))))));
+  private static final Map<String, Syntax> STATISTICS = new TreeMap<>();
+
+  static {
+    STATISTICS.put("distinct", total(metric -> Statistic.distinct()));
+    STATISTICS.put("sum", total(metric -> Statistic.sum()));
+    STATISTICS.put("cap", total("cap", Statistic::cap));
+    STATISTICS.put("softcap", total("cap", Statistic::softCap));
+    STATISTICS.put("moment", total("p", Statistic::moment));
+    STATISTICS.put("log1p", total(metric -> Statistic.log1p()));
+    STATISTICS.put("f2", new Syntax(F2, MetricSections::secondMoment));
+    STATISTICS.put("private_distinct", new Syntax(PRIVATE, MetricSections::privateDistinct));
+    STATISTICS.put("reach", new Syntax(REACH, MetricSections::reach));
+  }
 
   private MetricSections() {}
 
@@ -71,22 +59,22 @@ final class MetricSections {
     metric.allow(
         Stream.concat(
                 COMMON.stream(),
-                STATISTICS.values().stream().flatMap(kind -> kind.fields().stream()))
+                STATISTICS.values().stream().flatMap(syntax -> syntax.fields().stream()))
             .distinct()
             .toList());
     String statistic =
         metric.required(
             "statistic", (section, name) -> section.choice(name, List.copyOf(STATISTICS.keySet())));
-    Kind kind = requireNonNull(STATISTICS.get(statistic));
+    Syntax syntax = requireNonNull(STATISTICS.get(statistic));
     for (String field : metric.names()) {
-      if (!COMMON.contains(field) && !kind.fields().contains(field)) {
+      if (!COMMON.contains(field) && !syntax.fields().contains(field)) {
         throw metric.error(field, "does not apply to the statistic " + statistic);
       }
     }
     return metric.build(
         () ->
             withSeries(
-                kind.metric().apply(metric.required("name", Section::text), metric), metric));
+                syntax.metric().apply(metric.required("name", Section::text), metric), metric));
   }
 
   private static Metric withSeries(Metric plain, Section metric) {
@@ -130,18 +118,28 @@ final class MetricSections {
             .withHorizon(metric.whole("horizon").map(Long::valueOf).orElse(plan.horizon())));
   }
 
-  private static Kind resettable(Function<Section, Statistic> statistic, String... parameters) {
-    return new Kind(
+  private static Metric reach(String name, Section metric) {
+    String segment = metric.required("segment", Section::text);
+    return Metric.reach(name, segment, ReachPlan.of(metric.number("error").orElse(DEFAULT_ERROR)));
+  }
+
+  private static Syntax total(String parameter, DoubleFunction<Statistic> statistic) {
+    return total(metric -> statistic.apply(metric.required(parameter, Section::number)), parameter);
+  }
+
+  private static Syntax total(Function<Section, Statistic> statistic, String... parameters) {
+    return new Syntax(
         Stream.of(List.of("error", "calibration"), SERIES, List.of(parameters))
             .flatMap(List::stream)
             .toList(),
-        (name, metric) ->
-            Metric.of(
-                name,
-                SketchPlan.of(statistic.apply(metric), metric.number("error").orElse(DEFAULT_ERROR))
-                    .withCalibration(
-                        metric
-                            .choice("calibration", SketchPlan.Calibration.class)
-                            .orElse(SketchPlan.Calibration.PRACTICAL))));
+        (name, metric) -> Metric.of(name, totalPlan(statistic.apply(metric), metric)));
+  }
+
+  private static SketchPlan totalPlan(Statistic statistic, Section metric) {
+    SketchPlan plan = SketchPlan.of(statistic, metric.number("error").orElse(DEFAULT_ERROR));
+    return metric
+        .choice("calibration", SketchPlan.Calibration.class)
+        .map(plan::withCalibration)
+        .orElse(plan);
   }
 }

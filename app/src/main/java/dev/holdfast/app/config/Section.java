@@ -1,8 +1,8 @@
 package dev.holdfast.app.config;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdfast.app.UsageException;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.shared.Text;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Collections;

@@ -4,32 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.input.Ops;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 
 /** Reads the entries of {@code streams}. */
 final class StreamSections {
-  private static final Map<String, Event.Op> OPS =
-      new TreeMap<>(
-          Map.of(
-              "inc",
-              Event.Op.INC,
-              "set",
-              Event.Op.SET,
-              "insert",
-              Event.Op.SET,
-              "reset",
-              Event.Op.RESET,
-              "delete",
-              Event.Op.RESET,
-              "dec",
-              Event.Op.DEC));
-
   private StreamSections() {}
 
   static EventStream read(Section stream) {
@@ -39,15 +23,16 @@ final class StreamSections {
     return stream.build(
         () -> {
           EventStream plain = EventStream.of(stream.required("topic", Section::text), metrics);
-          return plain
-              .withPartitions(stream.whole("partitions").orElse(plain.partitions()))
-              .withKeptKeys(stream.flag("keep_keys"))
-              .withInput(input)
-              .withPacking(stream.has("pack") ? stream.flag("pack") : input.isNative());
+          EventStream configured =
+              plain
+                  .withPartitions(stream.whole("partitions").orElse(plain.partitions()))
+                  .withKeptKeys(stream.flag("keep_keys"))
+                  .withInput(input);
+          return stream.has("pack") ? configured.withPacking(stream.flag("pack")) : configured;
         });
   }
 
-  /** A CSV row becomes a JSON object of its columns, so csv and json are one mapping. */
+  /** A file's content tells CSV from JSON, so the two formats are one mapping. */
   private static InputMapping readInput(Section input) {
     input.allow(List.of("format", "key", "delta", "time", "labels", "op"));
     boolean debezium =
@@ -77,6 +62,8 @@ final class StreamSections {
 
   private static Event.Op op(Section section, String field) {
     return requireNonNull(
-        OPS.get(section.required(field, (in, name) -> in.choice(name, List.copyOf(OPS.keySet())))));
+        Ops.BY_NAME.get(
+            section.required(
+                field, (in, name) -> in.choice(name, List.copyOf(Ops.BY_NAME.keySet())))));
   }
 }

@@ -1,6 +1,6 @@
 package dev.holdfast.app.files;
 
-import dev.holdfast.serdes.internal.Limits;
+import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.topology.EventStream;
 import java.io.FilterReader;
 import java.io.IOException;
@@ -46,7 +46,7 @@ final class CsvFile {
               .get();
       try (CSVParser parser = CSVParser.parse(line, format)) {
         List<String> names = parser.stream().findFirst().map(CSVRecord::toList).orElse(List.of());
-        if (CsvRows.isHeader(names, stream)) {
+        if (CsvDecoder.isHeader(names, stream)) {
           return Optional.of(new CsvFile(format, names, dialect, stream));
         }
       } catch (IOException | UncheckedIOException e) {
@@ -57,9 +57,9 @@ final class CsvFile {
   }
 
   /** Reads from the header on. It is passed over wherever it stands, as in joined files. */
-  void read(InputStream in, long linesBefore, EventFile.Receiver receiver) throws IOException {
-    CsvRows rows =
-        new CsvRows(
+  void read(InputStream in, long linesBefore, FileRecord.Receiver receiver) throws IOException {
+    CsvDecoder decoder =
+        new CsvDecoder(
             header,
             new CsvNumbers(dialect.decimal, format.getDelimiterString().equals(";")),
             dialect.dateOrder,
@@ -70,7 +70,7 @@ final class CsvFile {
       for (CSVRecord record : parser) {
         List<String> cells = record.toList();
         if (!cells.stream().allMatch(String::isBlank) && !isHeader(cells)) {
-          receiver.record(line, () -> rows.toJson(cells));
+          receiver.receive(line, decoder.record(cells));
         }
         line = linesBefore + parser.getCurrentLineNumber() + 1;
         reader.sinceRow = 0;

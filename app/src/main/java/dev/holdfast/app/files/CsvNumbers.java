@@ -1,7 +1,7 @@
 package dev.holdfast.app.files;
 
-import dev.holdfast.serdes.internal.Rejection;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
 import java.util.EnumSet;
 import java.util.Set;
 import java.util.regex.Pattern;

@@ -1,6 +1,7 @@
 package dev.holdfast.app.files;
 
-import dev.holdfast.serdes.internal.Times;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Times;
 import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -30,4 +31,17 @@ public final class Dialect {
       paramLabel = "dmy|mdy",
       description = "Settles a CSV date such as 01/02/2026.")
   Times.@Nullable DateOrder dateOrder;
+
+  /** The rejection's detail, followed by the option that would settle it, if there is one. */
+  public static String explain(Rejection rejection) {
+    Rejection.Ambiguity ambiguity = rejection.ambiguity();
+    return ambiguity == null ? rejection.detail() : rejection.detail() + remedy(ambiguity);
+  }
+
+  private static String remedy(Rejection.Ambiguity ambiguity) {
+    return switch (ambiguity) {
+      case ENCODING -> "; for a file in a legacy code page, name it, as in --encoding windows-1252";
+      case DATE_ORDER -> ", or for a CSV file pass --date-order dmy or mdy";
+    };
+  }
 }

@@ -1,7 +1,6 @@
 package dev.holdfast.app.files;
 
-import dev.holdfast.serdes.internal.Lines;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.EventStream;
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -9,27 +8,21 @@ import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Reads JSON Lines or CSV, told apart by content, as the records that a topic would carry. */
+/** Reads JSON Lines or CSV, told apart by content, record by record. */
 public final class EventFile {
   /** How far down a header or a first event may be. */
   private static final int HEAD_LINES = 100;
 
   private static final int HEAD_BYTES = 1 << 18;
 
-  /** Receives each record, in order. */
-  public interface Receiver {
-    /** Getting the bytes throws a {@link Rejection} if the line cannot become a record. */
-    void record(long line, Supplier<byte[]> bytes);
-  }
-
   private EventFile() {}
 
-  public static void read(InputStream raw, Dialect dialect, EventStream stream, Receiver receiver)
+  public static void read(
+      InputStream raw, Dialect dialect, EventStream stream, FileRecord.Receiver receiver)
       throws IOException {
-    BufferedInputStream in = Decoding.toUtf8(raw, dialect.encoding);
+    BufferedInputStream in = FileEncoding.toUtf8(raw, dialect.encoding);
     in.mark(HEAD_BYTES + 1);
     List<String> head = new ArrayList<>();
     int bytes = 0;
@@ -66,14 +59,12 @@ public final class EventFile {
         head.stream().filter(line -> line.matches("(?s)[^\\[{\0]*[,;\t|].*\\S.*")).findFirst();
     if (table.isPresent()) {
       throw new IOException(
-          "it has neither JSON objects nor a CSV header with the column "
-              + Text.quote(CsvRows.keyColumn(stream))
-              + ". It starts "
-              + Text.quote(table.get().strip())
-              + "; name yours with replay --key, or under input in a --config file");
+          "it has neither JSON objects nor a CSV header with the column %s. It starts %s; name yours with replay --key, or under input in a --config file"
+              .formatted(
+                  Text.quote(CsvDecoder.keyColumn(stream)), Text.quote(table.get().strip())));
     }
     in.reset();
-    Lines.read(in, (line, record) -> receiver.record(line, () -> record));
+    Lines.read(in, (number, line) -> receiver.receive(number, FileRecord.ofLine(line)));
   }
 
   private static IOException jsonArray() {
@@ -82,10 +73,10 @@ public final class EventFile {
   }
 
   /** A line with its ending, a character for each byte; null at the end or the limit. */
-  private static @Nullable String nextLine(BufferedInputStream in, int mostBytes)
+  private static @Nullable String nextLine(BufferedInputStream in, int maxBytes)
       throws IOException {
     StringBuilder line = new StringBuilder();
-    while (line.length() < mostBytes) {
+    while (line.length() < maxBytes) {
       int next = in.read();
       if (next < 0) {
         break;

@@ -1,6 +1,6 @@
 package dev.holdfast.app.health;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.holdfast.app.http;
 
-import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.HttpSettings;
+import dev.holdfast.app.errors.UsageException;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;

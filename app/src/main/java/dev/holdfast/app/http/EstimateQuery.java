@@ -8,9 +8,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.Metric;
 import io.javalin.http.Context;
@@ -23,8 +23,8 @@ import java.util.stream.Stream;
 
 /** One request to the estimates routes. */
 final class EstimateQuery {
-  private static final int DEFAULT_LIMIT = 1000;
-  private static final int MOST_LIMIT = 10_000;
+  private static final int DEFAULT_PAGE_SIZE = 1000;
+  private static final int MAX_PAGE_SIZE = 10_000;
 
   private final Context context;
   private final Estimates estimates;
@@ -115,10 +115,11 @@ final class EstimateQuery {
   }
 
   private int limit() {
-    String given = requireNonNullElse(context.queryParam("limit"), Integer.toString(DEFAULT_LIMIT));
+    String given =
+        requireNonNullElse(context.queryParam("limit"), Integer.toString(DEFAULT_PAGE_SIZE));
     if (!given.matches("[1-9]\\d{0,8}")) {
       throw Problem.badRequest("limit must be a whole number above 0, but is " + Text.quote(given));
     }
-    return Math.min(MOST_LIMIT, Integer.parseInt(given));
+    return Math.min(MAX_PAGE_SIZE, Integer.parseInt(given));
   }
 }

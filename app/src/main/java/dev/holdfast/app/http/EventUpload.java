@@ -2,11 +2,11 @@ package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.holdfast.app.kafka.Delivery;
+import dev.holdfast.app.files.Lines;
+import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.kafka.Pipeline;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Lines;
-import dev.holdfast.serdes.internal.Rejection;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.topology.EventStream;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
@@ -23,14 +23,14 @@ import org.apache.kafka.common.KafkaException;
 
 /** The events route. */
 final class EventUpload {
-  private static final int MOST_BODY_BYTES = 16 << 20;
+  private static final int MAX_BODY_BYTES = 16 << 20;
 
-  private static final int MOST_LISTED = 1000;
+  private static final int MAX_LISTED = 1000;
 
   private static final int WAIT_SECONDS = 10;
 
   /** Bodies are held whole, so all uploads together get the room of two of the largest. */
-  private final Semaphore room = new Semaphore(2 * MOST_BODY_BYTES, true);
+  private final Semaphore room = new Semaphore(2 * MAX_BODY_BYTES, true);
 
   JsonNode handle(Pipeline pipeline, Context context) {
     List<EventStream> streams = pipeline.holdfast().streams();
@@ -42,10 +42,10 @@ final class EventUpload {
             .orElseThrow(
                 () -> Problem.unknown("stream", topic, streams.stream().map(EventStream::topic)));
     long declared = context.req().getContentLengthLong();
-    if (declared > MOST_BODY_BYTES) {
+    if (declared > MAX_BODY_BYTES) {
       throw tooLarge();
     }
-    int bytes = declared < 0 ? MOST_BODY_BYTES : (int) declared;
+    int bytes = declared < 0 ? MAX_BODY_BYTES : (int) declared;
     try {
       if (!room.tryAcquire(bytes, WAIT_SECONDS, TimeUnit.SECONDS)) {
         throw Problem.unavailable("too many large uploads are under way; nothing was sent");
@@ -62,7 +62,7 @@ final class EventUpload {
   }
 
   private static JsonNode deliver(Pipeline pipeline, EventStream stream, InputStream body) {
-    Delivery delivery = pipeline.deliverTo(stream);
+    EventSender sender = pipeline.newSender(stream);
     ArrayNode rejected = Json.MAPPER.createArrayNode();
     AtomicLong rejectedCount = new AtomicLong();
     try {
@@ -70,10 +70,10 @@ final class EventUpload {
           body,
           (line, bytes) -> {
             try {
-              delivery.send(bytes);
+              sender.send(bytes);
             } catch (Rejection rejection) {
               pipeline.monitor().rejected(stream, rejection.reason());
-              if (rejectedCount.incrementAndGet() <= MOST_LISTED) {
+              if (rejectedCount.incrementAndGet() <= MAX_LISTED) {
                 rejected
                     .addObject()
                     .put("line", line)
@@ -83,7 +83,7 @@ final class EventUpload {
             }
           });
       return Json.object()
-          .put("accepted", delivery.finish())
+          .put("accepted", sender.finish())
           .put("rejected_count", rejectedCount.get())
           .set("rejected", rejected);
     } catch (IOException e) {
@@ -95,11 +95,11 @@ final class EventUpload {
   }
 
   /** Read whole before anything is sent, so that a body cut short or too long sends nothing. */
-  private static InputStream body(Context context, int mostBytes) {
+  private static InputStream body(Context context, int maxBytes) {
     try {
       InputStream in = context.req().getInputStream();
-      byte[] body = new byte[mostBytes];
-      int length = in.readNBytes(body, 0, mostBytes);
+      byte[] body = new byte[maxBytes];
+      int length = in.readNBytes(body, 0, maxBytes);
       if (in.read() >= 0) {
         throw tooLarge();
       }
@@ -112,6 +112,6 @@ final class EventUpload {
   private static Problem tooLarge() {
     return new Problem(
         HttpStatus.CONTENT_TOO_LARGE,
-        "the body is past the limit of " + MOST_BODY_BYTES + " bytes; nothing was sent");
+        "the body is past the limit of " + MAX_BODY_BYTES + " bytes; nothing was sent");
   }
 }

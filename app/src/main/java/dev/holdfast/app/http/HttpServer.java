@@ -1,12 +1,12 @@
 package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.HttpSettings;
+import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.app.health.Watchdog;
 import dev.holdfast.app.kafka.Pipeline;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.EventStream;
 import io.javalin.Javalin;
 import io.javalin.config.RoutesConfig;
@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -59,55 +60,36 @@ public final class HttpServer implements AutoCloseable {
                   (server, http) -> Connectors.create(server, http, settings));
               config.jetty.modifyServer(server -> server.setErrorHandler(Problem::sendForJetty));
               config.routes.before(context -> SAFE_HEADERS.forEach(context::header));
-              addRoutes(config.routes, new Guard(settings), overview);
+              addRoutes(config.routes, new AccessControl(settings), overview);
               addErrors(config.routes);
             });
     try {
       javalin.start();
     } catch (JavalinBindException e) {
       throw new UsageException(
-          "cannot listen on "
-              + settings.host()
-              + ":"
-              + settings.port()
-              + ": the port is in use or the address is not this machine's; choose another with --port",
+          "cannot listen on %s:%s: the port is in use or the address is not this machine's; choose another with --port"
+              .formatted(settings.host(), settings.port()),
           e);
     }
   }
 
-  private void addRoutes(RoutesConfig routes, Guard guard, Overview overview) {
-    get(
-        routes,
-        "/v1/estimates",
-        guard.reading(json(context -> new EstimateQuery(pipeline(), context).all())));
-    get(
-        routes,
-        "/v1/estimates/{metric}",
-        guard.reading(json(context -> new EstimateQuery(pipeline(), context).ofMetric())));
-    get(
-        routes,
-        "/v1/estimates/{metric}/history",
-        guard.reading(json(context -> new EstimateQuery(pipeline(), context).history())));
+  private void addRoutes(RoutesConfig routes, AccessControl access, Overview overview) {
+    BiConsumer<String, Function<Context, JsonNode>> read =
+        (path, route) -> get(routes, path, access.reading(json(route)));
+    read.accept("/v1/estimates", context -> query(context).all());
+    read.accept("/v1/estimates/{metric}", context -> query(context).ofMetric());
+    read.accept("/v1/estimates/{metric}/history", context -> query(context).history());
+    read.accept("/v1/reach/{metric}/segments", context -> reach.segments(pipeline(), context));
+    read.accept("/v1/overview", context -> overview.of(pipeline()));
     routes.post(
         "/v1/streams/{topic}/events",
-        guard.writing(json(context -> uploads.handle(pipeline(), context))));
+        access.writing(json(context -> uploads.handle(pipeline(), context))));
     routes.post(
-        "/v1/reach/{metric}", guard.reading(json(context -> reach.union(pipeline(), context))));
-    get(
-        routes,
-        "/v1/reach/{metric}/segments",
-        guard.reading(json(context -> reach.segments(pipeline(), context))));
-    get(
-        routes,
-        "/metrics",
-        guard.reading(
-            context ->
-                context
-                    .result(pipeline().monitor().scrape())
-                    .contentType("text/plain; version=0.0.4; charset=utf-8")));
+        "/v1/reach/{metric}", access.reading(json(context -> reach.union(pipeline(), context))));
+    get(routes, "/metrics", access.reading(this::scrape));
     get(routes, "/healthz", json(context -> health()));
     get(routes, "/readyz", json(context -> readiness()));
-    get(routes, "/v1/overview", guard.reading(json(context -> overview.of(pipeline()))));
+
     get(routes, "/openapi.json", context -> StaticFiles.send(context, "openapi.json"));
     get(routes, "/", context -> StaticFiles.send(context, "index.html"));
     get(routes, "/assets/{file}", StaticFiles::asset);
@@ -147,6 +129,16 @@ public final class HttpServer implements AutoCloseable {
   private static Handler json(Function<Context, JsonNode> route) {
     return context ->
         context.result(Json.bytes(route.apply(context))).contentType(ContentType.APPLICATION_JSON);
+  }
+
+  private EstimateQuery query(Context context) {
+    return new EstimateQuery(pipeline(), context);
+  }
+
+  private void scrape(Context context) {
+    context
+        .result(pipeline().monitor().scrape())
+        .contentType("text/plain; version=0.0.4; charset=utf-8");
   }
 
   private JsonNode health() {

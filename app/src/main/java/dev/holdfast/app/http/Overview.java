@@ -4,17 +4,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.app.kafka.Pipeline;
-import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
-import dev.holdfast.topology.internal.engine.Sketches;
+import dev.holdfast.topology.shared.MetricPlans;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
 /** What the dashboard shows beside the estimates. */
 public final class Overview {
-  private static final int MOST_TRUTHS = 600;
+  private static final int MAX_TRUTHS = 600;
 
   private final Deque<ObjectNode> truths = new ArrayDeque<>();
 
@@ -22,7 +22,7 @@ public final class Overview {
   public synchronized void addTruth(String metric, Instant time, double value) {
     truths.addLast(
         Json.object().put("metric", metric).put("time", time.toString()).put("value", value));
-    if (truths.size() > MOST_TRUTHS) {
+    if (truths.size() > MAX_TRUTHS) {
       truths.removeFirst();
     }
   }
@@ -38,26 +38,18 @@ public final class Overview {
                 .addObject()
                 .put("name", metric.name())
                 .put("stream", stream.topic())
-                .put("statistic", Sketches.planOf(metric, stream).toString());
+                .put("statistic", MetricPlans.of(metric, stream).toString());
         if (metric.isReach()) {
           json.put("segment", metric.groupBy().get(0));
         } else {
-          metric
-              .groupBy()
-              .forEach(
-                  json.put("windowed", metric.windowing().isPresent()).putArray("group_by")::add);
+          json.put("windowed", metric.windowing().isPresent());
+          metric.groupBy().forEach(json.putArray("group_by")::add);
         }
       }
-      pipeline
-          .monitor()
-          .rejectionsByReason(stream)
-          .forEach(
-              (reason, count) ->
-                  rejections
-                      .addObject()
-                      .put("stream", stream.topic())
-                      .put("reason", reason)
-                      .put("count", count));
+      for (var counted : pipeline.monitor().rejectionsByReason(stream).entrySet()) {
+        ObjectNode json = rejections.addObject().put("stream", stream.topic());
+        json.put("reason", counted.getKey()).put("count", counted.getValue());
+      }
     }
     overview.putArray("truth").addAll(truths);
     return overview;

@@ -2,8 +2,8 @@ package dev.holdfast.app.http;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.nio.ByteBuffer;

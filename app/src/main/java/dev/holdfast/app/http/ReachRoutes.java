@@ -2,8 +2,8 @@ package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.kafka.Pipeline;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Json;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.topology.Metric;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
@@ -16,7 +16,7 @@ import org.apache.kafka.common.KafkaException;
 
 /** The reach routes. */
 final class ReachRoutes {
-  private static final int MOST_BODY_BYTES = 512 << 10;
+  private static final int MAX_BODY_BYTES = 512 << 10;
 
   /** Each query under way holds a thread and a Kafka consumer. */
   private final Semaphore underWay = new Semaphore(16);
@@ -50,11 +50,11 @@ final class ReachRoutes {
 
   private static List<String> segmentsIn(Context context) {
     try {
-      byte[] body = context.req().getInputStream().readNBytes(MOST_BODY_BYTES + 1);
-      if (body.length > MOST_BODY_BYTES) {
+      byte[] body = context.req().getInputStream().readNBytes(MAX_BODY_BYTES + 1);
+      if (body.length > MAX_BODY_BYTES) {
         throw new Problem(
             HttpStatus.CONTENT_TOO_LARGE,
-            "too many segments: the body is past the limit of " + MOST_BODY_BYTES + " bytes");
+            "too many segments: the body is past the limit of " + MAX_BODY_BYTES + " bytes");
       }
       JsonNode list = Json.MAPPER.readTree(body).path("segments");
       if (list.isArray()

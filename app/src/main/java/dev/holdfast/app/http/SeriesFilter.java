@@ -2,9 +2,9 @@ package dev.holdfast.app.http;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.internal.Rejection;
-import dev.holdfast.serdes.internal.Text;
-import dev.holdfast.serdes.internal.Times;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.input.Times;
 import dev.holdfast.topology.Metric;
 import java.time.Instant;
 import java.util.List;
@@ -37,12 +37,8 @@ final class SeriesFilter {
         parameter.startsWith(LABEL_PREFIX) ? parameter.substring(LABEL_PREFIX.length()) : parameter;
     if (!metric.groupBy().contains(label)) {
       throw Problem.badRequest(
-          "unknown filter "
-              + Text.quote(parameter)
-              + "; "
-              + metric.name()
-              + " is grouped by "
-              + metric.groupBy());
+          "unknown filter %s; %s is grouped by %s"
+              .formatted(Text.quote(parameter), metric.name(), metric.groupBy()));
     }
     return series -> values.contains(series.group().get(label));
   }

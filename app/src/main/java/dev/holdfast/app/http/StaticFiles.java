@@ -2,7 +2,7 @@ package dev.holdfast.app.http;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.util.Map;
@@ -25,16 +25,11 @@ final class StaticFiles {
       Map.of("uplot.js", UPLOT + "uPlot.iife.min.js", "uplot.css", UPLOT + "uPlot.min.css");
   private static final Map<String, String> TYPES =
       Map.of(
-          "html",
-          "text/html; charset=utf-8",
-          "js",
-          "text/javascript; charset=utf-8",
-          "css",
-          "text/css",
-          "svg",
-          "image/svg+xml",
-          "json",
-          "application/json");
+          "html", "text/html; charset=utf-8",
+          "js", "text/javascript; charset=utf-8",
+          "css", "text/css",
+          "svg", "image/svg+xml",
+          "json", "application/json");
 
   private StaticFiles() {}
 

@@ -1,7 +1,7 @@
 package dev.holdfast.app.kafka;
 
 import dev.holdfast.app.config.KafkaSettings;
-import dev.holdfast.topology.internal.audit.LogScanner;
+import dev.holdfast.topology.shared.LogScanner;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.kafka.common.TopicPartition;

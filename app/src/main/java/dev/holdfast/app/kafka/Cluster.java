@@ -1,7 +1,7 @@
 package dev.holdfast.app.kafka;
 
-import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.KafkaSettings;
+import dev.holdfast.app.errors.UsageException;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.function.Function;

@@ -2,8 +2,8 @@ package dev.holdfast.app.kafka;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.holdfast.app.FileProblems;
-import dev.holdfast.app.UsageException;
+import dev.holdfast.app.errors.FileProblems;
+import dev.holdfast.app.errors.UsageException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;

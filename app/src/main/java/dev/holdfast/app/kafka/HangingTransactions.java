@@ -1,6 +1,6 @@
 package dev.holdfast.app.kafka;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static java.util.Objects.requireNonNull;
 
 import java.io.DataInputStream;

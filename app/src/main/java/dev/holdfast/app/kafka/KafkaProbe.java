@@ -1,25 +1,22 @@
 package dev.holdfast.app.kafka;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toMap;
 
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.health.Wait;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.topology.shared.Clients;
+import dev.holdfast.topology.shared.Topics;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.AdminClientConfig;
-import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
@@ -43,10 +40,7 @@ final class KafkaProbe implements AutoCloseable {
   KafkaProbe(KafkaSettings settings, List<String> topics) {
     this.settings = settings;
     this.topics = topics;
-    Map<String, Object> properties = settings.forAdmin();
-    properties.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, (int) TIMEOUT.toMillis());
-    properties.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, (int) TIMEOUT.toMillis());
-    admin = Admin.create(properties);
+    admin = Clients.admin(settings.forAdmin(), TIMEOUT);
     backlogs = new Backlogs(settings);
   }
 
@@ -59,9 +53,9 @@ final class KafkaProbe implements AutoCloseable {
       List<TopicPartition> partitions = partitionsWithLeaders(waits);
       // In this order, so that records which arrive in between do not look like a transaction.
       Map<TopicPartition, Long> ends =
-          offsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
+          Clients.offsets(admin, partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
       Map<TopicPartition, Long> stable =
-          offsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
+          Clients.offsets(admin, partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
       for (TopicPartition partition : partitions) {
         long offset = requireNonNull(stable.get(partition));
         if (offset < requireNonNull(ends.get(partition))) {
@@ -75,7 +69,7 @@ final class KafkaProbe implements AutoCloseable {
       }
       addBacklogs(
           tasks,
-          offsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_COMMITTED),
+          Clients.offsets(admin, partitions, OffsetSpec.earliest(), IsolationLevel.READ_COMMITTED),
           stable,
           waits);
     } catch (KafkaException e) {
@@ -91,15 +85,12 @@ final class KafkaProbe implements AutoCloseable {
   }
 
   /** The error for a stream whose topic has got more partitions, if Kafka can say. */
-  Optional<Throwable> widened(EventStream stream) {
+  Optional<Throwable> partitionsAdded(EventStream stream) {
     try {
-      return join(admin.describeTopics(List.of(stream.topic())).allTopicNames()).values().stream()
-          .map(topic -> topic.partitions().size())
-          .filter(partitions -> partitions > stream.partitions())
-          .findFirst()
-          .map(
-              partitions ->
-                  Topics.partitionsChanged(stream.topic(), partitions, stream.partitions()));
+      int partitions = Clients.describe(admin, stream.topic()).partitions().size();
+      return partitions > stream.partitions()
+          ? Optional.of(Topics.partitionsChanged(stream.topic(), partitions, stream.partitions()))
+          : Optional.empty();
     } catch (KafkaException e) {
       return Optional.empty();
     }
@@ -124,18 +115,6 @@ final class KafkaProbe implements AutoCloseable {
       }
     }
     return partitions;
-  }
-
-  private Map<TopicPartition, Long> offsets(
-      List<TopicPartition> partitions, OffsetSpec which, IsolationLevel isolation) {
-    Map<TopicPartition, Long> offsets = new HashMap<>();
-    join(admin
-            .listOffsets(
-                partitions.stream().collect(toMap(partition -> partition, partition -> which)),
-                new ListOffsetsOptions(isolation))
-            .all())
-        .forEach((partition, found) -> offsets.put(partition, found.offset()));
-    return offsets;
   }
 
   private void addBacklogs(

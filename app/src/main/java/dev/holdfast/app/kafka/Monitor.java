@@ -3,9 +3,11 @@ package dev.holdfast.app.kafka;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.internal.Rejection;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.Observer;
 import io.micrometer.core.instrument.Counter;
@@ -17,10 +19,12 @@ import java.time.Instant;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.KafkaStreams;
@@ -37,11 +41,15 @@ public final class Monitor implements Observer, StateRestoreListener {
   private final Set<TopicPartition> restoring = ConcurrentHashMap.newKeySet();
   private final AtomicLong restoredBatches = new AtomicLong();
 
-  void watch(Pipeline pipeline, KafkaStreams streams) {
+  void watch(
+      Holdfast holdfast,
+      KafkaStreams streams,
+      BooleanSupplier ready,
+      Supplier<Optional<Estimates>> estimates) {
     streams.setGlobalStateRestoreListener(this);
-    gauge("holdfast.ready", "1 while restored and processing", () -> pipeline.isReady() ? 1 : 0);
+    gauge("holdfast.ready", "1 while restored and processing", () -> ready.getAsBoolean() ? 1 : 0);
     gauge("holdfast.restoring.partitions", "Partitions being restored", restoring::size);
-    for (EventStream stream : pipeline.holdfast().streams()) {
+    for (EventStream stream : holdfast.streams()) {
       if (!stream.isPrivate()) {
         applied(stream, 0);
         EnumSet.allOf(Rejection.Reason.class)
@@ -57,7 +65,7 @@ public final class Monitor implements Observer, StateRestoreListener {
         gauge(
             "holdfast.release.age.seconds",
             "Since the metric's latest estimate; it grows while the metric is idle",
-            () -> releaseAge(pipeline, metric.name()),
+            () -> releaseAge(estimates.get(), metric.name()),
             "metric",
             metric.name());
       }
@@ -132,9 +140,8 @@ public final class Monitor implements Observer, StateRestoreListener {
         .sum();
   }
 
-  private static double releaseAge(Pipeline pipeline, String metric) {
-    List<Estimate> recent =
-        pipeline.estimates().map(estimates -> estimates.history(metric)).orElse(List.of());
+  private static double releaseAge(Optional<Estimates> estimates, String metric) {
+    List<Estimate> recent = estimates.map(loaded -> loaded.history(metric)).orElse(List.of());
     return recent.isEmpty()
         ? Double.NaN
         : Duration.between(recent.get(recent.size() - 1).time(), Instant.now()).toMillis() / 1000.0;

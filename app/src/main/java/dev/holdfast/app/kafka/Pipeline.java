@@ -6,7 +6,7 @@ import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.ReachClient;
-import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,7 +46,7 @@ public final class Pipeline implements AutoCloseable {
         new KafkaStreams(
             holdfast.addTo(new Topology(), monitor), new StreamsConfig(settings.forStreams()));
     probe = new KafkaProbe(settings, topicsReadBy(holdfast, settings.applicationId()));
-    producer = Delivery.producer(settings);
+    producer = EventSender.producer(settings);
     reach = holdfast.reachClient(settings.forProducer(), settings.forConsumer());
     streams.setUncaughtExceptionHandler(
         cause -> {
@@ -68,7 +68,7 @@ public final class Pipeline implements AutoCloseable {
    */
   private Throwable explain(Throwable cause) {
     return holdfast.streams().stream()
-        .flatMap(stream -> probe.widened(stream).stream())
+        .flatMap(stream -> probe.partitionsAdded(stream).stream())
         .findFirst()
         .orElse(cause);
   }
@@ -89,7 +89,7 @@ public final class Pipeline implements AutoCloseable {
 
   /** Returns once the committed estimates are loaded; the sketches restore in the background. */
   public void start() {
-    monitor.watch(this, streams);
+    monitor.watch(holdfast, streams, this::isReady, this::estimates);
     streams.start();
     if (!failure.isDone()) {
       estimates = Holdfast.estimates(streams);
@@ -153,8 +153,8 @@ public final class Pipeline implements AutoCloseable {
         .filter(loaded -> streams.state().isRunningOrRebalancing());
   }
 
-  public Delivery deliverTo(EventStream stream) {
-    return new Delivery(producer, stream);
+  public EventSender newSender(EventStream stream) {
+    return new EventSender(producer, stream);
   }
 
   @Override

@@ -1,11 +1,11 @@
 package dev.holdfast.app.kafka;
 
-import dev.holdfast.app.UsageException;
 import dev.holdfast.app.config.KafkaSettings;
-import dev.holdfast.serdes.internal.Acknowledgements;
+import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.shared.Acknowledgements;
 import dev.holdfast.topology.Holdfast;
-import dev.holdfast.topology.internal.Layout;
-import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.topology.shared.Clients;
+import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
@@ -27,7 +27,7 @@ import org.apache.kafka.common.utils.Utils;
 /** Clears what one application has stored in Kafka. Input and rejected topics are left alone. */
 public final class StateReset {
   /** A killed instance stays in its group until its session times out. */
-  private static final Duration LONGEST_WAIT = Duration.ofSeconds(15);
+  private static final Duration MAX_WAIT = Duration.ofSeconds(15);
 
   private final Admin admin;
   private final KafkaSettings kafka;
@@ -42,10 +42,10 @@ public final class StateReset {
   /** Returns the topics that it deleted. Repeating it after a failure finishes the job. */
   public Set<String> run(boolean rewind) {
     requireStopped();
-    Set<String> existing = Topics.join(admin.listTopics().names());
+    Set<String> existing = Clients.join(admin.listTopics().names());
     Set<String> internal =
         Layout.internalTopics(kafka.applicationId(), holdfast.streams(), existing);
-    Topics.join(admin.deleteTopics(internal).all());
+    Clients.join(admin.deleteTopics(internal).all());
     if (rewind) {
       forgetOffsets();
     }
@@ -56,7 +56,7 @@ public final class StateReset {
   }
 
   private void requireStopped() {
-    Instant deadline = Instant.now().plus(LONGEST_WAIT);
+    Instant deadline = Instant.now().plus(MAX_WAIT);
     while (hasMembers()) {
       if (Instant.now().isAfter(deadline)) {
         throw new UsageException(
@@ -70,9 +70,9 @@ public final class StateReset {
     List<String> group = List.of(kafka.applicationId());
     try {
       return kafka.usesStreamsProtocol()
-          ? Topics.join(admin.describeStreamsGroups(group).all()).values().stream()
+          ? Clients.join(admin.describeStreamsGroups(group).all()).values().stream()
               .anyMatch(found -> !found.members().isEmpty())
-          : Topics.join(admin.describeConsumerGroups(group).all()).values().stream()
+          : Clients.join(admin.describeConsumerGroups(group).all()).values().stream()
               .anyMatch(found -> !found.members().isEmpty());
     } catch (GroupIdNotFoundException e) {
       return false;
@@ -81,7 +81,7 @@ public final class StateReset {
 
   private void forgetOffsets() {
     try {
-      Topics.join(admin.deleteConsumerGroups(List.of(kafka.applicationId())).all());
+      Clients.join(admin.deleteConsumerGroups(List.of(kafka.applicationId())).all());
     } catch (GroupIdNotFoundException e) {
       // It never ran, or was reset already.
     }
@@ -111,7 +111,7 @@ public final class StateReset {
         }
       }
     }
-    try (Producer<byte[], byte[]> producer = Delivery.producer(kafka)) {
+    try (Producer<byte[], byte[]> producer = EventSender.producer(kafka)) {
       Acknowledgements sent = new Acknowledgements(producer);
       keys.forEach(key -> sent.send(new ProducerRecord<>(topic, key.get(), null)));
       sent.await();

@@ -3,7 +3,7 @@ package dev.holdfast.app.config;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.app.UsageException;
+import dev.holdfast.app.errors.UsageException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;

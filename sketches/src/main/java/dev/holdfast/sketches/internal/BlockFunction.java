@@ -1,5 +1,6 @@
 package dev.holdfast.sketches.internal;
 
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;

@@ -12,17 +12,18 @@ import java.io.IOException;
  * ticks (long) | noise (double) of each set bit, lowest first
  * </pre>
  */
-public final class TreeCounter {
+public final class TreeCounter implements NoiseCounter {
   /** The height that noise is planned for: 2^32 ticks, or 136 years at one a second. */
   public static final int HEIGHT = 32;
 
   private final double[] noise = new double[Long.SIZE];
   private long ticks;
 
-  /** Completes the next node with the given noise, and returns the noise on the whole count. */
-  public double tick(double nodeNoise) {
+  /** The draw becomes the noise of the node that this tick completes. */
+  @Override
+  public double tick(double draw) {
     ticks++;
-    noise[Long.numberOfTrailingZeros(ticks)] = nodeNoise;
+    noise[Long.numberOfTrailingZeros(ticks)] = draw;
     double sum = 0;
     for (long bits = ticks; bits != 0; bits &= bits - 1) {
       sum += noise[Long.numberOfTrailingZeros(bits)];
@@ -30,11 +31,13 @@ public final class TreeCounter {
     return sum;
   }
 
-  /** How many nodes the latest count sums. */
-  public int nodes() {
+  /** The number of nodes that the latest count sums. */
+  @Override
+  public double variance() {
     return Long.bitCount(ticks);
   }
 
+  @Override
   public void write(DataOutput out) throws IOException {
     out.writeLong(ticks);
     for (long bits = ticks; bits != 0; bits &= bits - 1) {
@@ -42,6 +45,7 @@ public final class TreeCounter {
     }
   }
 
+  @Override
   public void read(DataInput in) throws IOException {
     ticks = in.readLong();
     for (long bits = ticks; bits != 0; bits &= bits - 1) {

@@ -1,2 +1,2 @@
-/** Shared between Holdfast's modules. Not public API: anything here may change in any release. */
+/** The algorithms. Nothing here or below is public API. */
 package dev.holdfast.sketches.internal;

@@ -4,11 +4,11 @@ import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Ways to end up with live keys that the sketch has not sampled. */
-public enum Attack {
+public enum Attack implements Game.Attacker {
   /** Section 2.2.1 of the paper: a key that raised the estimate gets a second coin flip. */
   REINSERT {
     @Override
-    void play(Game game) {
+    public void play(Game game) {
       react(game, 1, (rise, surprise) -> rise > 0, game::reinsert);
     }
   },
@@ -16,7 +16,7 @@ public enum Attack {
   /** Section 2.2.2: a key that raised the estimate is deleted. */
   SAMPLE_AND_DELETE {
     @Override
-    void play(Game game) {
+    public void play(Game game) {
       react(game, 1, (rise, surprise) -> rise > 0, game::delete);
     }
   },
@@ -24,21 +24,21 @@ public enum Attack {
   /** A batch that raised the estimate by more than its weight is deleted. */
   BATCHED {
     @Override
-    void play(Game game) {
+    public void play(Game game) {
       react(game, 8, (rise, surprise) -> surprise > 0, game::delete);
     }
   },
 
   HOLD_AND_SELECT {
     @Override
-    void play(Game game) {
+    public void play(Game game) {
       TreeAttacks.holdAndSelect(game);
     }
   },
 
   ISOLATE_AND_SELECT {
     @Override
-    void play(Game game) {
+    public void play(Game game) {
       TreeAttacks.isolateAndSelect(game);
     }
   },
@@ -46,7 +46,7 @@ public enum Attack {
   /** No attacker: a load balancer sheds the newer half of its arrivals when the estimate rises. */
   BALANCER {
     @Override
-    void play(Game game) {
+    public void play(Game game) {
       react(
           game,
           4,
@@ -59,8 +59,6 @@ public enum Attack {
     /** The rise of the estimate, and how much of that the batch's weight does not explain. */
     boolean fires(double rise, double surprise);
   }
-
-  abstract void play(Game game);
 
   private static void react(
       Game game, int batchSize, Trigger trigger, Consumer<Game.Batch> response) {

@@ -2,9 +2,11 @@ package dev.holdfast.testdata.attack;
 
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
-import dev.holdfast.sketches.internal.NoiseLayer;
-import dev.holdfast.sketches.internal.NoiseModel;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.internal.resettable.NoiseLayer;
+import dev.holdfast.sketches.internal.resettable.NoiseModel;
+import dev.holdfast.sketches.internal.resettable.Parts;
+import dev.holdfast.sketches.shared.Plans;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.testdata.Target;
 import java.util.List;
 import java.util.Locale;
@@ -25,7 +27,7 @@ public enum Defender {
   PAPER;
 
   /** Past this many keys, attackers move several at a time, to keep the releases affordable. */
-  private static final double MOST_GRAINS = 1e6;
+  private static final double MAX_GRAINS = 1e6;
 
   /**
    * A game against this sketch.
@@ -38,17 +40,17 @@ public enum Defender {
     long goal = Game.justPastDoubling(plan);
     boolean fixedRate = this == PLAIN || this == FIXED;
     Randomness random = Randomness.seeded(seed);
+    Parts parts = ((NoiseLayer) Plans.factory(plan, random).get()).parts();
     NoiseLayer sketch =
         new NoiseLayer(
-            plan,
-            new Altered(NoiseModel.of(plan), this == PLAIN ? 0 : noiseShare, fixedRate),
+            parts.withNoise(new Altered(parts.noise(), this == PLAIN ? 0 : noiseShare, fixedRate)),
             random);
     if (fixedRate) {
       // The rate that the adjustable sketch arrives at.
       sketch.startSampling(4 * plan.statistic().apply(1) / NoiseLayer.STARTING_FILL);
     }
     return new Game(
-        Target.of(random, List.of(sketch)), plan, goal, (int) Math.ceil(goal / MOST_GRAINS));
+        Target.of(random, List.of(sketch)), plan, goal, (int) Math.ceil(goal / MAX_GRAINS));
   }
 
   @Override
@@ -68,10 +70,10 @@ public enum Defender {
     }
 
     @Override
-    public Release release(double count, double inserted, int nodes, double scale) {
+    public Release release(double count, double inserted, double variance, double scale) {
       return share == 0
           ? new Release(count * scale, 0, Math.sqrt(count) * scale, false)
-          : real.release(count, inserted, nodes, scale);
+          : real.release(count, inserted, variance, scale);
     }
 
     @Override

@@ -2,7 +2,7 @@ package dev.holdfast.testdata.attack;
 
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
-import dev.holdfast.sketches.internal.NoiseLayer;
+import dev.holdfast.sketches.internal.resettable.NoiseLayer;
 import dev.holdfast.testdata.Scorecard;
 import dev.holdfast.testdata.Target;
 import java.util.ArrayList;
@@ -13,6 +13,11 @@ import java.util.List;
  * same value, and sees nothing but releases. The game keeps the truth and the score.
  */
 public final class Game {
+  /** Makes its moves until the game is over. */
+  public interface Attacker {
+    void play(Game game);
+  }
+
   /** A run of consecutive keys. */
   public record Batch(long first, int size) {}
 
@@ -57,7 +62,7 @@ public final class Game {
   }
 
   /** Raises the scale with honest keys and deletes them, and then lets the attacker build up. */
-  public Game play(Attack attack) {
+  public Game play(Attacker attack) {
     Batch honest = insert(Math.toIntExact(goal / grain));
     target.release();
     delete(honest);

@@ -2,11 +2,11 @@ package dev.holdfast.testdata.attack;
 
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Randomness;
 import dev.holdfast.sketches.internal.reach.Charges;
 import dev.holdfast.sketches.internal.reach.LowPriorities;
 import dev.holdfast.sketches.internal.reach.Priorities;
 import dev.holdfast.sketches.internal.reach.ReachEstimator;
+import dev.holdfast.sketches.shared.Randomness;
 import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;

@@ -8,7 +8,6 @@ import dev.holdfast.sketches.Reach;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.internal.reach.ReachEstimator;
-import dev.holdfast.testdata.ReachGain;
 import dev.holdfast.testdata.Scorecard;
 import java.util.List;
 import java.util.Random;

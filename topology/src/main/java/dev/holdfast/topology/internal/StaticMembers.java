@@ -1,16 +1,19 @@
 package dev.holdfast.topology.internal;
 
-import static java.util.stream.Collectors.toSet;
+import static dev.holdfast.topology.shared.Clients.join;
 
+import dev.holdfast.topology.shared.Layout;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ConsumerGroupDescription;
+import org.apache.kafka.clients.admin.MemberDescription;
 import org.apache.kafka.clients.admin.MemberToRemove;
 import org.apache.kafka.clients.admin.RemoveMembersFromConsumerGroupOptions;
 import org.apache.kafka.common.GroupState;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.GroupIdNotFoundException;
 import org.apache.kafka.common.errors.UnknownMemberIdException;
@@ -27,29 +30,8 @@ public final class StaticMembers {
    */
   public static void removeIfOutdated(Admin admin, Layout layout) {
     try {
-      for (ConsumerGroupDescription group :
-          Topics.join(admin.describeConsumerGroups(List.of(layout.applicationId())).all())
-              .values()) {
-        Set<String> assigned =
-            group.members().stream()
-                .flatMap(member -> member.assignment().topicPartitions().stream())
-                .map(TopicPartition::topic)
-                .collect(toSet());
-        List<MemberToRemove> members =
-            group.members().stream()
-                .flatMap(member -> member.groupInstanceId().stream())
-                .map(MemberToRemove::new)
-                .toList();
-        if (group.groupState() == GroupState.STABLE
-            && !members.isEmpty()
-            && !assigned.containsAll(layout.sourceTopics())) {
-          Topics.join(
-              admin
-                  .removeMembersFromConsumerGroup(
-                      group.groupId(), new RemoveMembersFromConsumerGroupOptions(members))
-                  .all());
-        }
-      }
+      var groups = join(admin.describeConsumerGroups(List.of(layout.applicationId())).all());
+      groups.values().forEach(group -> removeIfOutdated(admin, group, layout.sourceTopics()));
     } catch (GroupIdNotFoundException | AuthorizationException e) {
       // The group is new, or this admin client is for topics alone.
     } catch (KafkaException e) {
@@ -58,6 +40,22 @@ public final class StaticMembers {
           || e instanceof UnknownMemberIdException)) {
         throw e;
       }
+    }
+  }
+
+  private static void removeIfOutdated(
+      Admin admin, ConsumerGroupDescription group, List<String> topics) {
+    Set<String> assigned = new HashSet<>();
+    List<MemberToRemove> members = new ArrayList<>();
+    for (MemberDescription member : group.members()) {
+      member.assignment().topicPartitions().forEach(partition -> assigned.add(partition.topic()));
+      member.groupInstanceId().map(MemberToRemove::new).ifPresent(members::add);
+    }
+    if (group.groupState() == GroupState.STABLE
+        && !members.isEmpty()
+        && !assigned.containsAll(topics)) {
+      var options = new RemoveMembersFromConsumerGroupOptions(members);
+      join(admin.removeMembersFromConsumerGroup(group.groupId(), options).all());
     }
   }
 }

@@ -5,8 +5,8 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.testdata.Fuzzer;
 import dev.holdfast.topology.StateMismatchException;
 import java.io.IOException;
@@ -64,13 +64,13 @@ public final class Fixture {
     assertThatThrownBy(() -> reader.accept(flipped)).hasMessageContaining("bad checksum");
 
     Fuzzer fuzzer = new Fuzzer(1);
-    Format format = new Format("fixture", Sealed.versionOf(sealed));
-    byte[] body = Sealed.open(format, sealed, (in, version) -> in.readAllBytes());
+    Format format = new Format("fixture", Envelope.versionOf(sealed));
+    byte[] body = Envelope.unwrap(format, sealed, (in, version) -> in.readAllBytes());
     int refused = 0;
     for (int i = 0; i < 300; i++) {
       try {
         // Sealed again, or the checksum would keep the damage from the decoder.
-        reader.accept(Sealed.seal(format, out -> out.write(fuzzer.damage(body))));
+        reader.accept(Envelope.wrap(format, out -> out.write(fuzzer.damage(body))));
       } catch (IllegalArgumentException | StateMismatchException e) {
         refused++;
       }

@@ -1,7 +1,6 @@
 package dev.holdfast.sketches.internal.privacy;
 
 import dev.holdfast.sketches.Privacy;
-import dev.holdfast.sketches.PrivateDistinctPlan;
 import it.unimi.dsi.fastutil.Hash;
 import it.unimi.dsi.fastutil.HashCommon;
 import java.util.function.DoubleUnaryOperator;
@@ -37,8 +36,8 @@ public record Design(
   /** A key is in level 0 and at most one other. */
   private static final int LEVELS_PER_KEY = 2;
 
-  private static final int LEAST_THRESHOLD = 128_000;
-  private static final int MOST_THRESHOLD = 512_000;
+  private static final int MIN_THRESHOLD = 128_000;
+  private static final int MAX_THRESHOLD = 512_000;
 
   /** The watch list is far less sensitive than the count, so it gets little of the budget. */
   private static final double WATCH_SHARE = 0.05;
@@ -48,16 +47,22 @@ public record Design(
    */
   private static final int WATCH_ALL = 64;
 
-  public static Design of(PrivateDistinctPlan plan) {
-    Privacy privacy = plan.privacy();
-    boolean enforced = plan.bound() == PrivateDistinctPlan.Bound.ENFORCED;
-    int events = plan.maxEventsPerKey();
-    int height = Long.SIZE - Long.numberOfLeadingZeros(plan.horizon());
+  /** Past this many events between two commits, a whole write replaces the list of them. */
+  static final int MAX_JOURNALED = 1 << 19;
+
+  /**
+   * Sizes a sketch.
+   *
+   * @param events the most that one key may have
+   * @throws IllegalArgumentException if no sketch of a sensible size will do
+   */
+  public static Design of(Privacy privacy, int events, boolean enforced, long horizon) {
+    int height = Long.SIZE - Long.numberOfLeadingZeros(horizon);
 
     // Half of delta converts rho. The other half pays for four kinds of mishap, on both neighbours.
     double rho = new Privacy(privacy.epsilon(), privacy.delta() / 2).rho();
     double mishap = privacy.delta() / 2 / (1 + Math.exp(privacy.epsilon())) / 4;
-    double eachTime = mishap / plan.horizon() / LEVELS_PER_KEY;
+    double eachTime = mishap / horizon / LEVELS_PER_KEY;
 
     double squaredSensitivity = 4.0 * (enforced ? events + 1 : events) - 3;
     double countVariance =
@@ -73,8 +78,8 @@ public record Design(
     int tooHigh =
         (int)
             Math.max(
-                LEAST_THRESHOLD,
-                Math.min(MOST_THRESHOLD, 100 * Math.sqrt(countVariance * height / 2)));
+                MIN_THRESHOLD,
+                Math.min(MAX_THRESHOLD, 100 * Math.sqrt(countVariance * height / 2)));
     DoubleUnaryOperator margin =
         variance -> Math.ceil(Math.sqrt(2 * height * variance * Math.log(2 / eachTime)));
     if (Math.max(margin.applyAsDouble(countVariance), margin.applyAsDouble(watchVariance))
@@ -87,7 +92,7 @@ public record Design(
 
     int unwatched = events <= WATCH_ALL ? 1 : events / 2;
     return new Design(
-        plan.horizon(),
+        horizon,
         height,
         rho,
         LEVELS,
@@ -114,6 +119,6 @@ public record Design(
     // One more KSET is copied to decode, and the journal holds a commit's events.
     return levels * watchList
         + (levels + 1L) * KSet.BYTES_PER_CELL * rows * KSetSizing.width(capacity)
-        + (long) Long.BYTES * PrivateCount.MOST_JOURNALED;
+        + (long) Long.BYTES * MAX_JOURNALED;
   }
 }

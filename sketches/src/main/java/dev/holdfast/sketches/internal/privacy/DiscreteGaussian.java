@@ -1,6 +1,6 @@
 package dev.holdfast.sketches.internal.privacy;
 
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.math.BigInteger;
 
 /**

@@ -1,6 +1,6 @@
 package dev.holdfast.sketches.internal.privacy;
 
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.Envelope;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -28,13 +28,13 @@ final class KSet implements KeyCounts {
   private final int capacity;
   private final int rows;
   private final int width;
-  private final KeyHash hash;
+  private final CellHash hash;
   private int[] counts = {};
 
   /** For each cell, the sums of count * id and of count * checksum, modulo the prime. */
   private long[] sums = {};
 
-  KSet(int capacity, int rows, KeyHash hash) {
+  KSet(int capacity, int rows, CellHash hash) {
     this.capacity = capacity;
     this.rows = rows;
     this.width = KSetSizing.width(capacity);
@@ -148,9 +148,9 @@ final class KSet implements KeyCounts {
 
   @Override
   public void read(DataInput in) throws IOException {
-    for (int left = Sealed.readCount(in, (long) rows * width); left > 0; left--) {
+    for (int left = Envelope.readCount(in, (long) rows * width); left > 0; left--) {
       allocate();
-      int cell = Sealed.readCount(in, counts.length - 1);
+      int cell = Envelope.readCount(in, counts.length - 1);
       counts[cell] = in.readInt();
       sums[2 * cell] = in.readLong();
       sums[2 * cell + 1] = in.readLong();

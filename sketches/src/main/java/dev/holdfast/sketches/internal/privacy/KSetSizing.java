@@ -2,7 +2,7 @@ package dev.holdfast.sketches.internal.privacy;
 
 /** Bounds the chance that a {@link KSet} within its capacity fails to decode, for ideal hashing. */
 final class KSetSizing {
-  private static final int FEWEST_ROWS = 6;
+  private static final int MIN_ROWS = 6;
 
   private KSetSizing() {}
 
@@ -14,7 +14,7 @@ final class KSetSizing {
   /** The fewest rows at which each of the two ways to fail is rarer than the given chance. */
   static int rowsFor(int capacity, double chance) {
     double[] logNoSingleton = logNoSingleton(capacity);
-    for (int rows = FEWEST_ROWS; rows <= KeyHash.MOST_ROWS; rows++) {
+    for (int rows = MIN_ROWS; rows <= CellHash.MAX_ROWS; rows++) {
       // A false singleton must match a 61-bit checksum and hash to its own cell.
       double tests = (double) rows * (width(capacity) + capacity);
       if (stuck(logNoSingleton, rows) <= chance && tests / KSet.PRIME / width(capacity) <= chance) {

@@ -1,8 +1,8 @@
 package dev.holdfast.sketches.internal.privacy;
 
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
 import dev.holdfast.sketches.internal.TreeCounter;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Randomness;
 import it.unimi.dsi.fastutil.longs.Long2IntMap;
 import it.unimi.dsi.fastutil.longs.Long2IntMaps;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
@@ -108,7 +108,7 @@ final class Level {
 
   void readKeys(DataInput in) throws IOException {
     counts.read(in);
-    int count = Sealed.readCount(in, design.watchCapacity());
+    int count = Envelope.readCount(in, design.watchCapacity());
     watched = new Long2IntOpenHashMap(count);
     for (; count > 0; count--) {
       watched.put(in.readLong(), in.readInt());

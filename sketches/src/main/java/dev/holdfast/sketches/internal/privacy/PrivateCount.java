@@ -1,14 +1,12 @@
 package dev.holdfast.sketches.internal.privacy;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
-import dev.holdfast.sketches.internal.turnstile.TurnstileSketch;
-import it.unimi.dsi.fastutil.longs.LongArrayList;
+import dev.holdfast.sketches.internal.JournaledLongs;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -16,7 +14,6 @@ import java.util.List;
 import java.util.OptionalDouble;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The paper's Algorithm 1: hashed levels, of which the densest that is not TOO-HIGH answers.
@@ -26,10 +23,8 @@ import org.jspecify.annotations.Nullable;
  *   else: events (int), id and flags (long)... | each level's noise
  * </pre>
  */
-public final class PrivateCount extends TurnstileSketch {
+public final class PrivateCount extends JournaledLongs implements ReleasingSketch {
   private static final Format FORMAT = new Format("private count", 1);
-
-  static final int MOST_JOURNALED = 1 << 19;
 
   /** An id has 61 bits, which leaves room in an event for these. */
   private static final long DELETES = 1L << 61;
@@ -39,23 +34,19 @@ public final class PrivateCount extends TurnstileSketch {
 
   final List<Level> levels;
 
-  private final Design design;
+  final Design design;
   private final Randomness random;
-  private final KeyHash hash;
+  private final CellHash hash;
   long releases;
   private Release last = new Release(0, 0, 0, false);
-
-  /** Events since the last write; null when the next write must be whole. */
-  private @Nullable LongArrayList journal;
-
-  private boolean dirty = true;
 
   public PrivateCount(Design design, Randomness random) {
     this(design, random, hash -> new KSet(design.capacity(), design.rows(), hash));
   }
 
-  PrivateCount(Design design, Randomness random, Function<KeyHash, KeyCounts> counts) {
-    KeyHash shared = new KeyHash(random);
+  PrivateCount(Design design, Randomness random, Function<CellHash, KeyCounts> counts) {
+    super(FORMAT);
+    CellHash shared = new CellHash(random);
     this.design = design;
     this.random = random;
     this.hash = shared;
@@ -72,7 +63,7 @@ public final class PrivateCount extends TurnstileSketch {
 
   /** The delta is 1 or -1. */
   @Override
-  public void increment(Key key, double delta) {
+  public void increment(KeyHasher key, double delta) {
     if (releases > design.horizon()) {
       return;
     }
@@ -82,11 +73,7 @@ public final class PrivateCount extends TurnstileSketch {
             | (delta < 0 ? DELETES : 0)
             | (startsWatch ? STARTS_WATCH : 0);
     apply(event);
-    dirty = true;
-    if (journal != null) {
-      journal.add(event);
-      journal = journal.size() < MOST_JOURNALED ? journal : null;
-    }
+    addChange(event, Design.MAX_JOURNALED - 1);
   }
 
   private void apply(long event) {
@@ -101,13 +88,13 @@ public final class PrivateCount extends TurnstileSketch {
 
   /** Always, or the timing of releases would show when events came. */
   @Override
-  public boolean hasNews() {
+  public boolean needsRelease() {
     return true;
   }
 
   @Override
   public Release release() {
-    dirty = true;
+    markDirty();
     if (++releases > design.horizon()) {
       return spent();
     }
@@ -140,39 +127,19 @@ public final class PrivateCount extends TurnstileSketch {
   }
 
   @Override
-  public boolean isDirty() {
-    return dirty;
-  }
-
-  @Override
-  public boolean needsWholeWrite() {
-    return journal == null;
-  }
-
-  @Override
-  public void markStored() {
-    journal = new LongArrayList();
-    dirty = false;
-  }
-
-  @Override
-  public Format format() {
-    return FORMAT;
-  }
-
-  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     hash.function.write(out);
     out.writeLong(releases);
-    Sealed.writeRelease(out, last);
+    Envelope.writeRelease(out, last);
     out.writeBoolean(whole);
     if (whole) {
       for (Level level : levels) {
         level.writeKeys(out);
       }
     } else {
-      out.writeInt(requireNonNull(journal).size());
-      for (long event : journal.toLongArray()) {
+      long[] events = changes();
+      out.writeInt(events.length);
+      for (long event : events) {
         out.writeLong(event);
       }
     }
@@ -185,13 +152,13 @@ public final class PrivateCount extends TurnstileSketch {
   public void read(DataInput in, int version) throws IOException {
     hash.function.read(in);
     releases = in.readLong();
-    last = Sealed.readRelease(in);
+    last = Envelope.readRelease(in);
     if (in.readBoolean()) {
       for (Level level : levels) {
         level.readKeys(in);
       }
     } else {
-      for (int count = Sealed.readCount(in, MOST_JOURNALED); count > 0; count--) {
+      for (int count = Envelope.readCount(in, Design.MAX_JOURNALED); count > 0; count--) {
         apply(in.readLong());
       }
     }

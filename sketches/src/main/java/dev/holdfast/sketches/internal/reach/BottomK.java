@@ -2,16 +2,15 @@ package dev.holdfast.sketches.internal.reach;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Sealed;
-import dev.holdfast.sketches.internal.Sketch;
+import dev.holdfast.sketches.internal.JournaledLongs;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.ResettingSketch;
 import it.unimi.dsi.fastutil.Hash;
 import it.unimi.dsi.fastutil.HashCommon;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import it.unimi.dsi.fastutil.longs.Long2ObjectOpenHashMap;
-import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -30,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * version, threshold (longs) | whole (boolean) | count (int) | priority (long; inverted to remove), text if kept...
  * </pre>
  */
-public final class BottomK implements Sketch {
+public final class BottomK extends JournaledLongs implements ResettingSketch {
   private static final Format FORMAT = new Format("reach segment", 1);
 
   private static final int PENDING_SHARE = 32;
@@ -43,13 +42,10 @@ public final class BottomK implements Sketch {
   /** 1 to add and 0 to remove. */
   private Long2IntOpenHashMap pending = new Long2IntOpenHashMap(0);
 
-  /** The changes since the last write; null when the next write must be whole. */
-  private @Nullable LongArrayList journal;
-
   private long version;
-  private boolean dirty = true;
 
   public BottomK(int capacity, Priorities priorities, boolean keepsKeys) {
+    super(FORMAT);
     this.capacity = capacity;
     this.priorities = priorities;
     this.texts = keepsKeys ? new Long2ObjectOpenHashMap<>() : null;
@@ -76,7 +72,7 @@ public final class BottomK implements Sketch {
   }
 
   @Override
-  public void increment(Key key, double delta) {
+  public void increment(KeyHasher key, double delta) {
     if (delta > 0) {
       long priority = priorities.of(key.fingerprint());
       if (texts != null && priority < settled.threshold()) {
@@ -87,7 +83,7 @@ public final class BottomK implements Sketch {
   }
 
   @Override
-  public void set(Key key, double value) {
+  public void set(KeyHasher key, double value) {
     if (value > 0) {
       increment(key, value);
     } else {
@@ -96,7 +92,7 @@ public final class BottomK implements Sketch {
   }
 
   @Override
-  public void reset(Key key) {
+  public void reset(KeyHasher key) {
     change(priorities.of(key.fingerprint()), false);
   }
 
@@ -119,15 +115,14 @@ public final class BottomK implements Sketch {
     if (texts != null) {
       texts.clear();
     }
-    journal = null;
     version++;
-    dirty = true;
+    requireWholeWrite();
   }
 
   private void bumpUnlessExact() {
     if (!settled.isExact()) {
       version++;
-      dirty = true;
+      markDirty();
     }
   }
 
@@ -138,12 +133,8 @@ public final class BottomK implements Sketch {
     }
     // An exact set has no secret, so there a change of version may tell that it changed.
     version += settled.isExact() ? 1 : 0;
-    dirty = true;
     pending.put(priority, present ? 1 : 0);
-    if (journal != null) {
-      journal.add(present ? priority : ~priority);
-      journal = journal.size() > settled.sorted().length ? null : journal;
-    }
+    addChange(present ? priority : ~priority, settled.sorted().length);
     if (pending.size() > capacity / PENDING_SHARE) {
       settle();
     }
@@ -183,41 +174,9 @@ public final class BottomK implements Sketch {
     return true;
   }
 
-  /** A segment's size is asked for, and charged, like any other union's. */
-  @Override
-  public boolean hasNews() {
-    return false;
-  }
-
-  @Override
-  public Release release() {
-    throw new UnsupportedOperationException("a segment is queried, not released");
-  }
-
-  @Override
-  public boolean isDirty() {
-    return dirty;
-  }
-
-  @Override
-  public boolean needsWholeWrite() {
-    return journal == null;
-  }
-
-  @Override
-  public void markStored() {
-    journal = new LongArrayList();
-    dirty = false;
-  }
-
-  @Override
-  public Format format() {
-    return FORMAT;
-  }
-
   @Override
   public void write(DataOutput out, boolean whole) throws IOException {
-    long[] entries = whole ? view().sorted() : requireNonNull(journal).toLongArray();
+    long[] entries = whole ? view().sorted() : changes();
     out.writeLong(version);
     out.writeLong(view().threshold());
     out.writeBoolean(whole);
@@ -236,7 +195,7 @@ public final class BottomK implements Sketch {
     version = in.readLong();
     long threshold = in.readLong();
     boolean whole = in.readBoolean();
-    long[] entries = new long[Sealed.readCount(in, capacity)];
+    long[] entries = new long[Envelope.readCount(in, capacity)];
     for (int i = 0; i < entries.length; i++) {
       entries[i] = in.readLong();
       if (texts != null && entries[i] >= 0) {

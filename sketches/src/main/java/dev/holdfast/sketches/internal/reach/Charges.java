@@ -1,6 +1,6 @@
 package dev.holdfast.sketches.internal.reach;
 
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.Envelope;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -54,7 +54,7 @@ public final class Charges {
     touched.set(index);
   }
 
-  void markStored() {
+  void markSaved() {
     touched.clear();
   }
 
@@ -74,8 +74,8 @@ public final class Charges {
 
   void read(DataInput in) throws IOException {
     queries = in.readLong();
-    for (int count = Sealed.readCount(in, COUNTERS); count > 0; count--) {
-      set(Sealed.readCount(in, COUNTERS - 1), in.readChar());
+    for (int count = Envelope.readCount(in, COUNTERS); count > 0; count--) {
+      set(Envelope.readCount(in, COUNTERS - 1), in.readChar());
     }
   }
 }

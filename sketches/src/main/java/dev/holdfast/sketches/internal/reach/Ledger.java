@@ -1,11 +1,10 @@
 package dev.holdfast.sketches.internal.reach;
 
-import dev.holdfast.sketches.ReachPlan;
-import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
-import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.sketches.shared.AbstractEntry;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReachLedger;
 import it.unimi.dsi.fastutil.longs.Long2ObjectLinkedOpenHashMap;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.io.DataInput;
@@ -14,20 +13,16 @@ import java.io.IOException;
 import java.util.List;
 
 /**
- * What one shard keeps for a reach metric beside its segments: their secret, the charges, and
- * recent answers, so that a repeated query costs nothing.
+ * Answers with the tracking estimator, and remembers the latest answers.
  *
  * <pre>
  * secret (16 bytes) | {@link Charges} | count (int) | query, version, time, sequence (longs), release...
  * </pre>
  */
-public final class Ledger implements Stored {
+public final class Ledger extends AbstractEntry implements ReachLedger<BottomK> {
   private static final Format FORMAT = new Format("reach ledger", 1);
 
-  private static final int REMEMBERED = 4096;
-
-  /** A release, for the segments as they were at {@code version}. */
-  public record Answer(long version, long time, long sequence, Release release) {}
+  private static final int MAX_ANSWERS = 4096;
 
   private final int capacity;
   private final Priorities priorities;
@@ -36,23 +31,20 @@ public final class Ledger implements Stored {
   private final Long2ObjectLinkedOpenHashMap<Answer> answers = new Long2ObjectLinkedOpenHashMap<>();
   private final LongArrayList unsaved = new LongArrayList();
   private long sequence;
-  private boolean dirty = true;
 
-  public Ledger(ReachPlan plan, Randomness random) {
-    capacity = plan.capacity();
+  public Ledger(double error, Randomness random) {
+    super(FORMAT);
+    capacity = ReachEstimator.capacity(error);
     priorities = new Priorities(random);
-    estimator = new ReachEstimator(plan.error(), random);
+    estimator = new ReachEstimator(error, random);
   }
 
+  @Override
   public BottomK newSegment(boolean keepsKeys) {
     return new BottomK(capacity, priorities, keepsKeys);
   }
 
-  /**
-   * Answers for the union.
-   *
-   * @param query a fingerprint of the segments' names
-   */
+  @Override
   public Answer answer(long query, List<BottomK> segments, long now) {
     // Versions never fall, so their sum stands still just as long as each does.
     long version = segments.stream().mapToLong(BottomK::version).sum();
@@ -65,45 +57,34 @@ public final class Ledger implements Stored {
     Answer fresh = new Answer(version, now, sequence + 1, estimator.tracked(union, charges));
     remember(query, fresh);
     unsaved.add(query);
-    dirty = true;
+    markDirty();
     return fresh;
   }
 
   private void remember(long query, Answer answer) {
     sequence = Math.max(sequence, answer.sequence());
     answers.putAndMoveToLast(query, answer);
-    if (answers.size() > REMEMBERED) {
+    if (answers.size() > MAX_ANSWERS) {
       answers.removeFirst();
     }
   }
 
-  /** Forgets what it knew, to read a whole write. Its segments go on using it. */
-  public Ledger cleared() {
+  @Override
+  public void clear() {
     charges = new Charges();
     answers.clear();
-    return this;
-  }
-
-  @Override
-  public boolean isDirty() {
-    return dirty;
   }
 
   @Override
   public boolean needsWholeWrite() {
-    return unsaved.size() > REMEMBERED;
+    return unsaved.size() > MAX_ANSWERS;
   }
 
   @Override
-  public void markStored() {
-    charges.markStored();
+  public void markSaved() {
+    charges.markSaved();
     unsaved.clear();
-    dirty = false;
-  }
-
-  @Override
-  public Format format() {
-    return FORMAT;
+    super.markSaved();
   }
 
   @Override
@@ -118,7 +99,7 @@ public final class Ledger implements Stored {
       out.writeLong(answer.version());
       out.writeLong(answer.time());
       out.writeLong(answer.sequence());
-      Sealed.writeRelease(out, answer.release());
+      Envelope.writeRelease(out, answer.release());
     }
   }
 
@@ -126,10 +107,10 @@ public final class Ledger implements Stored {
   public void read(DataInput in, int version) throws IOException {
     priorities.read(in);
     charges.read(in);
-    for (int count = Sealed.readCount(in, REMEMBERED); count > 0; count--) {
+    for (int count = Envelope.readCount(in, MAX_ANSWERS); count > 0; count--) {
       remember(
           in.readLong(),
-          new Answer(in.readLong(), in.readLong(), in.readLong(), Sealed.readRelease(in)));
+          new Answer(in.readLong(), in.readLong(), in.readLong(), Envelope.readRelease(in)));
     }
   }
 }

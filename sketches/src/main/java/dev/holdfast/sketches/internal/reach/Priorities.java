@@ -1,7 +1,7 @@
 package dev.holdfast.sketches.internal.reach;
 
 import dev.holdfast.sketches.internal.BlockFunction;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package dev.holdfast.sketches.internal.reach;
 
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.util.function.LongPredicate;
 
 /**
@@ -28,7 +28,7 @@ public final class ReachEstimator {
   private static final double FULL_SHARE = 0.9;
 
   /** The rate for 2^60 keys or so. */
-  private static final double LOWEST_RATE = 1e-13;
+  private static final double MIN_RATE = 1e-13;
 
   private final double error;
   private final Randomness random;
@@ -107,7 +107,7 @@ public final class ReachEstimator {
     long[] sorted = union.sorted();
     int keys = 0;
     int count = 0;
-    for (double step = LOWEST_RATE; ; step *= 1 + error / 8) {
+    for (double step = MIN_RATE; ; step *= 1 + error / 8) {
       double rate = Math.min(step, union.rate());
       for (long below = (long) (rate * (double) LowPriorities.ALL);
           keys < sorted.length && sorted[keys] < below;

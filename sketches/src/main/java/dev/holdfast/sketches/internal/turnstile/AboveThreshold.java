@@ -1,6 +1,6 @@
 package dev.holdfast.sketches.internal.turnstile;
 
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;

@@ -1,6 +1,6 @@
 package dev.holdfast.sketches.internal.turnstile;
 
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.util.Arrays;
 
 /** The exponential mechanism for a median, over zero and the powers of a ratio near 1. */

@@ -1,8 +1,8 @@
 package dev.holdfast.sketches.internal.turnstile;
 
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * trackers watch for that, and start a new phase. They also stand in for the paper's level W, which
  * does so when the total leaves the phase's range.
  */
-final class RobustDifference extends Wrapper {
+public final class RobustDifference extends Wrapper {
   private static final int LEVELS = 3;
   private static final int PHASE_STEPS = 1 << LEVELS;
   private static final double PHASE_RANGE = 1.5;
@@ -35,10 +35,10 @@ final class RobustDifference extends Wrapper {
 
   private static final int STRONG_COPIES = 96;
 
-  private final Panel strong;
-  private final Panel guardian;
-  private final Panel range;
-  private final List<Panel> levels = new ArrayList<>();
+  private final Ensemble strong;
+  private final Ensemble guardian;
+  private final Ensemble range;
+  private final List<Ensemble> levels = new ArrayList<>();
   private final double[] frozen = new double[LEVELS];
   private double base;
   private int step;
@@ -48,15 +48,15 @@ final class RobustDifference extends Wrapper {
 
   int guardianResets;
 
-  RobustDifference(double error, Tracker.Factory factory, Randomness random) {
+  public RobustDifference(double error, Tracker.Factory factory, Randomness random) {
     super(error, FLIPS, factory, random);
-    strong = new Panel(newCopies(STRONG_COPIES, error / 4.5), error, random);
-    guardian = new Panel(newCopies(STRONG_COPIES, error / 4.5), error, random);
-    range = new Panel(guardian.copies, error, random);
+    strong = new Ensemble(newCopies(STRONG_COPIES, error / 4.5), error, random);
+    guardian = new Ensemble(newCopies(STRONG_COPIES, error / 4.5), error, random);
+    range = new Ensemble(guardian.copies, error, random);
     for (int level = 0; level < LEVELS; level++) {
       double rarity = Math.sqrt(1 << level);
       levels.add(
-          new Panel(
+          new Ensemble(
               newCopies((int) (LOWEST_LEVEL_COPIES / rarity), error / 2.25 / rarity),
               error,
               random));
@@ -80,7 +80,7 @@ final class RobustDifference extends Wrapper {
         return;
       }
       frozen[level] = levels.get(level).median(offset) - offset;
-      levels.subList(0, level).forEach(Panel::enable);
+      levels.subList(0, level).forEach(Ensemble::enable);
       answer = stitch(++step);
       flips++;
     }
@@ -95,7 +95,7 @@ final class RobustDifference extends Wrapper {
     answer = base;
     step = 0;
     flips++;
-    levels.forEach(Panel::enable);
+    levels.forEach(Ensemble::enable);
   }
 
   private double stitch(int bits) {
@@ -106,7 +106,7 @@ final class RobustDifference extends Wrapper {
             .sum();
   }
 
-  private List<Panel> panels() {
+  private List<Ensemble> ensembles() {
     return Stream.concat(Stream.of(strong, guardian, range), levels.stream()).toList();
   }
 
@@ -117,20 +117,20 @@ final class RobustDifference extends Wrapper {
     for (double difference : frozen) {
       out.writeDouble(difference);
     }
-    for (Panel panel : panels()) {
-      panel.write(out);
+    for (Ensemble ensemble : ensembles()) {
+      ensemble.write(out);
     }
   }
 
   @Override
   void readOwn(DataInput in) throws IOException {
     base = in.readDouble();
-    step = Sealed.readCount(in, PHASE_STEPS - 1);
+    step = Envelope.readCount(in, PHASE_STEPS - 1);
     for (int level = 0; level < LEVELS; level++) {
       frozen[level] = in.readDouble();
     }
-    for (Panel panel : panels()) {
-      panel.read(in);
+    for (Ensemble ensemble : ensembles()) {
+      ensemble.read(in);
     }
   }
 }

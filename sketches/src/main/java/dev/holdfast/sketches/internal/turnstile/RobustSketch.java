@@ -1,7 +1,7 @@
 package dev.holdfast.sketches.internal.turnstile;
 
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -10,35 +10,35 @@ import java.io.IOException;
  * RobustSketch of Hassidim, Kaplan, Mansour, Matias and Stemmer, tested at releases alone (their
  * Appendix A): when most copies dispute the answer, their private median replaces it.
  */
-final class RobustSketch extends Wrapper {
+public final class RobustSketch extends Wrapper {
   /** Measured against attacks, not proved. One AMS sketch falls to a few answers per counter. */
   private static final int COPIES = 256;
 
   private static final int FLIPS = 2048;
 
-  private final Panel panel;
+  private final Ensemble ensemble;
 
-  RobustSketch(double error, Tracker.Factory factory, Randomness random) {
+  public RobustSketch(double error, Tracker.Factory factory, Randomness random) {
     super(error, FLIPS, factory, random);
     // Narrow enough that a right answer is disputed by a few copies in a hundred.
-    panel = new Panel(newCopies(COPIES, error / 4.5), error, random);
+    ensemble = new Ensemble(newCopies(COPIES, error / 4.5), error, random);
   }
 
   @Override
   void review() {
-    if (panel.mostly(0, estimate -> isOff(estimate, error / 2))) {
-      answer = panel.median(0);
+    if (ensemble.mostly(0, estimate -> isOff(estimate, error / 2))) {
+      answer = ensemble.median(0);
       flips++;
     }
   }
 
   @Override
   void writeOwn(DataOutput out) throws IOException {
-    panel.write(out);
+    ensemble.write(out);
   }
 
   @Override
   void readOwn(DataInput in) throws IOException {
-    panel.read(in);
+    ensemble.read(in);
   }
 }

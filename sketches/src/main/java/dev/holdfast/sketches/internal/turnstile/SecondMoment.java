@@ -3,12 +3,13 @@ package dev.holdfast.sketches.internal.turnstile;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.AbstractEntry;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
 import it.unimi.dsi.fastutil.longs.Long2DoubleMap;
 import it.unimi.dsi.fastutil.longs.Long2DoubleMaps;
 import it.unimi.dsi.fastutil.longs.Long2DoubleOpenHashMap;
@@ -25,29 +26,27 @@ import org.jspecify.annotations.Nullable;
  * <p>The sketches are linear, so the journal holds updates, and not the counters that they touch.
  *
  * <pre>
- * has news (boolean) | volume (double) | sketching (boolean) | if so: {@link Wrapper}, whole (boolean),
+ * needs release (boolean) | volume (double) | sketching (boolean) | if so: {@link Wrapper}, whole (boolean),
  *   if whole each live {@link Ams}: seed (long), counters (doubles) | count (int) | fingerprint (long), delta (double)...
  * </pre>
  */
-public final class SecondMoment extends TurnstileSketch {
+public final class SecondMoment extends AbstractEntry implements ReleasingSketch {
   private static final Format FORMAT = new Format("F2 sketch", 1);
 
   public static final int EXACT_KEYS = 1024;
 
-  private static final int MOST_PENDING = 49_152;
+  private static final int MAX_PENDING = 49_152;
 
   /** Its square, times the shards, still fits a double. */
-  private static final double MOST_VOLUME = 1e148;
+  private static final double MAX_VOLUME = 1e148;
 
   /** What a plan's sketches come to. */
   public record Cost(int copies, int flips, long counterBytes) {
     /** Builds the wrapper over placeholders, so that no size is stated twice. */
-    public static Cost of(SecondMomentPlan plan) {
+    public static Cost of(Wrapper.Factory wrappers) {
       long[] counters = {0};
       Wrapper wrapper =
-          Wrapper.of(
-              plan.method(),
-              plan.error(),
+          wrappers.wrap(
               (deviation, seed) -> {
                 counters[0] += Ams.width(deviation);
                 return new Ams(1, seed);
@@ -58,11 +57,11 @@ public final class SecondMoment extends TurnstileSketch {
 
     /** With the two maps of updates, which are three quarters full at most. */
     public long bytes() {
-      return counterBytes + 2L * MOST_PENDING * 4 / 3 * (Long.BYTES + Double.BYTES);
+      return counterBytes + 2L * MAX_PENDING * 4 / 3 * (Long.BYTES + Double.BYTES);
     }
   }
 
-  private final SecondMomentPlan plan;
+  private final Wrapper.Factory wrappers;
   private final Randomness random;
   private final Long2DoubleOpenHashMap pending = new Long2DoubleOpenHashMap(0);
 
@@ -71,27 +70,27 @@ public final class SecondMoment extends TurnstileSketch {
 
   private @Nullable Wrapper wrapper;
   private double volume;
-  private boolean hasNews = true;
-  private boolean dirty = true;
+  private boolean needsRelease = true;
 
-  public SecondMoment(SecondMomentPlan plan, Randomness random) {
-    this.plan = plan;
+  public SecondMoment(Wrapper.Factory wrappers, Randomness random) {
+    super(FORMAT);
+    this.wrappers = wrappers;
     this.random = random;
   }
 
   @Override
   public boolean accepts(double delta) {
-    return volume + delta <= MOST_VOLUME;
+    return volume + delta <= MAX_VOLUME;
   }
 
   @Override
-  public void increment(Key key, double delta) {
+  public void increment(KeyHasher key, double delta) {
     volume += Math.abs(delta);
-    hasNews = true;
-    dirty = true;
+    needsRelease = true;
+    markDirty();
     if (unsaved != null) {
       unsaved.addTo(key.fingerprint(), delta);
-      unsaved = unsaved.size() < MOST_PENDING ? unsaved : null;
+      unsaved = unsaved.size() < MAX_PENDING ? unsaved : null;
     }
     add(key.fingerprint(), delta);
     if (wrapper == null && pending.size() > EXACT_KEYS) {
@@ -101,14 +100,14 @@ public final class SecondMoment extends TurnstileSketch {
   }
 
   private Wrapper newWrapper() {
-    return Wrapper.of(plan.method(), plan.error(), Ams::new, random);
+    return wrappers.wrap(Ams::new, random);
   }
 
   private void add(long fingerprint, double delta) {
     if (pending.addTo(fingerprint, delta) == -delta) {
       pending.remove(fingerprint);
     }
-    if (wrapper != null && pending.size() >= MOST_PENDING) {
+    if (wrapper != null && pending.size() >= MAX_PENDING) {
       flush(wrapper);
     }
   }
@@ -126,25 +125,22 @@ public final class SecondMoment extends TurnstileSketch {
   }
 
   @Override
-  public boolean hasNews() {
-    return hasNews;
+  public boolean needsRelease() {
+    return needsRelease;
   }
 
   @Override
   public Release release() {
-    boolean review = hasNews;
-    dirty |= hasNews;
-    hasNews = false;
+    boolean review = needsRelease;
+    if (needsRelease) {
+      markDirty();
+    }
+    needsRelease = false;
     if (wrapper == null) {
       return Release.exactly(pending.values().doubleStream().map(value -> value * value).sum());
     }
     flush(wrapper);
     return review ? wrapper.release() : wrapper.last();
-  }
-
-  @Override
-  public boolean isDirty() {
-    return dirty;
   }
 
   /** Exact values are written as they are, since adding them up again could round differently. */
@@ -154,19 +150,14 @@ public final class SecondMoment extends TurnstileSketch {
   }
 
   @Override
-  public void markStored() {
+  public void markSaved() {
     unsaved = new Long2DoubleOpenHashMap(0);
-    dirty = false;
-  }
-
-  @Override
-  public Format format() {
-    return FORMAT;
+    super.markSaved();
   }
 
   @Override
   public void write(DataOutput out, boolean whole) throws IOException {
-    out.writeBoolean(hasNews);
+    out.writeBoolean(needsRelease);
     out.writeDouble(volume);
     out.writeBoolean(wrapper != null);
     if (wrapper != null) {
@@ -186,7 +177,7 @@ public final class SecondMoment extends TurnstileSketch {
 
   @Override
   public void read(DataInput in, int version) throws IOException {
-    hasNews = in.readBoolean();
+    needsRelease = in.readBoolean();
     volume = in.readDouble();
     if (in.readBoolean()) {
       wrapper = wrapper == null ? newWrapper() : wrapper;
@@ -195,9 +186,9 @@ public final class SecondMoment extends TurnstileSketch {
         ((Ams) tracker).read(in);
       }
     }
-    int count = Sealed.readCount(in, MOST_PENDING);
+    int count = Envelope.readCount(in, MAX_PENDING);
     // Entries come in slot order, which would pile up in a map that grows as it goes.
-    pending.ensureCapacity(Math.min(MOST_PENDING, pending.size() + count));
+    pending.ensureCapacity(Math.min(MAX_PENDING, pending.size() + count));
     for (; count > 0; count--) {
       add(in.readLong(), in.readDouble());
     }

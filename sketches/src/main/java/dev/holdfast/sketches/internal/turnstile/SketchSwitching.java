@@ -1,16 +1,16 @@
 package dev.holdfast.sketches.internal.turnstile;
 
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.util.List;
 
 /** Consults one copy until it disputes the answer, takes its estimate, and never hears it again. */
-final class SketchSwitching extends Wrapper {
+public final class SketchSwitching extends Wrapper {
   private static final int FLIPS = 1024;
 
-  SketchSwitching(double error, Tracker.Factory factory, Randomness random) {
+  public SketchSwitching(double error, Tracker.Factory factory, Randomness random) {
     super(error, FLIPS, factory, random);
     // With no vote to outweigh it, one copy must fit its half of the error by 3.2 deviations.
     newCopies(FLIPS, error / 6.4);

@@ -1,10 +1,9 @@
 package dev.holdfast.sketches.internal.turnstile;
 
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -21,6 +20,11 @@ import java.util.stream.Stream;
  * </pre>
  */
 public abstract class Wrapper {
+  /** One method at one error. */
+  public interface Factory {
+    Wrapper wrap(Tracker.Factory trackers, Randomness random);
+  }
+
   private static final double LOW_BUDGET = 0.8;
 
   final double error;
@@ -37,15 +41,6 @@ public abstract class Wrapper {
     this.budget = budget;
     this.factory = factory;
     this.random = random;
-  }
-
-  public static Wrapper of(
-      RobustTracker.Method method, double error, Tracker.Factory factory, Randomness random) {
-    return switch (method) {
-      case WRAPPER -> new RobustSketch(error, factory, random);
-      case DIFFERENCE -> new RobustDifference(error, factory, random);
-      case SWITCHING -> new SketchSwitching(error, factory, random);
-    };
   }
 
   public static double checked(double error) {
@@ -121,7 +116,7 @@ public abstract class Wrapper {
 
   final void read(DataInput in) throws IOException {
     answer = in.readDouble();
-    flips = Sealed.readCount(in, 2L * budget);
+    flips = Envelope.readCount(in, 2L * budget);
     readOwn(in);
   }
 }

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,7 +27,7 @@ class AuditIT {
   @EnumSource
   void findsNoLossUntilTheNoiseIsCutTenfold(PrivateDistinctPlan.Bound bound) {
     Design design =
-        Design.of(
+        Designs.of(
             PrivateDistinctPlan.of(new Privacy(EPSILON, 1e-6), FLIPS.size())
                 .withBound(bound)
                 .withHorizon(RELEASES));
@@ -78,7 +78,7 @@ class AuditIT {
   /** The likelihood-ratio test: each node's reading, times how the streams differ in it. Sorted. */
   private static double[] scores(Design design, boolean withFirstEvent) {
     Randomness random = Randomness.seeded(withFirstEvent ? 1 : 2);
-    Key key = new Key(random).of("flipper");
+    KeyHasher key = new KeyHasher(random).of("flipper");
     int[] difference = new int[RELEASES + 1];
     for (int tick = 1; tick <= RELEASES; tick++) {
       int flip = FLIPS.indexOf(tick);

@@ -7,8 +7,8 @@ import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinct;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.nio.ByteBuffer;
@@ -33,7 +33,7 @@ class PrivateCountIT {
       ENFORCED.withBound(PrivateDistinctPlan.Bound.PROMISED);
 
   private final ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES);
-  private final Key holder = new Key(Randomness.seeded(0));
+  private final KeyHasher holder = new KeyHasher(Randomness.seeded(0));
 
   private void send(PrivateCount sketch, long from, long to, int delta) {
     LongStream.range(from, to)
@@ -42,7 +42,7 @@ class PrivateCountIT {
 
   /** Late in the horizon a release sums the most nodes, so that is where accuracy is measured. */
   private static PrivateCount nearTheHorizon(PrivateDistinctPlan plan) {
-    Design design = Design.of(plan);
+    Design design = Designs.of(plan);
     Randomness random = Randomness.seeded(1);
     PrivateCount sketch = new PrivateCount(design, random);
     sketch.releases = plan.horizon() - 512;
@@ -133,7 +133,7 @@ class PrivateCountIT {
   @ParameterizedTest
   @ValueSource(ints = {4, 100})
   void aKeyIsBlockedBetweenHalfOfItsBoundAndAllOfIt(int bound) {
-    Design design = Design.of(PrivateDistinctPlan.of(ENFORCED.privacy(), bound));
+    Design design = Designs.of(PrivateDistinctPlan.of(ENFORCED.privacy(), bound));
     List<Dictionary> dictionaries = new ArrayList<>();
     PrivateCount sketch =
         new PrivateCount(
@@ -164,7 +164,7 @@ class PrivateCountIT {
         .isNotEqualTo(dictionary);
   }
 
-  private List<Release> waves(int capacity, Function<KeyHash, KeyCounts> counts) {
+  private List<Release> waves(int capacity, Function<CellHash, KeyCounts> counts) {
     PrivateCount sketch =
         new PrivateCount(
             new Design(4096, 13, 1, 4, 1600, 0, 1000, capacity, 0, 7, 0, 0),

@@ -3,7 +3,7 @@ package dev.holdfast.sketches.internal.turnstile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.sketches.Tracker;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import org.junit.jupiter.api.Test;
 
 /** Keys are swapped, a few hundred at a time, while F2 stays level. */

@@ -3,7 +3,7 @@ package dev.holdfast.sketches.internal.turnstile;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import java.util.function.BooleanSupplier;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.DoubleStream;

@@ -1,10 +1,11 @@
 package dev.holdfast.topology.internal.audit;
 
-import static dev.holdfast.topology.internal.Topics.join;
+import static dev.holdfast.topology.shared.Clients.join;
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toMap;
 
-import dev.holdfast.topology.internal.TopicSettings;
+import dev.holdfast.topology.shared.Clients;
+import dev.holdfast.topology.shared.LogScanner;
+import dev.holdfast.topology.shared.TopicSettings;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -15,11 +16,11 @@ import java.util.concurrent.Executors;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.processor.api.ProcessingContext;
@@ -32,16 +33,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Brokers {
   /** A lookup may hold up an open transaction, which has ten seconds by default. */
-  private static final int TIMEOUT_MILLIS = 4000;
+  private static final Duration TIMEOUT = Duration.ofSeconds(4);
 
   /** A topic's id, and the sums of its partitions' start and end offsets. */
   record Extent(String topicId, long start, long end) {}
 
-  private record Clients(
+  private record Connections(
       Admin admin, LogScanner scanner, ExecutorService background, String group) {}
 
   private final TopicPartition releases;
-  private volatile @Nullable Clients clients;
+  private volatile @Nullable Connections connections;
   private volatile @Nullable Boolean groupHadOffsets;
   private int users;
 
@@ -51,24 +52,16 @@ public final class Brokers {
 
   /** {@code TopologyTestDriver} has no brokers, and offers no way to ask whether it is the host. */
   public static boolean exist() {
+    String driver = "org.apache.kafka.streams.TopologyTestDriver";
     return StackWalker.getInstance()
-        .walk(
-            frames ->
-                frames.noneMatch(
-                    frame ->
-                        frame
-                            .getClassName()
-                            .equals("org.apache.kafka.streams.TopologyTestDriver")));
+        .walk(frames -> frames.noneMatch(frame -> frame.getClassName().equals(driver)));
   }
 
   synchronized void acquire(ProcessingContext context) {
     if (users == 0) {
-      Map<String, Object> settings = settings(context, StreamsConfig.ADMIN_CLIENT_PREFIX);
-      settings.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, TIMEOUT_MILLIS);
-      settings.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, TIMEOUT_MILLIS);
-      clients =
-          new Clients(
-              Admin.create(settings),
+      connections =
+          new Connections(
+              Clients.admin(settings(context, StreamsConfig.ADMIN_CLIENT_PREFIX), TIMEOUT),
               new LogScanner(
                   settings(
                       context, StreamsConfig.CONSUMER_PREFIX, StreamsConfig.MAIN_CONSUMER_PREFIX)),
@@ -88,18 +81,18 @@ public final class Brokers {
 
   synchronized void release() {
     if (--users == 0) {
-      clients().background.shutdownNow();
-      clients().admin.close(Duration.ZERO);
-      clients().scanner.close();
+      connections().background.shutdownNow();
+      connections().admin.close(Duration.ZERO);
+      connections().scanner.close();
     }
   }
 
-  private Clients clients() {
-    return requireNonNull(clients);
+  private Connections connections() {
+    return requireNonNull(connections);
   }
 
   <T> CompletableFuture<T> inBackground(Supplier<T> lookup) {
-    return CompletableFuture.supplyAsync(lookup, clients().background);
+    return CompletableFuture.supplyAsync(lookup, connections().background);
   }
 
   LogState stateOf(TopicPartition partition) {
@@ -107,7 +100,7 @@ public final class Brokers {
     // Asked before any task here has read a record, and so before the group can have new offsets.
     groupHadOffsets();
     OffsetAndMetadata committed = committed(partition);
-    TopicDescription topic = describe(partition.topic());
+    TopicDescription topic = Clients.describe(connections().admin, partition.topic());
     return new LogState(
         topic.topicId().toString(),
         topic.partitions().size(),
@@ -120,7 +113,7 @@ public final class Brokers {
   }
 
   LogScanner.Scan scan(TopicPartition partition, long from, long to) {
-    return clients().scanner.scan(partition, from, to);
+    return connections().scanner.scan(partition, from, to);
   }
 
   long startOf(TopicPartition partition) {
@@ -128,7 +121,7 @@ public final class Brokers {
   }
 
   Extent extentOf(String name) {
-    TopicDescription topic = describe(name);
+    TopicDescription topic = Clients.describe(connections().admin, name);
     List<TopicPartition> partitions =
         IntStream.range(0, topic.partitions().size())
             .mapToObj(partition -> new TopicPartition(name, partition))
@@ -141,7 +134,7 @@ public final class Brokers {
 
   /** How long the topic keeps a tombstone; for ever if it is not compacted, or will not say. */
   long tombstoneMillis(String topic) {
-    return TopicSettings.of(clients().admin, topic)
+    return TopicSettings.of(connections().admin, topic)
         .filter(TopicSettings::isCompacted)
         .map(TopicSettings::tombstoneMillis)
         .orElse(Long.MAX_VALUE);
@@ -160,7 +153,7 @@ public final class Brokers {
   }
 
   private @Nullable OffsetAndMetadata committed(TopicPartition partition) {
-    Clients current = clients();
+    Connections current = connections();
     var wanted = new ListConsumerGroupOffsetsSpec().topicPartitions(List.of(partition));
     return join(current
             .admin
@@ -169,21 +162,9 @@ public final class Brokers {
         .get(partition);
   }
 
-  private TopicDescription describe(String topic) {
-    return requireNonNull(
-        join(clients().admin.describeTopics(List.of(topic)).allTopicNames()).get(topic));
-  }
-
   private long offsets(List<TopicPartition> partitions, OffsetSpec which) {
-    return join(
-            clients()
-                .admin
-                .listOffsets(
-                    partitions.stream().collect(toMap(partition -> partition, partition -> which)))
-                .all())
-        .values()
-        .stream()
-        .mapToLong(found -> found.offset())
-        .sum();
+    var found =
+        Clients.offsets(connections().admin, partitions, which, IsolationLevel.READ_UNCOMMITTED);
+    return found.values().stream().mapToLong(Long::longValue).sum();
   }
 }

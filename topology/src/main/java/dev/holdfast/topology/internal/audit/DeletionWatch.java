@@ -4,17 +4,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Notices when a topic that should keep the latest record of every key has dropped records. */
 public final class DeletionWatch {
-  private final Lookout<Brokers.Extent> lookout;
+  private final PeriodicLookup<Brokers.Extent> lookups;
   private Brokers.@Nullable Extent last;
 
   /** Use it while the task has a {@link TaskAudit} open. */
   public DeletionWatch(Brokers brokers, String topic) {
-    lookout = new Lookout<>(() -> brokers.inBackground(() -> brokers.extentOf(topic)));
+    lookups = new PeriodicLookup<>(() -> brokers.inBackground(() -> brokers.extentOf(topic)));
   }
 
   /** Whether records may have gone since the last call. Compaction leaves the start where it is. */
   public boolean hasDropped(long now) {
-    return lookout.poll(now).map(this::hasDropped).orElse(false);
+    return lookups.poll(now).map(this::hasDropped).orElse(false);
   }
 
   private boolean hasDropped(Brokers.Extent found) {

@@ -8,7 +8,7 @@ public enum Loss {
   REPLACED("The topic %s was deleted and created again"),
   TRUNCATED("The topic %s lost records that had been read"),
   NO_POSITION("The group's offsets on %s were lost before the state held its own"),
-  WIDENED("The topic %s has new partitions, which are not read");
+  PARTITIONS_ADDED("The topic %s has new partitions, which are not read");
 
   private final String cause;
 
@@ -22,7 +22,7 @@ public enum Loss {
   public String reason(String topic) {
     return cause.formatted(topic)
         + ", so events may be missing; run reset-state"
-        + (this == WIDENED ? "" : ", or rename the metric,")
+        + (this == PARTITIONS_ADDED ? "" : ", or rename the metric,")
         + " to count afresh.";
   }
 }

@@ -2,7 +2,8 @@ package dev.holdfast.topology.internal.audit;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.topology.internal.Topics;
+import dev.holdfast.topology.shared.LogScanner;
+import dev.holdfast.topology.shared.Topics;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -13,14 +14,14 @@ import org.jspecify.annotations.Nullable;
 /** Holds one partition's stored {@link Position} against what the brokers say of it. */
 final class PartitionAudit {
   /** A lookup, and up to where the log had been read before it. */
-  private record Sighting(long passed, LogState log) {}
+  private record Observation(long passed, LogState log) {}
 
   private final Brokers brokers;
   private final TopicPartition partition;
   private final int maxPartitions;
   private final Positions positions;
   private final Consumer<Loss> losses;
-  private Lookout<Sighting> lookout;
+  private PeriodicLookup<Observation> lookups;
 
   /** Null until the brokers have answered once. */
   private @Nullable Position position;
@@ -29,7 +30,7 @@ final class PartitionAudit {
   private long tombstoneMillis;
   private long lastDelivered = -1;
   private long frontierAtLastLook = -1;
-  private boolean widened;
+  private boolean partitionsAdded;
 
   PartitionAudit(
       Brokers brokers,
@@ -42,10 +43,10 @@ final class PartitionAudit {
     this.maxPartitions = maxPartitions;
     this.positions = positions;
     this.losses = losses;
-    this.lookout = new Lookout<>(this::look);
+    this.lookups = new PeriodicLookup<>(this::look);
   }
 
-  private CompletableFuture<Sighting> look() {
+  private CompletableFuture<Observation> look() {
     long frontier = requireNonNull(position).frontier();
     boolean idle = frontier == frontierAtLastLook;
     frontierAtLastLook = frontier;
@@ -54,7 +55,7 @@ final class PartitionAudit {
           LogState found = brokers.stateOf(partition);
           // The task is never told of the markers and aborted records at the end of a quiet log.
           boolean hasTail = idle && found.start() <= frontier && frontier < found.end();
-          return new Sighting(
+          return new Observation(
               hasTail ? brokers.scan(partition, frontier, found.end()).emptyUpTo() : frontier,
               found);
         });
@@ -83,29 +84,28 @@ final class PartitionAudit {
   /** Notices what no record would show, such as new partitions, or a log that expired whole. */
   void watch(long now) {
     Position current = position == null ? resume(Optional.empty()) : position;
-    lookout
-        .poll(now)
-        .ifPresent(
-            sighting -> {
-              checkWidth(sighting.log);
-              if (current.isIn(sighting.log)) {
-                verify(current, sighting.log, sighting.passed);
-              } else {
-                resume(Optional.empty());
-              }
-            });
+    Observation seen = lookups.poll(now).orElse(null);
+    if (seen == null) {
+      return;
+    }
+    checkPartitions(seen.log);
+    if (current.isIn(seen.log)) {
+      verify(current, seen.log, seen.passed);
+    } else {
+      resume(Optional.empty());
+    }
   }
 
   /** The first sighting puts the estimates in doubt, and the second stops the task. */
-  private void checkWidth(LogState found) {
+  private void checkPartitions(LogState found) {
     if (found.partitions() <= maxPartitions) {
       return;
     }
-    if (widened) {
+    if (partitionsAdded) {
       throw Topics.partitionsChanged(partition.topic(), found.partitions(), maxPartitions);
     }
-    widened = true;
-    losses.accept(Loss.WIDENED);
+    partitionsAdded = true;
+    losses.accept(Loss.PARTITIONS_ADDED);
   }
 
   private Position resume(Optional<Loss> suspected) {
@@ -116,7 +116,7 @@ final class PartitionAudit {
     verify(resumed, found, resumed.next());
     position = resumed;
     // A lookup that is under way may describe the log as it was.
-    lookout = new Lookout<>(this::look);
+    lookups = new PeriodicLookup<>(this::look);
     return resumed;
   }
 

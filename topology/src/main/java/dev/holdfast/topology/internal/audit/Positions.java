@@ -1,7 +1,7 @@
 package dev.holdfast.topology.internal.audit;
 
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.JournalEntry;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -16,7 +16,7 @@ import java.util.TreeMap;
  * inherited (boolean) | count (int) | topic (UTF), {@link Position}...
  * </pre>
  */
-final class Positions implements Stored {
+final class Positions implements JournalEntry {
   private static final Format FORMAT = new Format("positions", 1);
 
   final Map<String, Position> byTopic = new TreeMap<>();
@@ -62,7 +62,7 @@ final class Positions implements Stored {
   }
 
   @Override
-  public void markStored() {
+  public void markSaved() {
     stored = true;
     byTopic.values().forEach(position -> position.dirty = false);
   }

@@ -2,7 +2,7 @@ package dev.holdfast.topology.internal.audit;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.Text;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -41,16 +41,13 @@ public final class TaskAudit implements AutoCloseable {
       BiConsumer<String, Loss> losses) {
     this.brokers = brokers;
     this.task = context.taskId();
-    maxPartitions.forEach(
-        (topic, max) ->
-            byTopic.put(
-                topic,
-                new PartitionAudit(
-                    brokers,
-                    new TopicPartition(topic, task.partition()),
-                    max,
-                    state.positions,
-                    loss -> losses.accept(topic, loss))));
+    for (Map.Entry<String, Integer> max : maxPartitions.entrySet()) {
+      String topic = max.getKey();
+      TopicPartition partition = new TopicPartition(topic, task.partition());
+      Consumer<Loss> onLoss = loss -> losses.accept(topic, loss);
+      byTopic.put(
+          topic, new PartitionAudit(brokers, partition, max.getValue(), state.positions, onLoss));
+    }
     brokers.acquire(context);
   }
 

@@ -1,11 +1,11 @@
 package dev.holdfast.topology.internal.audit;
 
-import dev.holdfast.sketches.internal.Stored;
-import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.sketches.shared.JournalEntry;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import org.jspecify.annotations.Nullable;
 
 /** All that a task stores: the engine's state, and the positions that it was built up to. */
-public final class TaskState<S extends Durable> implements Durable {
+public final class TaskState<S extends JournaledState> implements JournaledState {
   /** No series key starts like this. */
   private static final String POSITIONS = "!positions";
 
@@ -21,7 +21,7 @@ public final class TaskState<S extends Durable> implements Durable {
   }
 
   @Override
-  public @Nullable Stored open(String id) {
+  public @Nullable JournalEntry open(String id) {
     // The header is restored first, and stored positions then overrule this.
     positions.inherited |= id.equals(HEADER) && !positions.stored;
     return id.equals(POSITIONS) ? positions : engine.open(id);
@@ -33,8 +33,8 @@ public final class TaskState<S extends Durable> implements Durable {
   }
 
   @Override
-  public void restored() {
-    engine.restored();
+  public void onRestored() {
+    engine.onRestored();
   }
 
   @Override

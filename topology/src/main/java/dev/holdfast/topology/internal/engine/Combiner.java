@@ -4,8 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.sketches.internal.Stored;
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.journal.JournaledState;
+import dev.holdfast.topology.internal.messages.Report;
+import dev.holdfast.topology.internal.metric.WindowClock;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -19,42 +24,42 @@ import java.util.TreeSet;
 import java.util.function.Predicate;
 
 /** Adds the shards' releases into estimates. Both replay and the processors drive it. */
-public final class Combiner implements Durable {
+public final class Combiner implements JournaledState {
   /** Receives what is to be published. */
   public interface Publisher {
     void publish(Estimate estimate);
 
     /** The series has ended. */
-    void retire(Series series);
+    void delete(Series series);
   }
 
   private final CombinerHeader header = new CombinerHeader();
   private final NavigableMap<String, Total> totals = new TreeMap<>();
-  private final Set<String> withNews = new TreeSet<>();
+
+  /** The series to publish next. */
+  private final Set<String> due = new TreeSet<>();
+
   private final Set<String> unsaved = new HashSet<>();
 
   /** Private metrics, which are published at every beat and stamped with the beat's own time. */
-  private final Set<String> clocked = new HashSet<>();
+  private final Set<String> privateMetrics = new HashSet<>();
 
-  private final long beatMillis;
+  private final long intervalMillis;
 
   /** For releases that follow no clock. */
   public Combiner(List<EventStream> streams) {
     this(streams, Duration.ofMillis(1));
   }
 
-  public Combiner(List<EventStream> streams, Duration beat) {
-    beatMillis = beat.toMillis();
-    streams.stream()
-        .filter(EventStream::isPrivate)
-        .forEach(stream -> clocked.add(stream.metrics().get(0).name()));
+  public Combiner(List<EventStream> streams, Duration releaseEvery) {
+    intervalMillis = releaseEvery.toMillis();
     for (EventStream stream : streams) {
-      stream
-          .metrics()
-          .forEach(
-              metric ->
-                  header.metrics.put(
-                      metric.name(), new CombinerHeader.Shards(stream.partitions())));
+      for (Metric metric : stream.metrics()) {
+        header.metrics.put(metric.name(), new CombinerHeader.Shards(stream.partitions()));
+        if (metric.isPrivate()) {
+          privateMetrics.add(metric.name());
+        }
+      }
     }
   }
 
@@ -68,38 +73,35 @@ public final class Combiner implements Durable {
       shards.since[shard] = report.since();
       shards.complete[shard] = false;
       shards.expiry[shard] = WindowClock.NEVER;
-      header.changed();
-      renew(report.metric(), total -> total.byShard.remove(shard) != null);
+      header.markDirty();
+      markDueIf(report.metric(), total -> total.byShard.remove(shard) != null);
     }
     if (!Objects.equals(shards.doubt[shard], report.doubt())) {
       shards.doubt[shard] = report.doubt();
-      header.changed();
-      renew(report.metric(), total -> true);
+      header.markDirty();
+      markDueIf(report.metric(), total -> true);
     }
-    report
-        .releases()
-        .forEach(
-            (id, release) -> {
-              Total total =
-                  totals.computeIfAbsent(
-                      id, absent -> new Total(Series.parse(id), header.sequenceFloor));
-              boolean wasStale = total.stale.remove(shard);
-              if (!release.equals(total.byShard.put(shard, release)) || wasStale) {
-                markNews(id, total);
-              }
-            });
+    report.releases().forEach((id, release) -> accept(id, shard, release));
     if (report.completes() && !shards.complete[shard]) {
       shards.complete[shard] = true;
-      header.changed();
-      renew(report.metric(), total -> true);
+      header.markDirty();
+      markDueIf(report.metric(), total -> true);
     }
     if (report.expiry() > shards.expiry[shard]) {
-      long before = shards.leastExpiry();
+      long before = shards.minExpiry();
       shards.expiry[shard] = report.expiry();
-      header.changed();
-      if (shards.leastExpiry() > before) {
-        renew(report.metric(), total -> shards.haveEnded(total.series));
+      header.markDirty();
+      if (shards.minExpiry() > before) {
+        markDueIf(report.metric(), total -> shards.haveEnded(total.series));
       }
+    }
+  }
+
+  private void accept(String id, int shard, Release release) {
+    Total total = totals.computeIfAbsent(id, absent -> new Total(id, header.sequenceFloor, due));
+    boolean wasStale = total.stale.remove(shard);
+    if (!release.equals(total.byShard.put(shard, release)) || wasStale) {
+      markDue(total);
     }
   }
 
@@ -107,23 +109,23 @@ public final class Combiner implements Durable {
    * Makes every metric partial until each shard has announced all of its series again. A window
    * that a shard has dropped in the meantime stays in doubt.
    */
-  public void missedReports() {
+  public void onMissedReports() {
     header.metrics.values().forEach(shards -> Arrays.fill(shards.complete, false));
-    header.changed();
+    header.markDirty();
     totals.values().forEach(total -> total.stale.addAll(total.byShard.keySet()));
-    renewAll();
+    republishAll();
   }
 
   /** Makes the next {@link #publish} cover all series, also those that have not changed. */
-  public void renewAll() {
-    totals.forEach(this::markNews);
+  public void republishAll() {
+    totals.values().forEach(this::markDue);
   }
 
   /**
    * Publishes the series that have news. One that has ended is published once more, and retired.
    */
   public void publish(long now, Publisher publisher) {
-    clocked.forEach(metric -> renew(metric, total -> true));
+    privateMetrics.forEach(metric -> markDueIf(metric, total -> true));
     publish(now, publisher, false);
   }
 
@@ -132,54 +134,51 @@ public final class Combiner implements Durable {
     publish(now, publisher, true);
   }
 
-  private void publish(long now, Publisher publisher, boolean justEnded) {
-    for (Iterator<String> ids = withNews.iterator(); ids.hasNext(); ) {
+  private void publish(long now, Publisher publisher, boolean onlyEnded) {
+    for (Iterator<String> ids = due.iterator(); ids.hasNext(); ) {
       String id = ids.next();
       Total total = requireNonNull(totals.get(id));
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
       boolean ended = shards == null || shards.haveEnded(total.series);
-      if (justEnded && !ended) {
+      if (onlyEnded && !ended) {
         continue;
       }
       ids.remove();
       unsaved.add(id);
       if (shards != null) {
-        publisher.publish(total.next(shards, clocked.contains(id) ? now - now % beatMillis : now));
+        publisher.publish(
+            total.next(shards, privateMetrics.contains(id) ? now - now % intervalMillis : now));
       } else {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
-        header.changed();
+        header.markDirty();
       }
       if (ended) {
         totals.remove(id);
-        publisher.retire(total.series);
+        publisher.delete(total.series);
       }
     }
   }
 
-  private void renew(String metric, Predicate<Total> changes) {
-    totals
-        .subMap(metric, metric + Character.MAX_VALUE)
-        .forEach(
-            (id, total) -> {
-              if (total.series.metric().equals(metric) && changes.test(total)) {
-                markNews(id, total);
-              }
-            });
+  private void markDueIf(String metric, Predicate<Total> changes) {
+    for (Total total : totals.subMap(metric, metric + Character.MAX_VALUE).values()) {
+      if (total.series.metric().equals(metric) && changes.test(total)) {
+        markDue(total);
+      }
+    }
   }
 
-  private void markNews(String id, Total total) {
-    total.hasNews = true;
-    total.changed();
-    withNews.add(id);
-    unsaved.add(id);
+  private void markDue(Total total) {
+    total.markDirty();
+    due.add(total.id);
+    unsaved.add(total.id);
   }
 
   @Override
-  public Stored open(String id) {
+  public JournalEntry open(String id) {
     if (id.equals(HEADER)) {
       return header;
     }
-    Total total = new Total(Series.parse(id), 0);
+    Total total = new Total(id, 0, due);
     totals.put(id, total);
     return total;
   }
@@ -187,21 +186,21 @@ public final class Combiner implements Durable {
   @Override
   public void drop(String id) {
     totals.remove(id);
+    due.remove(id);
   }
 
   @Override
-  public void restored() {
-    withNews.clear();
-    totals.forEach(
-        (id, total) -> {
-          CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
-          // A metric that has moved to a narrower topic will never hear from its old shards again.
-          if (shards == null
-              || total.byShard.keySet().removeIf(shard -> shard >= shards.since.length)
-              || total.hasNews) {
-            markNews(id, total);
-          }
-        });
+  public void onRestored() {
+
+    for (Total total : totals.values()) {
+      CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
+      // A metric that has moved to a topic with fewer partitions gets no more reports from the
+      // rest.
+      if (shards == null
+          || total.byShard.keySet().removeIf(shard -> shard >= shards.since.length)) {
+        markDue(total);
+      }
+    }
   }
 
   @Override

@@ -1,8 +1,11 @@
 package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.serdes.Series;
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.AbstractEntry;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.topology.internal.messages.Doubt;
+import dev.holdfast.topology.internal.metric.WindowClock;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -22,9 +25,12 @@ import org.jspecify.annotations.Nullable;
  *   since (long), complete (boolean), expiry (long), since version 2: {@link Doubt}
  * </pre>
  */
-final class CombinerHeader extends SmallEntry {
+final class CombinerHeader extends AbstractEntry {
   private static final Format FORMAT = new Format("combiner header", 2);
 
+  private static final int MAX_SHARDS = 1 << 20;
+
+  /** One metric, with an element of each array for each shard. */
   static final class Shards {
     final long[] since;
     final boolean[] complete;
@@ -41,7 +47,7 @@ final class CombinerHeader extends SmallEntry {
 
     /** Whether every shard has made its last release of the series. */
     boolean haveEnded(Series series) {
-      return series.window() != null && series.window().end().toEpochMilli() <= leastExpiry();
+      return series.window() != null && series.window().end().toEpochMilli() <= minExpiry();
     }
 
     Optional<String> doubtAbout(Series series) {
@@ -52,7 +58,7 @@ final class CombinerHeader extends SmallEntry {
           .findFirst();
     }
 
-    long leastExpiry() {
+    long minExpiry() {
       return Arrays.stream(expiry).min().orElseThrow();
     }
 
@@ -70,9 +76,8 @@ final class CombinerHeader extends SmallEntry {
   /** New series count on from here, so that a metric which comes back never repeats a number. */
   long sequenceFloor;
 
-  @Override
-  public Format format() {
-    return FORMAT;
+  CombinerHeader() {
+    super(FORMAT);
   }
 
   @Override
@@ -98,7 +103,7 @@ final class CombinerHeader extends SmallEntry {
     metrics.replaceAll((name, shards) -> new Shards(shards.since.length));
     for (int count = in.readInt(); count > 0; count--) {
       String name = in.readUTF();
-      Shards stored = new Shards(Sealed.readCount(in, Total.MOST_SHARDS));
+      Shards stored = new Shards(Envelope.readCount(in, MAX_SHARDS));
       for (int shard = 0; shard < stored.since.length; shard++) {
         stored.since[shard] = in.readLong();
         stored.complete[shard] = in.readBoolean();

@@ -2,100 +2,87 @@ package dev.holdfast.topology.internal.engine;
 
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.sketches.ReachPlan;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Randomness;
-import dev.holdfast.sketches.internal.Sketch;
-import dev.holdfast.sketches.internal.Stored;
-import dev.holdfast.sketches.internal.reach.Ledger;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.sketches.shared.JournalEntry;
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
+import dev.holdfast.topology.internal.journal.JournaledState;
+import dev.holdfast.topology.internal.messages.Doubt;
+import dev.holdfast.topology.internal.messages.ReachReply;
+import dev.holdfast.topology.internal.messages.Report;
+import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
+import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
+import dev.holdfast.topology.internal.metric.MetricHeader;
+import dev.holdfast.topology.internal.metric.MetricKinds;
+import dev.holdfast.topology.internal.metric.MetricSpec;
+import dev.holdfast.topology.internal.metric.ReachQueries;
+import dev.holdfast.topology.internal.metric.ReleaseQueue;
+import dev.holdfast.topology.internal.metric.SeriesTable;
+import dev.holdfast.topology.internal.metric.ShardParts;
+import dev.holdfast.topology.internal.metric.Updater;
+import dev.holdfast.topology.internal.metric.WindowClock;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** All sketches of one partition of a stream. Both replay and the processors drive it. */
-public final class Shard implements Durable {
+/** All metrics of one partition of a stream. */
+public final class Shard implements JournaledState {
   private final int number;
-  private final Map<String, MetricShard> byName = new LinkedHashMap<>();
-  private final List<MetricShard> metrics;
-  private final List<WindowClock> clocks = new ArrayList<>();
-  private final Map<String, ReachShard> reaches = new HashMap<>();
+  private final ShardParts parts;
   private final ShardHeader header;
-  private final Consumer<Sketch> resetKey;
 
   public Shard(EventStream stream, int number, Randomness random, long now) {
     this.number = number;
+    this.parts = new ShardParts(now);
     for (Metric metric : stream.metrics()) {
-      MetricShard shard;
-      if (metric.plan() instanceof ReachPlan plan) {
-        Ledger ledger = new Ledger(plan, random);
-        shard =
-            new MetricShard(
-                metric, stream, number, () -> ledger.newSegment(stream.keepsKeys()), now);
-        reaches.put(
-            metric.name() + ReachShard.LEDGER_SUFFIX, new ReachShard(ledger, shard, number));
-      } else {
-        shard =
-            new MetricShard(metric, stream, number, Sketches.factory(metric, stream, random), now);
-      }
-      byName.put(metric.name(), shard);
-      if (shard.clock != null) {
-        clocks.add(shard.clock);
-      }
+      MetricSpec spec =
+          new MetricSpec(
+              metric.name(),
+              metric.groupBy(),
+              metric.windowing(),
+              metric.maxGroups(),
+              number,
+              stream.partitions(),
+              stream.keepsKeys(),
+              stream.input().isDebezium());
+      MetricKinds.of(metric.plan()).addTo(parts, spec, random);
     }
-    this.metrics = List.copyOf(byName.values());
-    ShardHeader created = new ShardHeader(byName, new Key(random));
-    this.header = created;
-    this.resetKey = sketch -> sketch.reset(created.key);
+    this.header = new ShardHeader(parts.headers, new KeyHasher(random));
   }
 
   /**
-   * Judges the time of an event that enters on this shard's partition, whichever shard applies it.
+   * Checks the time of an event that was read from this shard's partition, and advances stream
+   * time. This happens here even if another shard applies the event.
    *
    * @param timestamp the record's, or 0 if it has none
    * @throws Rejection if a windowed metric cannot take it
    */
   public void admit(Event event, long timestamp, long now) {
-    if (clocks.isEmpty() || event.op() == Event.Op.RESET) {
+    if (parts.clocks.isEmpty() || event.op() == Event.Op.RESET) {
       return;
     }
     long time = timeOf(event, timestamp);
-    clocks.forEach(clock -> clock.check(time, now));
-    clocks.forEach(clock -> clock.advance(time, now));
-    header.changed();
+    parts.clocks.forEach(clock -> clock.check(time, now));
+    parts.clocks.forEach(clock -> clock.advance(time, now));
+    header.markDirty();
   }
 
   /**
    * Applies an admitted event to all metrics.
    *
-   * @throws Rejection having applied it to none
+   * @throws Rejection if any of them cannot take it; none has then changed
    */
   public void apply(Event event, long timestamp) {
-    Key key = header.key.of(event.key());
-    if (event.op() == Event.Op.RESET) {
-      Consumer<Sketch> reset =
-          switch (event.scope()) {
-            case KEY -> resetKey;
-            case PREFIX -> sketch -> sketch.resetIf(text -> text.startsWith(event.key()));
-            case ALL -> Sketch::resetAll;
-          };
-      for (MetricShard metric : metrics) {
-        metric.reset(event, reset);
-      }
-      return;
+    long time = event.op() == Event.Op.RESET ? WindowClock.NEVER : timeOf(event, timestamp);
+    Updater.Update[] updates = new Updater.Update[parts.updaters.size()];
+    for (int i = 0; i < updates.length; i++) {
+      updates[i] = parts.updaters.get(i).prepare(event, time);
     }
-    long time = timeOf(event, timestamp);
-    for (MetricShard metric : metrics) {
-      metric.check(event, time);
-    }
-    for (MetricShard metric : metrics) {
-      metric.update(event, time, key);
+    KeyHasher key = header.hasher.of(event.key());
+    for (Updater.Update update : updates) {
+      update.apply(key);
     }
   }
 
@@ -105,90 +92,94 @@ public final class Shard implements Durable {
         : timestamp > 0 ? timestamp : WindowClock.NEVER;
   }
 
-  /** Releases what has news. */
+  /** Releases the series that have changed. */
   public void release(Consumer<Report> combiner) {
-    metrics.forEach(metric -> metric.release(combiner));
-  }
-
-  /** Marks the present metrics as having missed events. One that is added later starts clean. */
-  public void doubt(Doubt doubt) {
-    metrics.forEach(metric -> metric.doubt = doubt);
-    header.changed();
-    announce();
+    parts.releaseQueues.forEach(queue -> queue.release(combiner));
   }
 
   /** Makes the next release cover every series. */
-  public void announce() {
-    metrics.forEach(MetricShard::announce);
+  public void requestFullRelease() {
+    parts.releaseQueues.forEach(ReleaseQueue::requestFullRelease);
   }
 
-  /** Lets the clocks notice an idle partition. */
-  public void beat(long now) {
-    clocks.forEach(clock -> clock.beat(now));
+  /** Marks the present metrics as having missed events. One that is added later starts clean. */
+  public void markInDoubt(Doubt doubt) {
+    parts.headers.values().forEach(metric -> metric.doubt = doubt);
+    header.markDirty();
+    requestFullRelease();
+  }
+
+  /** Call it once per release interval, so that the clocks notice an idle partition. */
+  public void onTick(long now) {
+    parts.clocks.forEach(clock -> clock.onTick(now));
   }
 
   /**
-   * Tells the other shards how far this partition has got, and ends the windows all have passed.
+   * Tells the other shards how far this partition has got, and ends the windows that all have
+   * passed.
    */
   public void expire(Consumer<Horizon> otherShards, Consumer<Report> combiner) {
-    for (MetricShard metric : metrics) {
+    for (MetricHeader metric : parts.headers.values()) {
       long horizon = metric.clock == null ? WindowClock.NEVER : metric.clock.takeMovedHorizon();
       if (horizon != WindowClock.NEVER) {
-        header.changed();
-        otherShards.accept(new Horizon(metric.name(), number, horizon));
+        header.markDirty();
+        otherShards.accept(new Horizon(metric.spec.name(), number, horizon));
       }
-      metric.expire(combiner);
+    }
+    parts.releaseQueues.forEach(queue -> queue.expire(combiner));
+  }
+
+  public void onHorizon(Horizon horizon) {
+    MetricHeader metric = parts.headers.get(horizon.metric());
+    if (metric != null
+        && metric.clock != null
+        && metric.clock.onHorizon(horizon.partition(), horizon.time())) {
+      header.markDirty();
     }
   }
 
   /** The replies must commit together with this shard's state, which then holds their charges. */
   public void answer(ReachQuery query, long now, Consumer<ReachReply> replies) {
-    ReachShard reach = reaches.get(query.metric() + ReachShard.LEDGER_SUFFIX);
+    ReachQueries<?> reach = parts.reachQueries.get(ReachQueries.ledgerId(query.metric()));
     if (reach != null && now <= query.deadline()) {
-      reach.answer(query, header.key, now, replies);
-    }
-  }
-
-  public void hear(Horizon horizon) {
-    MetricShard metric = byName.get(horizon.metric());
-    if (metric != null
-        && metric.clock != null
-        && metric.clock.hear(horizon.partition(), horizon.time())) {
-      header.changed();
+      reach.answer(query, header.hasher, now, replies);
     }
   }
 
   @Override
-  public @Nullable Stored open(String id) {
+  public @Nullable JournalEntry open(String id) {
     if (id.equals(HEADER)) {
       return header;
     }
-    if (reaches.containsKey(id)) {
-      return reaches.get(id).ledger.cleared();
+    ReachQueries<?> reach = parts.reachQueries.get(id);
+    if (reach != null) {
+      reach.ledger().clear();
+      return reach.ledger();
     }
     Series series = Series.parse(id);
-    MetricShard metric = byName.get(series.metric());
-    return metric == null ? null : metric.open(series);
+    SeriesTable<?> table = parts.tables.get(series.metric());
+    return table == null ? null : table.open(series);
   }
 
   @Override
   public void drop(String id) {
     Series series = Series.parse(id);
-    Optional.ofNullable(byName.get(series.metric())).ifPresent(metric -> metric.drop(series));
+    Optional.ofNullable(parts.tables.get(series.metric())).ifPresent(table -> table.drop(series));
   }
 
   @Override
-  public void restored() {
-    metrics.forEach(MetricShard::restored);
+  public void onRestored() {
+    parts.tables.values().forEach(SeriesTable::onRestored);
+    requestFullRelease();
     if (header.outdated) {
-      header.changed();
+      header.markDirty();
     }
   }
 
   @Override
   public void drain(Changes changes) {
     changes.save(HEADER, header);
-    reaches.forEach((id, reach) -> changes.save(id, reach.ledger));
-    metrics.forEach(metric -> metric.drain(changes));
+    parts.reachQueries.forEach((id, reach) -> changes.save(id, reach.ledger()));
+    parts.tables.values().forEach(table -> table.drain(changes));
   }
 }

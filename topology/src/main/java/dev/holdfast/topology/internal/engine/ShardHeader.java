@@ -1,9 +1,13 @@
 package dev.holdfast.topology.internal.engine;
 
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Key;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.AbstractEntry;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.topology.StateMismatchException;
+import dev.holdfast.topology.internal.messages.Doubt;
+import dev.holdfast.topology.internal.metric.MetricHeader;
+import dev.holdfast.topology.internal.metric.WindowClock;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInput;
@@ -19,36 +23,36 @@ import java.util.Set;
  * What a shard stores beside its sketches.
  *
  * <pre>
- * fingerprint secret (2 longs) | count (int) | metric (UTF), definition (UTF), since (long),
+ * fingerprint secret (2 longs) | count (int) | metric (UTF), state id (UTF), since (long),
  *   clock length (int), {@link WindowClock}, since version 2: {@link Doubt}...
  * </pre>
+ *
+ * <p>Before version 3, the state id is in prose.
  */
-final class ShardHeader extends SmallEntry {
-  private static final Format FORMAT = new Format("shard header", 2);
+final class ShardHeader extends AbstractEntry {
+  private static final Format FORMAT = new Format("shard header", 3);
 
-  private final Map<String, MetricShard> metrics;
-  Key key;
+  private static final int MAX_CLOCK_BYTES = 1 << 20;
 
-  /** Whether the stored header lists other metrics than the configuration does. */
+  private final Map<String, MetricHeader> metrics;
+  KeyHasher hasher;
+
+  /** Whether the stored header has an older version, or other metrics than the configuration. */
   boolean outdated;
 
-  ShardHeader(Map<String, MetricShard> metrics, Key key) {
+  ShardHeader(Map<String, MetricHeader> metrics, KeyHasher hasher) {
+    super(FORMAT);
     this.metrics = metrics;
-    this.key = key;
-  }
-
-  @Override
-  public Format format() {
-    return FORMAT;
+    this.hasher = hasher;
   }
 
   @Override
   public void write(DataOutput out, boolean whole) throws IOException {
-    key.write(out);
+    hasher.write(out);
     out.writeInt(metrics.size());
-    for (MetricShard metric : metrics.values()) {
-      out.writeUTF(metric.name());
-      out.writeUTF(metric.definition());
+    for (MetricHeader metric : metrics.values()) {
+      out.writeUTF(metric.spec.name());
+      out.writeUTF(metric.stateId.toString());
       out.writeLong(metric.since);
       ByteArrayOutputStream clock = new ByteArrayOutputStream();
       if (metric.clock != null) {
@@ -62,29 +66,25 @@ final class ShardHeader extends SmallEntry {
 
   @Override
   public void read(DataInput in, int version) throws IOException {
-    key = Key.read(in);
+    hasher = KeyHasher.read(in);
     Set<String> names = new HashSet<>();
     for (int count = in.readInt(); count > 0; count--) {
       String name = in.readUTF();
-      String definition = in.readUTF();
+      String stored = in.readUTF();
       long since = in.readLong();
-      byte[] clock = new byte[Sealed.readCount(in, Total.MOST_SHARDS)];
+      byte[] clock = new byte[Envelope.readCount(in, MAX_CLOCK_BYTES)];
       in.readFully(clock);
       Doubt doubt = version < 2 ? null : Doubt.read(in);
       names.add(name);
-      MetricShard metric = metrics.get(name);
+      MetricHeader metric = metrics.get(name);
       if (metric == null) {
         continue;
       }
-      if (!metric.definition().equals(definition)) {
+      String configured = version < 3 ? metric.stateId.toProse() : metric.stateId.toString();
+      if (!configured.equals(stored)) {
         throw new StateMismatchException(
-            "the metric "
-                + name
-                + " is stored as ["
-                + definition
-                + "] but configured as ["
-                + metric.definition()
-                + "]. Change it back, give it a new name to count afresh beside the others, or run reset-state");
+            "the metric %s is stored as [%s] but configured as [%s]. Change it back, give it a new name to count afresh beside the others, or run reset-state"
+                .formatted(name, stored, configured));
       }
       metric.since = since;
       metric.doubt = doubt;
@@ -92,6 +92,6 @@ final class ShardHeader extends SmallEntry {
         metric.clock.read(new DataInputStream(new ByteArrayInputStream(clock)));
       }
     }
-    outdated = !names.equals(metrics.keySet());
+    outdated = version < FORMAT.version() || !names.equals(metrics.keySet());
   }
 }

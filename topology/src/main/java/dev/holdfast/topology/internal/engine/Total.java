@@ -3,8 +3,9 @@ package dev.holdfast.topology.internal.engine;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Sealed;
+import dev.holdfast.sketches.shared.AbstractEntry;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -17,13 +18,11 @@ import java.util.TreeMap;
  * One series in the combiner: the latest release of each shard that has any of its keys.
  *
  * <pre>
- * sequence (long) | has news (boolean) | count (int) | shard (int), release, since version 2: stale (boolean)...
+ * sequence (long) | due (boolean) | count (int) | shard (int), release, since version 2: stale (boolean)...
  * </pre>
  */
-final class Total extends SmallEntry {
+final class Total extends AbstractEntry {
   private static final Format FORMAT = new Format("total", 2);
-
-  static final int MOST_SHARDS = 1 << 20;
 
   private static final String STALE =
       "A shard's last release of this series may have been deleted before it was read.";
@@ -35,16 +34,22 @@ final class Total extends SmallEntry {
   final Set<Integer> stale = new HashSet<>();
 
   long sequence;
-  boolean hasNews;
 
-  Total(Series series, long sequence) {
-    this.series = series;
+  final String id;
+
+  /** The combiner's set of series to publish. Each total stores whether it is in it. */
+  private final Set<String> due;
+
+  Total(String id, long sequence, Set<String> due) {
+    super(FORMAT);
+    this.id = id;
+    this.series = Series.parse(id);
     this.sequence = sequence;
+    this.due = due;
   }
 
   Estimate next(CombinerHeader.Shards shards, long now) {
-    hasNews = false;
-    changed();
+    markDirty();
     Release sum = byShard.values().stream().reduce(Release.exactly(0), Release::plus);
     stale.retainAll(byShard.keySet());
     String doubt = shards.doubtAbout(series).orElse(stale.isEmpty() ? null : STALE);
@@ -53,18 +58,13 @@ final class Total extends SmallEntry {
   }
 
   @Override
-  public Format format() {
-    return FORMAT;
-  }
-
-  @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     out.writeLong(sequence);
-    out.writeBoolean(hasNews);
+    out.writeBoolean(due.contains(id));
     out.writeInt(byShard.size());
     for (Map.Entry<Integer, Release> shard : byShard.entrySet()) {
       out.writeInt(shard.getKey());
-      Sealed.writeRelease(out, shard.getValue());
+      Envelope.writeRelease(out, shard.getValue());
       out.writeBoolean(stale.contains(shard.getKey()));
     }
   }
@@ -72,10 +72,14 @@ final class Total extends SmallEntry {
   @Override
   public void read(DataInput in, int version) throws IOException {
     sequence = in.readLong();
-    hasNews = in.readBoolean();
+    if (in.readBoolean()) {
+      due.add(id);
+    } else {
+      due.remove(id);
+    }
     for (int count = in.readInt(); count > 0; count--) {
       int shard = in.readInt();
-      byShard.put(shard, Sealed.readRelease(in));
+      byShard.put(shard, Envelope.readRelease(in));
       if (version >= 2 && in.readBoolean()) {
         stale.add(shard);
       }

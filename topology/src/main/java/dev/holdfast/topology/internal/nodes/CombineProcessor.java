@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Json;
-import dev.holdfast.topology.internal.Layout;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.topology.internal.audit.Brokers;
 import dev.holdfast.topology.internal.audit.DeletionWatch;
 import dev.holdfast.topology.internal.audit.Loss;
 import dev.holdfast.topology.internal.engine.Combiner;
-import dev.holdfast.topology.internal.engine.Report;
+import dev.holdfast.topology.internal.messages.Report;
+import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -25,7 +25,7 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   static final String SINK = "holdfast-estimates-sink";
 
   /** The longest that the shards are given to commit a beat's releases. */
-  private static final Duration LONGEST_WAIT = Duration.ofSeconds(2);
+  private static final Duration MAX_WAIT = Duration.ofSeconds(2);
 
   private final Layout layout;
 
@@ -41,9 +41,9 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   public void init(ProcessorContext<byte[], byte[]> context) {
     super.init(context);
     estimates = new DeletionWatch(brokers, layout.estimatesTopic());
-    scheduleBeats(
+    scheduleTicks(
         layout.releaseEvery(),
-        Collections.min(List.of(layout.releaseEvery().dividedBy(2), LONGEST_WAIT)));
+        Collections.min(List.of(layout.releaseEvery().dividedBy(2), MAX_WAIT)));
   }
 
   @Override
@@ -58,29 +58,30 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
 
   @Override
   void onLoss(String topic, Loss loss) {
-    state.missedReports();
+    state.onMissedReports();
   }
 
   /** A series that does not change would be gone for good from a topic that is not compacted. */
   @Override
   void watch(long now) {
     if (estimates.hasDropped(now)) {
-      state.renewAll();
+      state.republishAll();
     }
   }
 
   @Override
-  void beat(long now) {
+  void onTick(long now) {
     state.publish(now, this);
   }
 
   @Override
   public void publish(Estimate estimate) {
-    send(SINK, estimate.series().key().getBytes(UTF_8), Json.bytes(EstimateJson.write(estimate)));
+    forwarder.send(
+        SINK, estimate.series().key().getBytes(UTF_8), Json.bytes(EstimateJson.write(estimate)));
   }
 
   @Override
-  public void retire(Series series) {
-    send(SINK, series.key().getBytes(UTF_8), null);
+  public void delete(Series series) {
+    forwarder.send(SINK, series.key().getBytes(UTF_8), null);
   }
 }

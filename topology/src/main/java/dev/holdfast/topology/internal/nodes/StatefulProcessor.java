@@ -4,7 +4,7 @@ import dev.holdfast.topology.internal.audit.Brokers;
 import dev.holdfast.topology.internal.audit.Loss;
 import dev.holdfast.topology.internal.audit.TaskAudit;
 import dev.holdfast.topology.internal.audit.TaskState;
-import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.store.JournaledStore;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * A processor that owns one {@link JournaledStore}, applies each record to it once, and acts on a
  * wall-clock beat.
  */
-abstract class StatefulProcessor<S extends Durable>
+abstract class StatefulProcessor<S extends JournaledState>
     implements Processor<byte[], byte[], byte[], byte[]> {
   private static final Duration WATCH_INTERVAL = Duration.ofSeconds(1);
 
@@ -37,6 +37,9 @@ abstract class StatefulProcessor<S extends Durable>
   ProcessorContext<byte[], byte[]> context;
 
   @SuppressWarnings("NullAway.Init")
+  Forwarder forwarder;
+
+  @SuppressWarnings("NullAway.Init")
   S state;
 
   @SuppressWarnings("NullAway.Init")
@@ -44,8 +47,6 @@ abstract class StatefulProcessor<S extends Durable>
 
   /** Null where there are no brokers. */
   private @Nullable TaskAudit audit;
-
-  private boolean sentSinceBeat;
 
   /** The map holds each source topic, with the most partitions that the state can take. */
   StatefulProcessor(String storeName, Brokers brokers, Map<String, Integer> maxPartitions) {
@@ -59,7 +60,8 @@ abstract class StatefulProcessor<S extends Durable>
   /** Takes a record that the state does not hold yet. */
   abstract void apply(Record<byte[], byte[]> record, RecordMetadata source);
 
-  abstract void beat(long now);
+  /** Runs once per release interval. */
+  abstract void onTick(long now);
 
   /** Records of the topic may have been missed. */
   abstract void onLoss(String topic, Loss loss);
@@ -75,6 +77,7 @@ abstract class StatefulProcessor<S extends Durable>
           "Holdfast needs processing.guarantee=exactly_once_v2, or a crash would tear its state");
     }
     this.context = context;
+    forwarder = new Forwarder(context);
     store = context.getStateStore(storeName);
     TaskState<S> stored = store.attach(context, () -> new TaskState<>(emptyState()));
     state = stored.engine();
@@ -110,28 +113,16 @@ abstract class StatefulProcessor<S extends Durable>
     schedules.add(new AlignedSchedule(context, interval, Duration.ZERO, action));
   }
 
-  final void scheduleBeats(Duration interval, Duration offset) {
-    schedules.add(
-        new AlignedSchedule(
-            context,
-            interval,
-            offset,
-            now -> {
-              if (mayRelease(now)) {
-                beat(now);
-              }
-              store.changed();
-              if (sentSinceBeat) {
-                sentSinceBeat = false;
-                context.commit();
-              }
-            }));
+  final void scheduleTicks(Duration interval, Duration offset) {
+    schedules.add(new AlignedSchedule(context, interval, offset, this::tick));
   }
 
-  /** Stamped with the present, since an event's own time could be past the topic's retention. */
-  final void send(String sink, byte @Nullable [] key, byte @Nullable [] value) {
-    sentSinceBeat = true;
-    context.forward(new Record<>(key, value, context.currentSystemTimeMs()), sink);
+  private void tick(long now) {
+    if (mayRelease(now)) {
+      onTick(now);
+    }
+    store.changed();
+    forwarder.commitIfSent();
   }
 
   @Override

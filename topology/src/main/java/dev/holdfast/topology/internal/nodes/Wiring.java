@@ -2,10 +2,11 @@ package dev.holdfast.topology.internal.nodes;
 
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Observer;
-import dev.holdfast.topology.internal.Layout;
 import dev.holdfast.topology.internal.audit.Brokers;
+import dev.holdfast.topology.internal.messages.Rerouted;
 import dev.holdfast.topology.internal.store.EstimateStore;
 import dev.holdfast.topology.internal.store.JournaledStore;
+import dev.holdfast.topology.shared.Layout;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.Set;
@@ -42,17 +43,6 @@ public final class Wiring {
   private static final StreamPartitioner<byte[], byte[]> FIRST_PARTITION =
       (topic, key, value, partitions) -> Optional.of(Set.of(0));
 
-  /** The names of one stream's sinks. */
-  record Names(String rejectedSink, String reroutedSink, String releasesSink, String repliesSink) {
-    Names(String prefix) {
-      this(
-          prefix + "-rejected-sink",
-          prefix + "-rerouted-sink",
-          prefix + "-releases-sink",
-          prefix + "-replies-sink");
-    }
-  }
-
   private Wiring() {}
 
   public static void add(Layout layout, Observer observer, Topology topology) {
@@ -82,7 +72,7 @@ public final class Wiring {
       Layout layout, EventStream stream, Observer observer, Brokers brokers, Topology topology) {
     String prefix = "holdfast-" + stream.topic();
     String shard = prefix + "-shard";
-    Names names = new Names(prefix);
+    ShardSinks.Names names = new ShardSinks.Names(prefix);
     addSource(topology, prefix + "-source", stream.topic(), ZERO_IF_MISSING);
     addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream), AS_PRODUCED);
     topology.addProcessor(
@@ -92,18 +82,13 @@ public final class Wiring {
         prefix + "-rerouted-source");
     JournaledStore.builders(Layout.sketchesStore(stream))
         .forEach(store -> topology.addStateStore(store, shard));
-    topology.addSink(names.rejectedSink(), stream.rejectedTopic(), TO_BYTES, TO_BYTES, shard);
+    topology.addSink(names.rejected(), stream.rejectedTopic(), TO_BYTES, TO_BYTES, shard);
     topology.addSink(
-        names.reroutedSink(),
-        layout.reroutedTopic(stream),
-        TO_BYTES,
-        TO_BYTES,
-        SHARD_IN_KEY,
-        shard);
+        names.rerouted(), layout.reroutedTopic(stream), TO_BYTES, TO_BYTES, SHARD_IN_KEY, shard);
     topology.addSink(
-        names.releasesSink(), layout.releasesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
+        names.releases(), layout.releasesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
     topology.addSink(
-        names.repliesSink(), layout.repliesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
+        names.replies(), layout.repliesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
   }
 
   private static void addCombiner(Layout layout, Brokers brokers, Topology topology) {

@@ -4,11 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Text;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Estimates;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -46,13 +44,10 @@ public final class EstimateStore implements StateStore, Estimates {
         }
       };
 
-  /** Shared by a metric's series, so that memory does not grow with their number. */
-  private static final int HISTORY_PER_METRIC = 4096;
-
   private static final Logger LOG = LoggerFactory.getLogger(EstimateStore.class);
 
   private final NavigableMap<String, Estimate> latest = new ConcurrentSkipListMap<>();
-  private final Map<String, Deque<Estimate>> history = new HashMap<>();
+  private final Map<String, History> history = new HashMap<>();
   private volatile boolean open;
 
   public static StoreBuilder<EstimateStore> builder() {
@@ -65,12 +60,7 @@ public final class EstimateStore implements StateStore, Estimates {
       if (value != null) {
         Estimate estimate = EstimateJson.read(value);
         latest.put(estimate.series().key(), estimate);
-        Deque<Estimate> recent =
-            history.computeIfAbsent(estimate.series().metric(), metric -> new ArrayDeque<>());
-        recent.addLast(estimate);
-        if (recent.size() > HISTORY_PER_METRIC) {
-          recent.removeFirst();
-        }
+        history.computeIfAbsent(estimate.series().metric(), metric -> new History()).add(estimate);
       } else if (key != null) {
         latest.remove(new String(key, UTF_8));
       }
@@ -94,8 +84,8 @@ public final class EstimateStore implements StateStore, Estimates {
 
   @Override
   public synchronized List<Estimate> history(String metric) {
-    Deque<Estimate> recent = history.get(metric);
-    return recent == null ? List.of() : List.copyOf(recent);
+    History recent = history.get(metric);
+    return recent == null ? List.of() : recent.snapshot();
   }
 
   @Override

@@ -3,7 +3,8 @@ package dev.holdfast.topology.internal.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.topology.StateMismatchException;
-import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.topology.internal.journal.Journal;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
@@ -21,10 +22,10 @@ import org.apache.kafka.streams.state.Stores;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A state store that holds a {@link Durable} as live objects, and logs its changes once per commit.
- * A built-in logged store that keeps nothing carries the records to and from the changelog.
+ * A state store that holds a {@link JournaledState} as live objects, and logs its changes once per
+ * commit. A built-in logged store that keeps nothing carries the records to and from the changelog.
  */
-public final class JournaledStore<S extends Durable> implements StateStore {
+public final class JournaledStore<S extends JournaledState> implements StateStore {
   /** How long the journal may hold an erased key, and likewise a segment and the log cleaner. */
   public static final Duration SCRUB_INTERVAL = Duration.ofHours(1);
 

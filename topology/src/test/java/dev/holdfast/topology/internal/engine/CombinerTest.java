@@ -10,6 +10,8 @@ import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.messages.Report;
+import dev.holdfast.topology.internal.metric.WindowClock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -29,7 +31,7 @@ class CombinerTest implements Combiner.Publisher {
   }
 
   @Override
-  public void retire(Series series) {
+  public void delete(Series series) {
     latest = null;
   }
 

@@ -1,7 +1,8 @@
 package dev.holdfast.topology.internal.store;
 
 import dev.holdfast.topology.internal.Fixture;
-import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.topology.internal.journal.Journal;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,7 +31,7 @@ public final class Changelog implements Journal.Log {
   }
 
   /** Restores into the state, and returns the journal that carries on from there. */
-  Journal restore(Durable state) {
+  Journal restore(JournaledState state) {
     Journal journal = new Journal(this);
     records.forEach((key, value) -> journal.restore(key.get(), value));
     journal.catchUp(state);
@@ -46,7 +47,7 @@ public final class Changelog implements Journal.Log {
         .toList();
   }
 
-  public static <S extends Durable> S restore(List<byte[]> recording, S state) {
+  public static <S extends JournaledState> S restore(List<byte[]> recording, S state) {
     Changelog changelog = new Changelog();
     for (int i = 0; i < recording.size(); i += 2) {
       changelog.put(recording.get(i), recording.get(i + 1));
@@ -55,7 +56,7 @@ public final class Changelog implements Journal.Log {
     return state;
   }
 
-  public static void assertRefusesDamage(List<byte[]> recording, Supplier<Durable> empty) {
+  public static void assertRefusesDamage(List<byte[]> recording, Supplier<JournaledState> empty) {
     for (int i = 1; i < recording.size(); i += 2) {
       int value = i;
       Fixture.assertRefusesDamage(

@@ -9,16 +9,16 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.Windowing;
 import dev.holdfast.topology.internal.Fixture;
 import dev.holdfast.topology.internal.engine.Combiner;
-import dev.holdfast.topology.internal.engine.Doubt;
-import dev.holdfast.topology.internal.engine.ReachReply;
-import dev.holdfast.topology.internal.engine.Report;
 import dev.holdfast.topology.internal.engine.Shard;
+import dev.holdfast.topology.internal.messages.Doubt;
+import dev.holdfast.topology.internal.messages.ReachReply;
+import dev.holdfast.topology.internal.messages.Report;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,7 +61,7 @@ class DoubtTest implements Combiner.Publisher {
   }
 
   @Override
-  public void retire(Series series) {}
+  public void delete(Series series) {}
 
   @Test
   void reachesSeriesThatDidNotChangeButNotWindowsThatCameLater() {
@@ -75,7 +75,7 @@ class DoubtTest implements Combiner.Publisher {
         .hasSize(2)
         .allMatch(estimate -> estimate.exact() && estimate.reason() == null);
 
-    shard.doubt(DOUBT);
+    shard.markInDoubt(DOUBT);
     release(shard, combiner);
     assertThat(latest.values())
         .extracting(Estimate::estimate, Estimate::status, Estimate::exact, Estimate::reason)
@@ -98,13 +98,13 @@ class DoubtTest implements Combiner.Publisher {
     release(shard, combiner);
     shard.apply(Event.inc("a", 1).withLabels(Map.of("c", "missed")), NOW);
     shard.release(report -> {});
-    combiner.missedReports();
+    combiner.onMissedReports();
     shard.apply(Event.inc("b", 1).withLabels(Map.of("c", "seen")), NOW);
     release(shard, combiner);
     assertThat(latest.values())
         .extracting(Estimate::status)
         .containsExactly(Estimate.Status.PARTIAL);
-    shard.announce();
+    shard.requestFullRelease();
     release(shard, combiner);
     assertThat(latest.values()).extracting(Estimate::exact).containsExactly(true, true);
   }
@@ -119,7 +119,7 @@ class DoubtTest implements Combiner.Publisher {
                     journal -> {
                       Shard shard = shard(stream(sum("old")));
                       shard.apply(Event.inc("a", 3), NOW);
-                      shard.doubt(DOUBT);
+                      shard.markInDoubt(DOUBT);
                       journal.drain(shard);
                     }));
     List<Report> reports = new ArrayList<>();
@@ -144,7 +144,7 @@ class DoubtTest implements Combiner.Publisher {
                       Combiner combiner = new Combiner(streams);
                       combiner.accept(report("lossy", DOUBT));
                       combiner.accept(report("whole", null));
-                      combiner.missedReports();
+                      combiner.onMissedReports();
                       journal.drain(combiner);
                     }));
     Combiner combiner = Changelog.restore(records, new Combiner(streams));

@@ -3,9 +3,9 @@ package dev.holdfast.topology.internal.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.holdfast.sketches.internal.Format;
-import dev.holdfast.sketches.internal.Stored;
-import dev.holdfast.topology.internal.engine.Durable;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.JournalEntry;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -18,7 +18,7 @@ class FormatVersionTest {
   private final Changelog changelog = new Changelog();
 
   /** An entry that always has changes, and notes the version of each write that it reads. */
-  private record Entry(Format format, List<Integer> versionsRead) implements Stored {
+  private record Entry(Format format, List<Integer> versionsRead) implements JournalEntry {
     Entry(int version) {
       this(new Format("entry", version), new ArrayList<>());
     }
@@ -45,12 +45,12 @@ class FormatVersionTest {
     }
 
     @Override
-    public void markStored() {}
+    public void markSaved() {}
   }
 
-  private record State(Entry header, Entry other) implements Durable {
+  private record State(Entry header, Entry other) implements JournaledState {
     @Override
-    public Stored open(String id) {
+    public JournalEntry open(String id) {
       return id.equals(HEADER) ? header : other;
     }
 
@@ -58,7 +58,7 @@ class FormatVersionTest {
     public void drop(String id) {}
 
     @Override
-    public void restored() {}
+    public void onRestored() {}
 
     @Override
     public void drain(Changes changes) {

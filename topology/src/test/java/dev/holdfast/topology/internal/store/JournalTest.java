@@ -9,12 +9,13 @@ import dev.holdfast.serdes.Event;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.StateMismatchException;
-import dev.holdfast.topology.internal.engine.Report;
 import dev.holdfast.topology.internal.engine.Shard;
+import dev.holdfast.topology.internal.journal.Journal;
+import dev.holdfast.topology.internal.messages.Report;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -116,7 +117,7 @@ class JournalTest {
                 changelog.restore(
                     shard(2, Metric.of("keys", SketchPlan.of(Statistic.distinct(), 0.1)))))
         .isInstanceOf(StateMismatchException.class)
-        .hasMessageContainingAll("error 0.05", "error 0.1", "reset-state");
+        .hasMessageContainingAll("error=0.05", "error=0.1", "reset-state");
     changelog.records.remove(Bytes.wrap("keys\0\0\0\0".getBytes(UTF_8)));
     assertThatThrownBy(() -> changelog.restore(shard(2, KEYS)))
         .hasMessageContaining("lacks a chunk");

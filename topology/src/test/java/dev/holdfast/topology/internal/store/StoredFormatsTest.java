@@ -9,20 +9,21 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.internal.EstimateJson;
-import dev.holdfast.serdes.internal.Routing;
+import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.Routing;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.ResettableSketch;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
-import dev.holdfast.sketches.internal.Randomness;
+import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.Windowing;
 import dev.holdfast.topology.internal.Fixture;
 import dev.holdfast.topology.internal.engine.Combiner;
-import dev.holdfast.topology.internal.engine.Report;
 import dev.holdfast.topology.internal.engine.Shard;
+import dev.holdfast.topology.internal.messages.Report;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -33,9 +34,11 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** What version 1 of each format stored must open, whole, for ever. */
+/** What each version of each format stored must always open, whole. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class StoredFormatsTest {
   private static final long DAY = Duration.ofDays(1).toMillis();
@@ -53,18 +56,22 @@ class StoredFormatsTest {
           .withPartitions(1)
           .withKeptKeys(true);
 
-  static Stream<Statistic> statistics() {
-    return Stream.of(Statistic.distinct(), Statistic.sum(), Statistic.log1p());
+  static Stream<Arguments> sketches() {
+    return Stream.of(
+        Arguments.of("v1", Statistic.distinct()),
+        Arguments.of("v1", Statistic.sum()),
+        Arguments.of("v1", Statistic.log1p()),
+        Arguments.of("v2", Statistic.sum()));
   }
 
   @ParameterizedTest
-  @MethodSource("statistics")
-  void aSampledSketch(Statistic statistic) {
+  @MethodSource("sketches")
+  void aSampledSketch(String version, Statistic statistic) {
     SketchPlan plan = SketchPlan.of(statistic, 0.9);
     int keys = 20_000;
     byte[] stored =
         Fixture.read(
-                "v1-sketch-" + statistic,
+                version + "-sketch-" + statistic,
                 () -> {
                   ResettableSketch sketch = ResettableSketch.seeded(plan, 1);
                   IntStream.range(0, keys).forEach(key -> sketch.increment("k" + key, 3));
@@ -79,14 +86,17 @@ class StoredFormatsTest {
     // Every stored fingerprint must still be that of its key.
     IntStream.range(0, keys).forEach(key -> sketch.reset("k" + key));
     assertThat(sketch.toBytes().length).isLessThan(300);
+    assertThatThrownBy(() -> ResettableSketch.fromBytes(plan.withShards(2), stored))
+        .hasMessageContaining("was saved as");
     Fixture.assertRefusesDamage(stored, bytes -> ResettableSketch.fromBytes(plan, bytes).release());
   }
 
-  @Test
-  void aShardsChangelog() {
+  @ParameterizedTest
+  @ValueSource(strings = {"v1-shard", "v3-shard"})
+  void aShardsChangelog(String fixture) {
     List<byte[]> records =
         Fixture.read(
-            "v1-shard",
+            fixture,
             () ->
                 Changelog.recording(
                     journal -> {
@@ -115,6 +125,11 @@ class StoredFormatsTest {
             tuple(NOW, Map.of(WINDOW, Release.exactly(56))));
     assertThatThrownBy(() -> shard.admit(Event.inc("k", 1), NOW - 3 * DAY, NOW))
         .hasMessageContaining("grace");
+    assertThatThrownBy(
+            () ->
+                Changelog.restore(
+                    records, new Shard(STREAM.withKeptKeys(false), 0, Randomness.secure(), 0)))
+        .isInstanceOf(StateMismatchException.class);
     Changelog.assertRefusesDamage(records, () -> new Shard(STREAM, 0, Randomness.seeded(1), 0));
   }
 
@@ -137,7 +152,7 @@ class StoredFormatsTest {
                       Combiner combiner = new Combiner(List.of(STREAM));
                       combiner.accept(report);
                       published(combiner);
-                      combiner.renewAll();
+                      combiner.republishAll();
                       journal.drain(combiner);
                     }));
     Instant now = Instant.ofEpochMilli(NOW);
@@ -189,7 +204,7 @@ class StoredFormatsTest {
           }
 
           @Override
-          public void retire(Series series) {}
+          public void delete(Series series) {}
         });
     return estimates;
   }

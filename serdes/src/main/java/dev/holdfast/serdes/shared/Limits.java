@@ -1,0 +1,24 @@
+package dev.holdfast.serdes.shared;
+
+import java.time.Duration;
+
+/** Bounds on one event, far above real use, that keep bad input from costing memory or time. */
+public final class Limits {
+  /** With our own envelope, this still fits a broker's default record size of 1 MiB. */
+  public static final int RECORD_BYTES = 1_000_000;
+
+  public static final int KEY_CHARS = 1024;
+  public static final int LABELS = 256;
+  public static final int LABEL_CHARS = 1024;
+  public static final int NESTING = 64;
+
+  /** How far ahead an event may be, which is more than any mistake of time zone. */
+  public static final long FUTURE_MILLIS = Duration.ofDays(1).toMillis();
+
+  private Limits() {}
+
+  public static Rejection exceeded(String what, int limit, String unit) {
+    return new Rejection(
+        Rejection.Reason.TOO_LARGE, what + " is past the limit of " + limit + " " + unit);
+  }
+}

@@ -1,0 +1,117 @@
+package dev.holdfast.serdes.shared;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.serdes.Event;
+import java.io.ByteArrayOutputStream;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Puts each event on its key's partition, in order, and if allowed joins them as JSON Lines. */
+public final class Packer {
+  /** Enough that Kafka's cost per record no longer shows. */
+  private static final int PACK_BYTES = 32 << 10;
+
+  private static final Executor AFTER_LINGER =
+      CompletableFuture.delayedExecutor(20, TimeUnit.MILLISECONDS);
+
+  private static final class Pack {
+    final ByteArrayOutputStream lines = new ByteArrayOutputStream();
+
+    /** The key of a lone event, which then makes an ordinary record. */
+    @Nullable String key;
+  }
+
+  private final Producer<byte[], byte[]> producer;
+  private final String topic;
+  private final List<Pack> packs;
+  private final int packBytes;
+  private Acknowledgements sent;
+  private boolean lingering;
+
+  public Packer(Producer<byte[], byte[]> producer, String topic, int partitions, boolean pack) {
+    this.producer = producer;
+    this.topic = topic;
+    this.packs = Stream.generate(Pack::new).limit(partitions).toList();
+    this.packBytes = pack ? PACK_BYTES : 0;
+    this.sent = new Acknowledgements(producer);
+  }
+
+  /** Sends the bytes, one line of JSON, that the event was parsed from. */
+  public synchronized void send(Event event, byte[] line) {
+    if (event.scope() != Event.Scope.KEY) {
+      broadcast(event, line);
+      return;
+    }
+    int partition = Routing.home(event.key(), packs.size());
+    Pack pack = packs.get(partition);
+    // Anything but a bare object, such as one behind a prefix, must travel alone to be recognised.
+    boolean alone = line.length >= packBytes || line[0] != '{' || line[line.length - 1] != '}';
+    if (alone || pack.lines.size() + line.length >= packBytes) {
+      close(partition);
+    }
+    pack.key = pack.lines.size() == 0 ? event.key() : null;
+    if (pack.key == null) {
+      pack.lines.write('\n');
+    }
+    pack.lines.writeBytes(line);
+    if (alone) {
+      close(partition);
+    } else if (!lingering) {
+      lingering = true;
+      AFTER_LINGER.execute(this::lingerEnds);
+    }
+  }
+
+  /** Written to every partition, a reset of many keys keeps its place among the other events. */
+  private void broadcast(Event event, byte[] line) {
+    closeAll();
+    for (int partition = 0; partition < packs.size(); partition++) {
+      // A compacted topic, as Debezium's often are, takes no record without a key.
+      ProducerRecord<byte[], byte[]> record =
+          new ProducerRecord<>(topic, partition, EventJson.write(event), line);
+      record.headers().add(Routing.BROADCAST_HEADER, new byte[0]);
+      sent.send(record);
+    }
+  }
+
+  /** Waits until Kafka has acknowledged everything so far. */
+  public synchronized void flush() {
+    closeAll();
+    sent.await();
+    sent = new Acknowledgements(producer);
+  }
+
+  private synchronized void lingerEnds() {
+    lingering = false;
+    try {
+      closeAll();
+    } catch (RuntimeException e) {
+      // The pack is still here, so the caller's next send or flush meets the same failure.
+    }
+  }
+
+  private void closeAll() {
+    IntStream.range(0, packs.size()).forEach(this::close);
+  }
+
+  private void close(int partition) {
+    Pack pack = packs.get(partition);
+    if (pack.lines.size() > 0) {
+      sent.send(
+          new ProducerRecord<>(
+              topic,
+              partition,
+              pack.key == null ? null : pack.key.getBytes(UTF_8),
+              pack.lines.toByteArray()));
+      pack.lines.reset();
+    }
+  }
+}

@@ -1,0 +1,20 @@
+package dev.holdfast.serdes.shared;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import org.apache.kafka.common.utils.Utils;
+
+/** Where a key's events meet. */
+public final class Routing {
+  /** Marks a reset of many keys that its producer has itself written to every partition. */
+  public static final String BROADCAST_HEADER = "holdfast.broadcast";
+
+  private Routing() {}
+
+  /**
+   * The partition that Java's default partitioner picks for this key. Stored state relies on it.
+   */
+  public static int home(String key, int partitions) {
+    return partitions == 1 ? 0 : Utils.toPositive(Utils.murmur2(key.getBytes(UTF_8))) % partitions;
+  }
+}

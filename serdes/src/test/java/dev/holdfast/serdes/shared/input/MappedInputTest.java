@@ -1,0 +1,87 @@
+package dev.holdfast.serdes.shared.input;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Rejection;
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class MappedInputTest {
+  private static final InputMapping ORDERS =
+      InputMapping.json()
+          .withKey("user.id")
+          .withDelta("amount")
+          .withTime("at")
+          .withLabels(List.of("country"))
+          .withOp("action", Map.of("created", Event.Op.SET, "deleted", Event.Op.RESET));
+
+  static Event parse(InputMapping mapping, String key, String value) {
+    return new EventReader(mapping).read(bytes(key), bytes(value));
+  }
+
+  private static byte[] bytes(String singleQuoted) {
+    return singleQuoted == null
+        ? null
+        : singleQuoted.replace('\'', '"').getBytes(StandardCharsets.ISO_8859_1);
+  }
+
+  @Test
+  void findsEachPart() {
+    assertThat(
+            parse(
+                ORDERS,
+                null,
+                "{'action':'Created','user':{'id':9007199254740993},'amount':'2.50','at':1769335200,'Country':'PT'}"))
+        .isEqualTo(
+            Event.set("9007199254740993", 2.5)
+                .withLabels(Map.of("country", "PT"))
+                .withTime(Instant.ofEpochSecond(1769335200)));
+    assertThat(parse(ORDERS, null, "{'action':'deleted','user.id':'007'}"))
+        .isEqualTo(Event.reset("007"));
+    assertThat(parse(ORDERS, "u1", "{'action':'deleted'}")).isEqualTo(Event.reset("u1"));
+    assertThat(parse(ORDERS, null, "{'op':'reset','prefix':'t7/'}"))
+        .isEqualTo(Event.resetPrefix("t7/"));
+    assertThat(parse(InputMapping.json().withKey("id").withOp(Event.Op.SET), null, "{'id':1.50}"))
+        .isEqualTo(Event.set("1.50", 1));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      {'action':'moved','user':{'id':1}}                | input.op.map has created, deleted
+      {'action':'created','user':{}}                    | "user.id"
+      {'action':'created','user':{'id':1},'at':0}       | "amount" is missing
+      {'action':'created','user':{'id':1},'amount':1}   | "at" is missing
+      {'action':'deleted','action':'created'}           | Duplicate field
+      """)
+  void rejectsWithTheField(String json, String cause) {
+    assertThatThrownBy(() -> parse(ORDERS, null, json))
+        .isInstanceOf(Rejection.class)
+        .hasMessageContaining(cause);
+  }
+
+  @Test
+  void readsJsonBehindASchemaRegistryPrefixAndNamesOtherFormats() {
+    for (InputMapping mapping : List.of(InputMapping.json(), InputMapping.json().withKey("key"))) {
+      assertThat(parse(mapping, null, "\0\0\0\0\u00c8{'key':'a'}")).isEqualTo(Event.inc("a", 1));
+      assertThatThrownBy(() -> parse(mapping, null, "\0\0\0\0\7\6u17\2"))
+          .hasMessageContaining("like Avro (or else Protobuf) with Schema Registry id 7");
+      assertThatThrownBy(() -> parse(mapping, null, "\0\0\0\0\7\0\n\3u17"))
+          .hasMessageContaining("like Protobuf");
+      assertThatThrownBy(() -> parse(mapping, null, "\n\3u17\20\1"))
+          .hasMessageContaining("like Protobuf");
+      assertThatThrownBy(() -> parse(mapping, null, "Obj\1\4")).hasMessageContaining("like Avro");
+    }
+  }
+}

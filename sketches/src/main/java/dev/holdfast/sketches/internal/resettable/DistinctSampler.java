@@ -1,0 +1,64 @@
+package dev.holdfast.sketches.internal.resettable;
+
+import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Randomness;
+import java.io.DataInput;
+import java.io.DataOutput;
+
+/**
+ * Algorithms 1 and 2 of the paper: each live key is held with probability 1 / scale.
+ *
+ * <p>Every insert drops the key and flips a new coin. Deciding by the key's hash would be cheaper,
+ * but what an attacker learned of a key would then stay true for ever.
+ */
+final class DistinctSampler extends Sampler {
+  /** The length that holds a point with probability 1 / scale. */
+  private double stride;
+
+  DistinctSampler(KeyTable table, double scale, Randomness random) {
+    super(table, scale, random);
+    stride = strideAt(scale);
+  }
+
+  private static double strideAt(double scale) {
+    return -Math.log1p(-1 / scale);
+  }
+
+  @Override
+  double size() {
+    return table.size();
+  }
+
+  @Override
+  void increment(KeyHasher key, double delta, double weight) {
+    gap -= stride;
+    if (gap > 0) {
+      reset(key);
+      return;
+    }
+    gap = random.nextExponential();
+    if (table.find(key.fingerprint()) == KeyTable.ABSENT) {
+      add(key);
+    }
+  }
+
+  @Override
+  void sampleTrueValues() {
+    thin(scale);
+  }
+
+  @Override
+  void thin(double factor) {
+    stride = strideAt(scale);
+    table.retain(slot -> random.nextOpenUnit() * factor < 1);
+  }
+
+  @Override
+  void forget(int slot) {}
+
+  @Override
+  void writeTotals(DataOutput out) {}
+
+  @Override
+  void readTotals(DataInput in) {}
+}

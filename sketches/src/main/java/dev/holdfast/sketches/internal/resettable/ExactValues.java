@@ -1,0 +1,91 @@
+package dev.holdfast.sketches.internal.resettable;
+
+import dev.holdfast.sketches.Statistic;
+import dev.holdfast.sketches.shared.KeyHasher;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/** Every live key with its true value: what a sketch holds until it is full. */
+final class ExactValues extends Sample {
+  /** The two-part total has some 106 bits, so past this fall it is counted afresh. */
+  private static final double DEEP_FALL = 0x1p-30;
+
+  private final Statistic statistic;
+  private double total;
+  private double roundedOff;
+  private double peak;
+
+  ExactValues(Statistic statistic, KeyTable table) {
+    super(table);
+    this.statistic = statistic;
+  }
+
+  @Override
+  double size() {
+    if (!table.hasValues()) {
+      return table.size();
+    }
+    if (total + roundedOff < peak * DEEP_FALL) {
+      total = 0;
+      roundedOff = 0;
+      peak = 0;
+      for (int slot = table.next(KeyTable.ABSENT);
+          slot != KeyTable.ABSENT;
+          slot = table.next(slot)) {
+        addToTotal(statistic.apply(table.value(slot)));
+      }
+    }
+    return table.size() == 0 ? 0 : total + roundedOff;
+  }
+
+  @Override
+  void increment(KeyHasher key, double delta, double weight) {
+    int slot = table.find(key.fingerprint());
+    if (slot == KeyTable.ABSENT) {
+      slot = add(key);
+      if (table.hasValues()) {
+        table.setValue(slot, delta);
+        addToTotal(weight);
+      }
+    } else if (table.hasValues()) {
+      forget(slot);
+      table.setValue(slot, table.value(slot) + delta);
+      addToTotal(statistic.apply(table.value(slot)));
+      touch(slot);
+    }
+  }
+
+  @Override
+  void forget(int slot) {
+    if (table.hasValues()) {
+      addToTotal(-statistic.apply(table.value(slot)));
+    }
+  }
+
+  /** Neumaier summation, so that small values survive a huge one that comes and goes. */
+  private void addToTotal(double term) {
+    double sum = total + term;
+    roundedOff += Math.abs(total) >= Math.abs(term) ? (total - sum) + term : (term - sum) + total;
+    total = sum;
+    peak = Math.max(peak, sum);
+  }
+
+  @Override
+  void writeTotals(DataOutput out) throws IOException {
+    if (table.hasValues()) {
+      out.writeDouble(total);
+      out.writeDouble(roundedOff);
+      out.writeDouble(peak);
+    }
+  }
+
+  @Override
+  void readTotals(DataInput in) throws IOException {
+    if (table.hasValues()) {
+      total = in.readDouble();
+      roundedOff = in.readDouble();
+      peak = in.readDouble();
+    }
+  }
+}

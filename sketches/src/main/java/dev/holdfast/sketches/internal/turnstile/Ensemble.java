@@ -1,0 +1,75 @@
+package dev.holdfast.sketches.internal.turnstile;
+
+import dev.holdfast.sketches.Tracker;
+import dev.holdfast.sketches.shared.Randomness;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.DoublePredicate;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/**
+ * Independent copies of a tracker that are heard through private votes and medians alone.
+ *
+ * <p>It also serves as toggle difference estimators. For AMS, the change 2&lt;u, w&gt; + |w|^2
+ * since enabling is |u + w|^2 - |u|^2, so each copy keeps its estimate from then, and not its
+ * counters.
+ */
+final class Ensemble {
+  /** Epsilon times the number of copies. Noise overturns a unanimous vote once in 400,000. */
+  private static final double VOTE_STRENGTH = 100;
+
+  /** A median that misses all copies could be any number at all, so that is below one in 10^10. */
+  private static final double MEDIAN_STRENGTH = 160;
+
+  final List<Tracker> copies;
+  private final double[] atEnabling;
+  private final double resolution;
+  private final Randomness random;
+  private final AboveThreshold majority;
+
+  Ensemble(List<Tracker> copies, double error, Randomness random) {
+    this.copies = copies;
+    this.atEnabling = new double[copies.size()];
+    this.resolution = error / 40;
+    this.random = random;
+    this.majority = new AboveThreshold(copies.size() / 2.0, VOTE_STRENGTH / copies.size(), random);
+  }
+
+  /** From now on, each copy speaks of the change since this moment. */
+  void enable() {
+    Arrays.setAll(atEnabling, i -> copies.get(i).estimate());
+  }
+
+  /** Whether it holds for most copies' estimates, each added to the offset. */
+  boolean mostly(double offset, DoublePredicate test) {
+    return majority.isPassedBy(estimates(offset).filter(test).count());
+  }
+
+  double median(double offset) {
+    return PrivateMedian.of(
+        estimates(offset).toArray(), resolution, MEDIAN_STRENGTH / copies.size(), random);
+  }
+
+  private DoubleStream estimates(double offset) {
+    return IntStream.range(0, copies.size())
+        .mapToDouble(i -> offset + copies.get(i).estimate() - atEnabling[i]);
+  }
+
+  void write(DataOutput out) throws IOException {
+    majority.write(out);
+    for (double estimate : atEnabling) {
+      out.writeDouble(estimate);
+    }
+  }
+
+  void read(DataInput in) throws IOException {
+    majority.read(in);
+    for (int i = 0; i < atEnabling.length; i++) {
+      atEnabling[i] = in.readDouble();
+    }
+  }
+}

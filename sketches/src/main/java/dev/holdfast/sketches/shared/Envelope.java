@@ -1,0 +1,141 @@
+package dev.holdfast.sketches.shared;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdfast.sketches.Release;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInput;
+import java.io.DataInputStream;
+import java.io.DataOutput;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedOutputStream;
+
+/**
+ * The envelope of every binary format that Holdfast stores.
+ *
+ * <pre>
+ * the {@link Format}'s version (1 byte) | body | CRC-32C of version and body (4 bytes, big-endian)
+ * </pre>
+ */
+public final class Envelope {
+  /** Writes a body. */
+  public interface BodyWriter {
+    void write(DataOutputStream out) throws IOException;
+  }
+
+  /** Reads a body that was written in the given version of its format. */
+  public interface BodyReader<T> {
+    T read(DataInputStream in, int version) throws IOException;
+  }
+
+  private Envelope() {}
+
+  public static byte[] wrap(Format format, BodyWriter body) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    CheckedOutputStream checked = new CheckedOutputStream(bytes, new CRC32C());
+    try (DataOutputStream out = new DataOutputStream(checked)) {
+      out.writeByte(format.version());
+      body.write(out);
+      out.writeInt((int) checked.getChecksum().getValue());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
+  }
+
+  /**
+   * Checks the envelope and reads the body.
+   *
+   * @throws IllegalArgumentException if the bytes cannot be trusted
+   */
+  public static <T> T unwrap(Format format, byte[] bytes, BodyReader<T> body) {
+    int end = bytes.length - Integer.BYTES;
+    if (end < 1) {
+      throw new IllegalArgumentException("the stored " + format.name() + " is cut short");
+    }
+    int version = format.require(versionOf(bytes));
+    CRC32C checksum = new CRC32C();
+    checksum.update(bytes, 0, end);
+    if ((int) checksum.getValue() != ByteBuffer.wrap(bytes).getInt(end)) {
+      throw new IllegalArgumentException("the stored " + format.name() + " has a bad checksum");
+    }
+    return read(format, version, new ByteArrayInputStream(bytes, 1, end - 1), body);
+  }
+
+  /** The version that the bytes claim, unchecked; 0 if there are none. */
+  public static int versionOf(byte[] bytes) {
+    return bytes.length == 0 ? 0 : bytes[0] & 0xff;
+  }
+
+  /** Reads a body whose envelopes were already checked. */
+  public static <T> T read(Format format, int version, InputStream bytes, BodyReader<T> body) {
+    try {
+      return body.read(new DataInputStream(bytes), version);
+    } catch (IOException e) {
+      throw new IllegalArgumentException(
+          "the stored "
+              + format.name()
+              + " is damaged: "
+              + requireNonNullElse(e.getMessage(), "it ends early"),
+          e);
+    }
+  }
+
+  /** Reads a count, refusing one that would make the reader allocate past reason. */
+  public static int readCount(DataInput in, long max) throws IOException {
+    int count = in.readInt();
+    if (count < 0 || count > max) {
+      throw new IOException("a count of " + count + " is out of range");
+    }
+    return count;
+  }
+
+  public static void writeTexts(DataOutput out, List<String> texts) throws IOException {
+    out.writeInt(texts.size());
+    for (String text : texts) {
+      out.writeUTF(text);
+    }
+  }
+
+  public static List<String> readTexts(DataInput in) throws IOException {
+    List<String> texts = new ArrayList<>();
+    for (int count = in.readInt(); count > 0; count--) {
+      texts.add(in.readUTF());
+    }
+    return texts;
+  }
+
+  /** A kind byte (1 exact; else 0, 2 or 3 by budget), the value, and unless exact, the bounds. */
+  public static void writeRelease(DataOutput out, Release release) throws IOException {
+    out.writeByte(
+        release.exact()
+            ? 1
+            : switch (release.budget()) {
+              case INTACT -> 0;
+              case LOW -> 2;
+              case SPENT -> 3;
+            });
+    out.writeDouble(release.value());
+    if (!release.exact()) {
+      out.writeDouble(release.bias());
+      out.writeDouble(release.deviation());
+    }
+  }
+
+  public static Release readRelease(DataInput in) throws IOException {
+    byte kind = in.readByte();
+    Release.Budget budget =
+        kind == 3 ? Release.Budget.SPENT : kind == 2 ? Release.Budget.LOW : Release.Budget.INTACT;
+    return kind == 1
+        ? Release.exactly(in.readDouble())
+        : new Release(in.readDouble(), in.readDouble(), in.readDouble(), false, budget);
+  }
+}

@@ -1,0 +1,38 @@
+package dev.holdfast.sketches.shared;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.List;
+import java.util.Locale;
+
+/** Numbers for people to read, the same in every locale. */
+public final class Figures {
+  private Figures() {}
+
+  public static String count(long count) {
+    return String.format(Locale.ROOT, "%,d", count);
+  }
+
+  public static String count(double count) {
+    return String.format(Locale.ROOT, Math.abs(count) < 1e15 ? "%,.0f" : "%.3g", count);
+  }
+
+  public static String span(double seconds) {
+    return seconds < 120
+        ? String.format(Locale.ROOT, "%.1f seconds", seconds)
+        : seconds < 172_800
+            ? String.format(Locale.ROOT, "%.2f hours", seconds / 3600)
+            : String.format(Locale.ROOT, "%,.1f days", seconds / 86_400);
+  }
+
+  public static String percent(double share) {
+    return new BigDecimal(100 * share, new MathContext(3)).stripTrailingZeros().toPlainString()
+        + "%";
+  }
+
+  public static String bytes(long bytes) {
+    int thousands = (int) Math.max(0, Math.min(4, Math.log10((double) bytes) / 3));
+    String unit = List.of("B", "kB", "MB", "GB", "TB").get(thousands);
+    return String.format(Locale.ROOT, "%,.1f %s", bytes / Math.pow(1000, thousands), unit);
+  }
+}

@@ -1,0 +1,20 @@
+package dev.holdfast.sketches.shared;
+
+import java.util.function.Supplier;
+
+/** Gives other modules the protected methods of {@link AbstractPlan}. */
+public final class Plans {
+  private Plans() {}
+
+  public static StateId stateId(AbstractPlan<?> plan) {
+    return plan.stateId();
+  }
+
+  public static <S> Supplier<S> factory(AbstractPlan<S> plan, Randomness random) {
+    return plan.factory(random);
+  }
+
+  public static void requireFeasible(AbstractPlan<?> plan) {
+    plan.requireFeasible();
+  }
+}

@@ -1,0 +1,11 @@
+package dev.holdfast.sketches.shared;
+
+import dev.holdfast.sketches.Release;
+
+/** A sketch that has one value to publish. */
+public interface ReleasingSketch extends Sketch {
+  /** Whether a release may differ from the last one. This must depend only on public data. */
+  boolean needsRelease();
+
+  Release release();
+}

@@ -1,0 +1,59 @@
+package dev.holdfast.topology.internal.journal;
+
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+
+/** Cuts one write into sealed chunks, and hands each on as it fills, so none is held whole. */
+final class ChunkWriter extends OutputStream {
+  /** A quarter of a broker's default record size. */
+  static final int CHUNK_BYTES = 256 << 10;
+
+  /** About what Kafka adds to a record, so that many tiny writes also lead to a whole write. */
+  private static final int RECORD_OVERHEAD = 64;
+
+  private final Format format;
+  private final ByteBuffer buffer;
+  private final Consumer<byte[]> chunks;
+
+  /** The buffer is lent, since most writes are small and many. */
+  ChunkWriter(Format format, ByteBuffer buffer, Consumer<byte[]> chunks) {
+    this.format = format;
+    this.buffer = buffer.clear();
+    this.chunks = chunks;
+  }
+
+  @Override
+  public void write(int b) {
+    if (!buffer.hasRemaining()) {
+      finishChunk();
+    }
+    buffer.put((byte) b);
+  }
+
+  @Override
+  public void write(byte[] bytes, int offset, int length) {
+    for (int done = 0; done < length; ) {
+      if (!buffer.hasRemaining()) {
+        finishChunk();
+      }
+      int count = Math.min(length - done, buffer.remaining());
+      buffer.put(bytes, offset + done, count);
+      done += count;
+    }
+  }
+
+  /** What the chunk takes up in the changelog. */
+  static long weightOf(byte[] chunk) {
+    return (long) chunk.length + RECORD_OVERHEAD;
+  }
+
+  void finishChunk() {
+    chunks.accept(
+        Envelope.wrap(
+            format, out -> out.write(buffer.array(), buffer.arrayOffset(), buffer.position())));
+    buffer.clear();
+  }
+}

@@ -1,0 +1,113 @@
+package dev.holdfast.topology.internal.messages;
+
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
+import dev.holdfast.topology.internal.messages.ShardMessage.Input;
+import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
+import java.io.DataInputStream;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The messages on the rerouted topic. An input crosses it unparsed, so that the shard at the other
+ * end can still reject the very bytes that were produced.
+ *
+ * <pre>
+ * 0 | partition (int) | offset (long) | line (int) | timestamp (long) |
+ *   key, value: length (int, -1 for null), bytes
+ * 1 | metric (UTF) | partition (int) | horizon (long)
+ * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
+ * </pre>
+ */
+public final class Rerouted {
+  private static final Format FORMAT = new Format("rerouted record", 1);
+
+  private static final int INPUT = 0;
+  private static final int HORIZON = 1;
+  private static final int QUERY = 2;
+
+  private Rerouted() {}
+
+  public static byte[] write(Input input) {
+    return Envelope.wrap(
+        FORMAT,
+        out -> {
+          out.writeByte(INPUT);
+          out.writeInt(input.partition());
+          out.writeLong(input.offset());
+          out.writeInt(input.line());
+          out.writeLong(input.timestamp());
+          writeBytes(out, input.key());
+          writeBytes(out, input.value());
+        });
+  }
+
+  public static byte[] write(Horizon horizon) {
+    return Envelope.wrap(
+        FORMAT,
+        out -> {
+          out.writeByte(HORIZON);
+          out.writeUTF(horizon.metric());
+          out.writeInt(horizon.partition());
+          out.writeLong(horizon.time());
+        });
+  }
+
+  public static byte[] write(ReachQuery query) {
+    return Envelope.wrap(
+        FORMAT,
+        out -> {
+          out.writeByte(QUERY);
+          out.writeLong(query.id());
+          out.writeUTF(query.metric());
+          out.writeLong(query.deadline());
+          Envelope.writeTexts(out, query.segments());
+        });
+  }
+
+  /**
+   * An input's original timestamp, which puts it in its place among the other partition's records.
+   */
+  public static long timestampOf(byte @Nullable [] bytes, long otherwise) {
+    int at = 2 + Integer.BYTES + Long.BYTES + Integer.BYTES;
+    return bytes != null && bytes.length >= at + Long.BYTES && bytes[1] == INPUT
+        ? ByteBuffer.wrap(bytes).getLong(at)
+        : otherwise;
+  }
+
+  public static ShardMessage read(byte[] bytes) {
+    return Envelope.unwrap(FORMAT, bytes, (in, version) -> readBody(in));
+  }
+
+  private static ShardMessage readBody(DataInputStream in) throws IOException {
+    return switch (in.readByte()) {
+      case INPUT ->
+          new Input(
+              in.readInt(),
+              in.readLong(),
+              in.readInt(),
+              in.readLong(),
+              readBytes(in),
+              readBytes(in));
+      case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
+      case QUERY ->
+          new ReachQuery(in.readLong(), in.readUTF(), in.readLong(), Envelope.readTexts(in));
+      default -> throw new IOException("its kind is unknown");
+    };
+  }
+
+  private static void writeBytes(DataOutput out, byte @Nullable [] bytes) throws IOException {
+    out.writeInt(bytes == null ? -1 : bytes.length);
+    if (bytes != null) {
+      out.write(bytes);
+    }
+  }
+
+  private static byte @Nullable [] readBytes(DataInputStream in) throws IOException {
+    int length = in.readInt();
+    return length < 0 ? null : in.readNBytes(length);
+  }
+}

@@ -1,0 +1,49 @@
+package dev.holdfast.topology.internal.metric;
+
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.shared.Randomness;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Everything in which one kind of metric differs from another: its ops, its checks, and the parts
+ * that it is built from. A check of the configuration throws {@link IllegalArgumentException}.
+ */
+public sealed interface MetricKind permits TotalKind, ReachKind, SecondMomentKind, PrivateKind {
+  UpdateModel model();
+
+  /** The plan of one shard of a stream. */
+  Plan planFor(int shards, boolean keepsKeys);
+
+  /** Builds the metric on one shard. */
+  void addTo(ShardParts parts, MetricSpec spec, Randomness random);
+
+  /** Whether its releases are differentially private, so that nothing else may show its data. */
+  default boolean isPrivate() {
+    return false;
+  }
+
+  /** Whether it answers queries instead of being published. */
+  default boolean isQueried() {
+    return false;
+  }
+
+  /** Checks the plan, and the series that the metric is split into. */
+  default void checkMetric(List<String> groupBy, boolean windowed) {}
+
+  /** Checks that the named metric may be one of so many on its stream. */
+  default void checkStream(String name, int metrics) {}
+
+  /** Throws a {@link Rejection} for an event that no state of the metric could take. */
+  default void checkEvent(Event event) {
+    model().check(event.op());
+  }
+
+  /** Lines for {@code holdfast plan} that depend on how often it is released. */
+  default Map<String, String> describe(Duration releaseEvery) {
+    return Map.of();
+  }
+}

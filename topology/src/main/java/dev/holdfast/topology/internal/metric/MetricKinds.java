@@ -1,0 +1,25 @@
+package dev.holdfast.topology.internal.metric;
+
+import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.PrivateDistinctPlan;
+import dev.holdfast.sketches.ReachPlan;
+import dev.holdfast.sketches.SecondMomentPlan;
+import dev.holdfast.sketches.SketchPlan;
+
+/** Finds the kind of a plan. */
+public final class MetricKinds {
+  private MetricKinds() {}
+
+  public static MetricKind of(Plan plan) {
+    if (plan instanceof SketchPlan total) {
+      return new TotalKind(total);
+    }
+    if (plan instanceof ReachPlan reach) {
+      return new ReachKind(reach);
+    }
+    if (plan instanceof SecondMomentPlan moment) {
+      return new SecondMomentKind(moment);
+    }
+    return new PrivateKind((PrivateDistinctPlan) plan);
+  }
+}

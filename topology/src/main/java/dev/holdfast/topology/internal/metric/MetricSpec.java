@@ -1,0 +1,20 @@
+package dev.holdfast.topology.internal.metric;
+
+import dev.holdfast.topology.Windowing;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The settings of one metric on one shard, apart from its plan.
+ *
+ * @param isTable whether each event is the new state of a row, which is then in no other group
+ */
+public record MetricSpec(
+    String name,
+    List<String> groupBy,
+    Optional<Windowing> windowing,
+    int maxGroups,
+    int shard,
+    int shards,
+    boolean keepsKeys,
+    boolean isTable) {}

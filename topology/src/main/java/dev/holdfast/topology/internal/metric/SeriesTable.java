@@ -1,0 +1,232 @@
+package dev.holdfast.topology.internal.metric;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.shared.Names;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.sketches.shared.JournalEntry;
+import dev.holdfast.sketches.shared.Sketch;
+import dev.holdfast.topology.internal.journal.JournaledState;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** One metric's series on one shard: a sketch for each group in each retained window. */
+public final class SeriesTable<S extends Sketch> {
+  final MetricHeader header;
+
+  private final MetricSpec spec;
+  private final WindowAssigner windows;
+  private final Supplier<S> sketches;
+
+  /** By window end, and then by label values. */
+  private final NavigableMap<Long, Map<List<String>, SeriesEntry<S>>> byWindow = new TreeMap<>();
+
+  // These are queues so that a commit costs nothing for an idle group.
+  private final List<SeriesEntry<S>> unsaved = new ArrayList<>();
+  private final List<String> deleted = new ArrayList<>();
+
+  /** The only series of a metric with neither groups nor windows, which needs no lookup. */
+  private @Nullable SeriesEntry<S> sole;
+
+  private Consumer<SeriesEntry<S>> listener = series -> {};
+
+  SeriesTable(MetricHeader header, Supplier<S> sketches) {
+    this.header = header;
+    this.spec = header.spec;
+    this.windows = header.clock == null ? new WindowAssigner.Global() : header.clock.windows();
+    this.sketches = sketches;
+    if (header.clock == null && spec.groupBy().isEmpty()) {
+      onChange(newSeries(WindowAssigner.Global.END, List.of()));
+    }
+  }
+
+  /** Has the listener called after each change to a series. */
+  void listen(Consumer<SeriesEntry<S>> listener) {
+    this.listener = listener;
+  }
+
+  /**
+   * Finds the event's series, and checks that it can take the event. A new series joins the table
+   * only in {@link #onChange}, so a rejection by another metric leaves nothing behind.
+   *
+   * @throws Rejection if it cannot
+   */
+  SeriesEntry<S> prepare(Event event, long time) {
+    SeriesEntry<S> series = sole != null ? sole : findOrCreate(groupOf(event.labels()), time);
+    if (!series.sketch.accepts(event.delta())) {
+      throw new Rejection(
+          Rejection.Reason.BAD_DELTA, "adding " + event.delta() + " could overflow " + spec.name());
+    }
+    return series;
+  }
+
+  private SeriesEntry<S> findOrCreate(List<String> group, long time) {
+    if (header.clock != null) {
+      header.clock.requireRetained(time);
+    }
+    long end = windows.endOf(time);
+    Map<List<String>, SeriesEntry<S>> groups = groupsIn(end);
+    SeriesEntry<S> found = groups.get(group);
+    if (found == null && groups.size() >= spec.maxGroups()) {
+      throw new Rejection(
+          Rejection.Reason.TOO_MANY_GROUPS,
+          spec.name() + " already has its max_groups of " + spec.maxGroups() + " on this shard");
+    }
+    return found != null ? found : newSeries(end, group);
+  }
+
+  /** Call it after changing a series' sketch. */
+  void onChange(SeriesEntry<S> series) {
+    if (!series.inTable) {
+      add(series);
+    }
+    listener.accept(series);
+    queueToSave(series);
+  }
+
+  /** Changes every series, in every window, whose group agrees with the labels that are given. */
+  void updateMatching(Map<String, String> labels, Consumer<S> change) {
+    if (sole != null) {
+      update(sole, change);
+      return;
+    }
+    List<String> given = groupOf(labels);
+    if (given.contains("")) {
+      updateGroups(group -> agrees(group, given), change);
+      return;
+    }
+    for (Map<List<String>, SeriesEntry<S>> groups : byWindow.values()) {
+      SeriesEntry<S> series = groups.get(given);
+      if (series != null) {
+        update(series, change);
+      }
+    }
+  }
+
+  void updateGroups(Predicate<List<String>> chosen, Consumer<S> change) {
+    for (Map<List<String>, SeriesEntry<S>> groups : byWindow.values()) {
+      for (SeriesEntry<S> series : groups.values()) {
+        if (chosen.test(series.group)) {
+          update(series, change);
+        }
+      }
+    }
+  }
+
+  private void update(SeriesEntry<S> series, Consumer<S> change) {
+    change.accept(series.sketch);
+    onChange(series);
+  }
+
+  private static boolean agrees(List<String> group, List<String> given) {
+    for (int i = 0; i < given.size(); i++) {
+      if (!given.get(i).isEmpty() && !given.get(i).equals(group.get(i))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** A label that is absent has the value "". */
+  private List<String> groupOf(Map<String, String> labels) {
+    String[] values = new String[spec.groupBy().size()];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = requireNonNullElse(Names.find(labels, spec.groupBy().get(i)), "");
+    }
+    return List.of(values);
+  }
+
+  Map<List<String>, SeriesEntry<S>> groupsIn(long windowEnd) {
+    return byWindow.getOrDefault(windowEnd, Map.of());
+  }
+
+  /** The series whose windows end at or before the given time. */
+  List<SeriesEntry<S>> endingBy(long time) {
+    return byWindow.headMap(time, true).values().stream()
+        .flatMap(groups -> groups.values().stream())
+        .toList();
+  }
+
+  List<SeriesEntry<S>> all() {
+    return endingBy(WindowAssigner.Global.END);
+  }
+
+  /** Removes those series, from storage too. */
+  void deleteEndingBy(long time) {
+    endingBy(time).forEach(series -> deleted.add(series.id));
+    byWindow.headMap(time, true).clear();
+    unsaved.removeIf(series -> series.windowEnd <= time);
+  }
+
+  private SeriesEntry<S> newSeries(long end, List<String> group) {
+    Map<String, String> labels = new HashMap<>();
+    IntStream.range(0, group.size()).forEach(i -> labels.put(spec.groupBy().get(i), group.get(i)));
+    String id = new Series(spec.name(), labels, windows.windowEndingAt(end)).key();
+    return new SeriesEntry<>(id, end, group, sketches.get());
+  }
+
+  private void add(SeriesEntry<S> series) {
+    series.inTable = true;
+    byWindow.computeIfAbsent(series.windowEnd, absent -> new HashMap<>()).put(series.group, series);
+    sole = header.clock == null && series.group.isEmpty() ? series : null;
+  }
+
+  private void queueToSave(SeriesEntry<S> series) {
+    if (!series.queuedToSave && series.sketch.isDirty()) {
+      series.queuedToSave = true;
+      unsaved.add(series);
+    }
+  }
+
+  // The rest is this metric's part of the shard's JournaledState.
+
+  public JournalEntry open(Series stored) {
+    SeriesEntry<S> series = newSeries(endOf(stored), groupOf(stored.group()));
+    add(series);
+    return series.sketch;
+  }
+
+  public void drop(Series stored) {
+    byWindow.computeIfPresent(
+        endOf(stored),
+        (end, groups) -> {
+          groups.remove(groupOf(stored.group()));
+          return groups.isEmpty() ? null : groups;
+        });
+  }
+
+  private static long endOf(Series series) {
+    return series.window() == null
+        ? WindowAssigner.Global.END
+        : series.window().end().toEpochMilli();
+  }
+
+  public void onRestored() {
+    unsaved.clear();
+    for (SeriesEntry<S> series : all()) {
+      series.queuedToSave = false;
+      queueToSave(series);
+    }
+  }
+
+  public void drain(JournaledState.Changes changes) {
+    deleted.forEach(changes::delete);
+    deleted.clear();
+    for (SeriesEntry<S> series : unsaved) {
+      series.queuedToSave = false;
+      changes.save(series.id, series.sketch);
+    }
+    unsaved.clear();
+  }
+}

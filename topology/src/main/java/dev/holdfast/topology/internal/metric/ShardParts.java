@@ -1,0 +1,54 @@
+package dev.holdfast.topology.internal.metric;
+
+import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.Plans;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.ReleasingSketch;
+import dev.holdfast.sketches.shared.Sketch;
+import dev.holdfast.sketches.shared.StateId;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** The parts that a shard's metrics are built from, sorted by job. Each kind adds its own. */
+public final class ShardParts {
+  /** By metric name; likewise the tables. */
+  public final Map<String, MetricHeader> headers = new LinkedHashMap<>();
+
+  public final Map<String, SeriesTable<?>> tables = new LinkedHashMap<>();
+  public final List<Updater> updaters = new ArrayList<>();
+  public final List<WindowClock> clocks = new ArrayList<>();
+  public final List<ReleaseQueue<?>> releaseQueues = new ArrayList<>();
+
+  /** By {@link ReachQueries#ledgerId}. */
+  public final Map<String, ReachQueries<?>> reachQueries = new HashMap<>();
+
+  private final long now;
+
+  public ShardParts(long now) {
+    this.now = now;
+  }
+
+  /** Adds what every metric has: a header, a table of series and, with windows, a clock. */
+  <S extends Sketch> SeriesTable<S> addTable(MetricSpec spec, StateId plan, Supplier<S> sketches) {
+    MetricHeader header = new MetricHeader(spec, plan, now);
+    SeriesTable<S> table = new SeriesTable<>(header, sketches);
+    headers.put(spec.name(), header);
+    tables.put(spec.name(), table);
+    if (header.clock != null) {
+      clocks.add(header.clock);
+    }
+    return table;
+  }
+
+  /** Adds a metric that takes inc and dec, and is published. */
+  void addTurnstile(MetricSpec spec, AbstractPlan<ReleasingSketch> plan, Randomness random) {
+    SeriesTable<ReleasingSketch> table =
+        addTable(spec, Plans.stateId(plan), Plans.factory(plan, random));
+    updaters.add(new TurnstileUpdater<>(table));
+    releaseQueues.add(new ReleaseQueue<>(table));
+  }
+}

@@ -1,0 +1,142 @@
+package dev.holdfast.topology.internal.nodes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.serdes.shared.Limits;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.internal.messages.ReachReply;
+import dev.holdfast.topology.internal.messages.Report;
+import dev.holdfast.topology.internal.messages.Rerouted;
+import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
+import dev.holdfast.topology.internal.messages.ShardMessage.Input;
+import dev.holdfast.topology.shared.Layout;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.ProducerConfig;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeaders;
+import org.apache.kafka.streams.StreamsConfig;
+import org.apache.kafka.streams.processor.api.ProcessingContext;
+
+/** Everything that a shard writes to Kafka, apart from its changelog. */
+final class ShardSinks {
+  /** For the headers or the rerouting envelope, and Kafka's own framing. */
+  private static final int OVERHEAD_BYTES = 4096;
+
+  /** At three bytes each, this leaves room for the other headers. */
+  private static final int MAX_DETAIL_CHARS = 1000;
+
+  /** The names of one stream's sink nodes. */
+  record Names(String rejected, String rerouted, String releases, String replies) {
+    Names(String prefix) {
+      this(
+          prefix + "-rejected-sink",
+          prefix + "-rerouted-sink",
+          prefix + "-releases-sink",
+          prefix + "-replies-sink");
+    }
+  }
+
+  private final EventStream stream;
+  private final Names names;
+  private final Forwarder forwarder;
+  private final int partition;
+
+  /** A host application's producer may take less than the topics do, and more would stop it. */
+  private final int producerBytes;
+
+  private final int rejectedBytes;
+
+  ShardSinks(
+      Layout layout,
+      EventStream stream,
+      Names names,
+      ProcessingContext context,
+      Forwarder forwarder) {
+    this.stream = stream;
+    this.names = names;
+    this.forwarder = forwarder;
+    this.partition = context.taskId().partition();
+    this.producerBytes = maxRequestBytes(context.appConfigs());
+    this.rejectedBytes = Math.min(layout.rejectedBytes(), producerBytes);
+  }
+
+  private static int maxRequestBytes(Map<String, Object> settings) {
+    String name = ProducerConfig.MAX_REQUEST_SIZE_CONFIG;
+    Object value = settings.getOrDefault(StreamsConfig.producerPrefix(name), settings.get(name));
+    return value == null ? Layout.DEFAULT_RECORD_BYTES : Integer.parseInt(value.toString().strip());
+  }
+
+  /**
+   * Throws a {@link Rejection} if the input is too large to reroute; so does {@link #broadcast}.
+   */
+  void reroute(Input input, int shard) {
+    sendToShard(shard, encode(input));
+  }
+
+  void broadcast(Input input) {
+    sendToOtherShards(encode(input));
+  }
+
+  void broadcast(Horizon horizon) {
+    sendToOtherShards(Rerouted.write(horizon));
+  }
+
+  private byte[] encode(Input input) {
+    if (!fits(input, producerBytes)) {
+      throw Limits.exceeded(
+          "the record, which must be rerouted,", producerBytes, "bytes that max.request.size sets");
+    }
+    return Rerouted.write(input);
+  }
+
+  private void sendToOtherShards(byte[] message) {
+    IntStream.range(0, stream.partitions())
+        .filter(shard -> shard != partition)
+        .forEach(shard -> sendToShard(shard, message));
+  }
+
+  private void sendToShard(int shard, byte[] message) {
+    forwarder.send(
+        names.rerouted(), ByteBuffer.allocate(Integer.BYTES).putInt(shard).array(), message);
+  }
+
+  void report(Report report) {
+    forwarder.send(names.releases(), report.metric().getBytes(UTF_8), report.toBytes());
+  }
+
+  void reply(ReachReply reply) {
+    forwarder.send(names.replies(), null, reply.toBytes());
+  }
+
+  /** If the record is too large for the rejected topic, only its headers go there. */
+  void reject(Input input, Rejection rejection) {
+    Headers headers = new RecordHeaders();
+    BiConsumer<String, Object> add =
+        (name, text) -> headers.add("holdfast." + name, text.toString().getBytes(UTF_8));
+    String detail = rejection.detail();
+    add.accept("reason", rejection.reason());
+    add.accept("detail", detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS)));
+    add.accept("topic", stream.topic());
+    add.accept("partition", input.partition());
+    add.accept("offset", input.offset());
+    if (input.line() > 0) {
+      add.accept("line", input.line());
+    }
+    boolean fits = fits(input, rejectedBytes);
+    if (!fits) {
+      add.accept("omitted", true);
+    }
+    forwarder.send(
+        names.rejected(), fits ? input.key() : null, fits ? input.value() : new byte[0], headers);
+  }
+
+  private static boolean fits(Input input, int recordBytes) {
+    return (input.key() == null ? 0L : input.key().length)
+            + (input.value() == null ? 0 : input.value().length)
+        < recordBytes - OVERHEAD_BYTES;
+  }
+}

@@ -1,0 +1,2 @@
+/** The Kafka Streams state stores. */
+package dev.holdfast.topology.internal.store;

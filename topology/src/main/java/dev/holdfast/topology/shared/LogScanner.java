@@ -1,0 +1,82 @@
+package dev.holdfast.topology.shared;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds whether a range of offsets holds a committed record, or just transaction markers and
+ * aborted records. Nothing but reading it can tell. Thread-safe.
+ */
+public final class LogScanner implements AutoCloseable {
+  private static final Duration TIMEOUT = Duration.ofSeconds(3);
+
+  /**
+   * How far a scan got. An open transaction or the time limit can stop it early.
+   *
+   * @param foundRecord whether there is a record at {@code emptyUpTo}
+   */
+  public record Scan(long emptyUpTo, boolean foundRecord) {}
+
+  private final Map<String, Object> settings;
+  private @Nullable Consumer<byte[], byte[]> consumer;
+  private boolean closed;
+
+  /** It connects at the first scan, and joins no group. */
+  public LogScanner(Map<String, Object> consumerSettings) {
+    settings = Clients.withoutGroup(consumerSettings);
+    settings.remove(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG);
+    settings.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
+    settings.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
+    settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "none");
+    settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 20);
+    settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
+  }
+
+  /** Throws a {@code KafkaException} if the brokers do not answer, or no longer hold the range. */
+  public synchronized Scan scan(TopicPartition partition, long from, long to) {
+    Consumer<byte[], byte[]> reader = reader();
+    reader.assign(List.of(partition));
+    reader.seek(partition, from);
+    long end =
+        Math.min(to, reader.endOffsets(List.of(partition), TIMEOUT).getOrDefault(partition, from));
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
+    long reached = from;
+    while (reached < end && System.nanoTime() < deadline) {
+      ConsumerRecords<byte[], byte[]> records = reader.poll(Duration.ofMillis(100));
+      if (!records.isEmpty()) {
+        long first = records.iterator().next().offset();
+        return new Scan(Math.min(first, to), first < to);
+      }
+      reached = reader.position(partition, TIMEOUT);
+    }
+    return new Scan(Math.min(reached, to), false);
+  }
+
+  private Consumer<byte[], byte[]> reader() {
+    if (closed) {
+      throw new IllegalStateException("the scanner is closed");
+    }
+    if (consumer == null) {
+      consumer =
+          new KafkaConsumer<>(settings, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    }
+    return consumer;
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    if (consumer != null) {
+      consumer.close(CloseOptions.timeout(Duration.ZERO));
+    }
+  }
+}

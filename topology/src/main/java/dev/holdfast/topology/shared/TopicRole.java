@@ -1,0 +1,88 @@
+package dev.holdfast.topology.shared;
+
+import static org.apache.kafka.common.config.TopicConfig.CLEANUP_POLICY_COMPACT;
+import static org.apache.kafka.common.config.TopicConfig.CLEANUP_POLICY_CONFIG;
+import static org.apache.kafka.common.config.TopicConfig.CLEANUP_POLICY_DELETE;
+import static org.apache.kafka.common.config.TopicConfig.MAX_MESSAGE_BYTES_CONFIG;
+import static org.apache.kafka.common.config.TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG;
+import static org.apache.kafka.common.config.TopicConfig.RETENTION_MS_CONFIG;
+import static org.apache.kafka.common.config.TopicConfig.SEGMENT_BYTES_CONFIG;
+import static org.apache.kafka.common.config.TopicConfig.SEGMENT_MS_CONFIG;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What Holdfast needs of one kind of topic.
+ *
+ * @param policy the {@code cleanup.policy} that it needs; empty if any will do
+ * @param otherwise what goes wrong under another policy
+ * @param minMessageBytes the least {@code max.message.bytes} that takes all of its records
+ * @param defaults further settings to create it with, unless the user gives others
+ */
+record TopicRole(
+    String policy, String otherwise, int minMessageBytes, Map<String, String> defaults) {
+  static final TopicRole INPUT = new TopicRole("", "", 0, Map.of());
+
+  static final TopicRole REJECTED =
+      new TopicRole(
+          CLEANUP_POLICY_DELETE,
+          "a rejected record without a key stops the application",
+          0,
+          Map.of(MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Layout.REJECTED_BYTES)));
+
+  /** Broker clocks time these topics, so a skewed instance cannot have its records refused. */
+  static final TopicRole IN_TRANSIT =
+      new TopicRole(
+          CLEANUP_POLICY_DELETE,
+          "compaction can drop records before they are read",
+          Layout.DEFAULT_RECORD_BYTES,
+          Map.of(
+              MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Layout.DEFAULT_RECORD_BYTES),
+              MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime",
+              RETENTION_MS_CONFIG, Long.toString(Duration.ofDays(7).toMillis()),
+              SEGMENT_MS_CONFIG, Long.toString(Duration.ofDays(1).toMillis())));
+
+  /** Every start reads this topic whole, so small segments let compaction keep it short. */
+  static final TopicRole ESTIMATES =
+      new TopicRole(
+          CLEANUP_POLICY_COMPACT,
+          "series that do not change expire, and are missing until they are published again some seconds later",
+          0,
+          Map.of(SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20)));
+
+  /** Kafka Streams creates these. */
+  static final TopicRole CHANGELOG =
+      new TopicRole(
+          CLEANUP_POLICY_COMPACT,
+          "state that does not change expires, and is lost at the next start",
+          Layout.DEFAULT_RECORD_BYTES / 2,
+          Map.of());
+
+  /** The user's settings are meant for all topics, so their policy cannot suit each. */
+  Map<String, String> settings(Map<String, String> given) {
+    Map<String, String> settings = new HashMap<>(defaults);
+    settings.putAll(given);
+    settings.compute(CLEANUP_POLICY_CONFIG, (name, ignored) -> policy.isEmpty() ? null : policy);
+    return settings;
+  }
+
+  /** Each way in which the topic falls short, to follow its name in a sentence. */
+  List<String> faults(TopicSettings actual) {
+    List<String> faults = new ArrayList<>();
+    if (!policy.isEmpty() && !actual.cleanupPolicy().equals(policy)) {
+      faults.add(
+          "has cleanup.policy=%s, so %s. Set it to %s"
+              .formatted(actual.cleanupPolicy(), otherwise, policy));
+    }
+    if (actual.maxMessageBytes() < minMessageBytes) {
+      faults.add(
+          "has max.message.bytes=%s, so a large record stops the application. Set it to %s or more"
+              .formatted(actual.maxMessageBytes(), minMessageBytes));
+    }
+    return faults;
+  }
+}

@@ -1,0 +1,159 @@
+package dev.holdfast.topology.shared;
+
+import static dev.holdfast.topology.shared.Clients.join;
+
+import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.StateMismatchException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.utils.Utils;
+import org.apache.kafka.streams.StreamsConfig;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Creates and checks the topics that Kafka Streams does not manage. */
+public final class Topics {
+  private static final Logger LOG = LoggerFactory.getLogger(Topics.class);
+  private static final int DESCRIBE_ATTEMPTS = 100;
+
+  private final Admin admin;
+  private final Optional<Short> replicas;
+  private final Map<String, String> given = new HashMap<>();
+
+  /** Takes {@code replication.factor} and {@code topic.*} from the Kafka Streams properties. */
+  public Topics(Admin admin, Map<?, ?> properties) {
+    this.admin = admin;
+    String factor = StreamsConfig.REPLICATION_FACTOR_CONFIG;
+    this.replicas =
+        Optional.ofNullable(properties.get(factor))
+            .map(
+                value ->
+                    (Short) ConfigDef.parseType(factor, value.toString(), ConfigDef.Type.SHORT))
+            .filter(count -> count != -1);
+    properties.forEach(
+        (name, value) -> {
+          if (name.toString().startsWith(StreamsConfig.TOPIC_PREFIX) && value != null) {
+            given.put(
+                name.toString().substring(StreamsConfig.TOPIC_PREFIX.length()), value.toString());
+          }
+        });
+  }
+
+  public Layout prepare(Layout layout) {
+    List<EventStream> streams = new ArrayList<>();
+    int rejectedBytes = Layout.REJECTED_BYTES;
+    for (EventStream stream : layout.streams()) {
+      EventStream actual = ensureInput(stream);
+      int before = ensure(layout.reroutedTopic(stream), actual.partitions(), TopicRole.IN_TRANSIT);
+      if (before != actual.partitions()) {
+        throw partitionsChanged(stream.topic(), actual.partitions(), before);
+      }
+      ensure(stream.rejectedTopic(), 1, TopicRole.REJECTED);
+      rejectedBytes =
+          Math.min(
+              rejectedBytes,
+              settings(stream.rejectedTopic())
+                  .map(TopicSettings::maxMessageBytes)
+                  .orElse(Layout.DEFAULT_RECORD_BYTES));
+      streams.add(actual);
+    }
+    ensure(layout.releasesTopic(), 1, TopicRole.IN_TRANSIT);
+    ensure(layout.repliesTopic(), 1, TopicRole.IN_TRANSIT);
+    ensure(layout.estimatesTopic(), 1, TopicRole.ESTIMATES);
+    for (String changelog : layout.changelogTopics()) {
+      try {
+        warnOfFaults(changelog, TopicRole.CHANGELOG, TopicSettings.of(admin, changelog));
+      } catch (UnknownTopicOrPartitionException e) {
+        // Kafka Streams is about to create it.
+      }
+    }
+    return new Layout(
+        layout.applicationId(),
+        streams,
+        layout.estimatesTopic(),
+        layout.releaseEvery(),
+        rejectedBytes);
+  }
+
+  public static StateMismatchException partitionsChanged(String topic, int partitions, int before) {
+    return new StateMismatchException(
+        "the topic %s has %s partitions, but its state was built on %s, so keys would be looked for on the wrong shard. Run reset-state, or start under a new application.id"
+            .formatted(topic, partitions, before));
+  }
+
+  /**
+   * Returns the stream with its topic's real partition count, and no packing if it is compacted.
+   */
+  public EventStream ensureInput(EventStream stream) {
+    return stream
+        .withPartitions(describeOrCreate(stream.topic(), stream.partitions(), TopicRole.INPUT))
+        .withPacking(
+            stream.isPacked()
+                && settings(stream.topic()).filter(TopicSettings::isCompacted).isEmpty());
+  }
+
+  /** Returns the topic's real partition count. */
+  private int ensure(String topic, int partitions, TopicRole role) {
+    int actual = describeOrCreate(topic, partitions, role);
+    warnOfFaults(topic, role, settings(topic));
+    return actual;
+  }
+
+  private static void warnOfFaults(String topic, TopicRole role, Optional<TopicSettings> settings) {
+    settings
+        .map(role::faults)
+        .orElse(List.of())
+        .forEach(fault -> LOG.warn("The topic {} {}", topic, fault));
+  }
+
+  /** Describes before it creates, so that existing topics need no right to create. */
+  private int describeOrCreate(String topic, int partitions, TopicRole role) {
+    try {
+      return describe(topic);
+    } catch (UnknownTopicOrPartitionException missing) {
+      try {
+        join(
+            admin
+                .createTopics(
+                    List.of(
+                        new NewTopic(topic, Optional.of(partitions), replicas)
+                            .configs(role.settings(given))))
+                .all());
+      } catch (TopicExistsException e) {
+        // Another instance was quicker.
+      }
+      return onceVisible(() -> describe(topic));
+    }
+  }
+
+  private int describe(String topic) {
+    return Clients.describe(admin, topic).partitions().size();
+  }
+
+  private Optional<TopicSettings> settings(String topic) {
+    return onceVisible(() -> TopicSettings.of(admin, topic));
+  }
+
+  /** Brokers hear of a new topic a moment after the controller confirms it. */
+  private static <T> T onceVisible(Supplier<T> lookup) {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        return lookup.get();
+      } catch (UnknownTopicOrPartitionException e) {
+        if (attempt == DESCRIBE_ATTEMPTS) {
+          throw e;
+        }
+        Utils.sleep(100);
+      }
+    }
+  }
+}
