@@ -146,7 +146,7 @@ public enum Contender {
     public void process(Record<byte[], byte[]> record) {}
   }
 
-  /** Writes just what changes, and publishes its partition's count once a second. */
+  /** Writes only what changes, and publishes its partition's count once a second. */
   private static final class ExactCount extends ContextualProcessor<byte[], byte[], byte[], Long> {
     private @Nullable KeyValueStore<byte[], byte[]> keys;
     private long count;

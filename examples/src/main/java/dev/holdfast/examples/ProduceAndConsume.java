@@ -32,7 +32,7 @@ public final class ProduceAndConsume {
     }
   }
 
-  /** Hands on each estimate, from the oldest that is retained, for as long as {@code more} says. */
+  /** Passes on each estimate, from the oldest retained, until {@code more} returns false. */
   public static void consume(String servers, String topic, Predicate<Estimate> more) {
     Map<String, Object> settings =
         Map.of(

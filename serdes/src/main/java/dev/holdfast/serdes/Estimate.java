@@ -35,7 +35,7 @@ public record Estimate(
     EXHAUSTED
   }
 
-  /** A null reason stands for the status's usual one. */
+  /** A null reason is replaced by the status's default reason. */
   public Estimate {
     if (reason == null || status == Status.OK) {
       reason =
@@ -48,7 +48,7 @@ public record Estimate(
     }
   }
 
-  /** An estimate with its status's usual reason. */
+  /** An estimate with its status's default reason. */
   public Estimate(
       Series series,
       double estimate,

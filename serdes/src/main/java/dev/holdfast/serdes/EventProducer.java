@@ -6,15 +6,17 @@ import org.apache.kafka.clients.producer.Producer;
 
 /**
  * Sends events packed many to a record, each on its key's partition and in order. That is several
- * times faster to consume than a record an event. Thread-safe.
+ * times faster to consume than one record per event. Thread-safe.
  *
- * <p>An event waits at most 20 ms for company. Packs have no record key, so the topic must not be
+ * <p>Events are buffered for up to 20 ms. Packs have no record key, so the topic must not be
  * compacted.
  */
 public final class EventProducer {
   private final Packer packer;
 
-  /** The producer stays the caller's to close, after {@link #flush}. It should be idempotent. */
+  /**
+   * The caller still owns the producer, which should be idempotent. Close it after {@link #flush}.
+   */
   public EventProducer(Producer<byte[], byte[]> producer, String topic) {
     packer = new Packer(producer, topic, producer.partitionsFor(topic).size(), true);
   }

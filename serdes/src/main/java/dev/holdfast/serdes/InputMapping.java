@@ -25,7 +25,7 @@ public final class InputMapping {
     this.debezium = debezium;
   }
 
-  /** JSON objects, or rows of a CSV file. Until a field is named, this is Holdfast's own shape. */
+  /** JSON objects, or rows of a CSV file. Until a field is named, this is the native shape. */
   public static InputMapping json() {
     return new InputMapping(false);
   }
@@ -35,22 +35,24 @@ public final class InputMapping {
     return new InputMapping(true).withKey(keyColumn);
   }
 
-  /** Without it, or where the field is absent, the record's key is the key. */
+  /** Names the key's field. By default, or where the field is absent, the record's key is used. */
   public InputMapping withKey(String field) {
     return copy(copy -> copy.key = field);
   }
 
-  /** Without it, every event counts 1. */
+  /** Names the amount's field. By default, every event counts 1. */
   public InputMapping withDelta(String field) {
     return copy(copy -> copy.delta = field);
   }
 
-  /** Without it, the record's timestamp is the time, or for Debezium the time of the change. */
+  /**
+   * Names the time's field. The default is the record's timestamp, or Debezium's time of change.
+   */
   public InputMapping withTime(String field) {
     return copy(copy -> copy.time = field);
   }
 
-  /** Each label is named after its field. Those that metrics group by need not be listed. */
+  /** Names fields to use as labels. Those that metrics group by need not be listed. */
   public InputMapping withLabels(List<String> fields) {
     return copy(copy -> copy.labels = List.copyOf(fields));
   }
@@ -79,7 +81,7 @@ public final class InputMapping {
     return debezium;
   }
 
-  /** Whether records have Holdfast's own shape. */
+  /** Whether records have Holdfast's native shape, with no field mapped. */
   public boolean isNative() {
     return key == null
         && delta == null

@@ -13,7 +13,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One line of estimates: a metric, a group and a window.
+ * Identifies one sequence of estimates: a metric, a group and a window.
  *
  * @param group label values by label name; empty for a metric without groups
  * @param window null for a metric without windows
@@ -32,8 +32,8 @@ public record Series(String metric, Map<String, String> group, @Nullable Window 
   }
 
   /**
-   * The record key on the estimates topic: {@code metric?label=value&label=value@start/end} less
-   * the unused parts, with labels sorted by name and form-encoded.
+   * The record key on the estimates topic: {@code metric?label=value&label=value@start/end},
+   * without the unused parts. Labels are sorted by name and form-encoded.
    */
   public String key() {
     StringBuilder key = new StringBuilder(metric);
@@ -53,7 +53,7 @@ public record Series(String metric, Map<String, String> group, @Nullable Window 
   /**
    * The inverse of {@link #key}, which tells a consumer what a tombstone ends.
    *
-   * @throws IllegalArgumentException if this is no series key
+   * @throws IllegalArgumentException if this is not a series key
    */
   public static Series parse(String key) {
     try {

@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The immutable settings of {@link PrivateDistinct}. */
 public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> implements Plan {
-  /** Who sees to it that no key has more than its share of events. */
+  /** Who ensures that no key has more than the allowed number of events. */
   public enum Bound {
     /** The sketch, which ignores a key's further events. The default. */
     ENFORCED,
-    /** The caller. A key with more events gets less privacy, and nothing says so. */
+    /** The caller. A key with more events silently gets less privacy. */
     PROMISED
   }
 

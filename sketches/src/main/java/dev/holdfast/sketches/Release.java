@@ -1,7 +1,7 @@
 package dev.holdfast.sketches;
 
 /**
- * What a sketch lets out: safe to publish, since it is computed from noisy and public data alone.
+ * A sketch's output. It is safe to publish, since it is computed only from noisy and public data.
  *
  * @param value the noisy total, which may be negative; kept unclamped so that sums stay unbiased
  * @param bias a bound on the error that does not average out across shards

@@ -8,10 +8,10 @@ import dev.holdfast.sketches.internal.turnstile.Wrapper;
 import dev.holdfast.sketches.shared.Randomness;
 
 /**
- * Makes a {@link Tracker} hold against input that reacts to its releases. Its answer changes just
+ * Makes a {@link Tracker} robust against input that reacts to its releases. Its answer changes only
  * when the truth has moved, and each change spends from a fixed flip budget.
  *
- * <p>Updates to one key may be summed between releases, since the copies are consulted then alone.
+ * <p>Updates to one key may be summed between releases, since the copies are read only then.
  */
 public final class RobustTracker {
   /** How the copies' randomness is hidden. {@code docs/f2.md} compares them. */

@@ -1,8 +1,8 @@
 package dev.holdfast.sketches;
 
 /**
- * An oblivious streaming estimate of a non-negative function of a vector. It need be right for no
- * more than input that ignores its answers; {@link RobustTracker} makes it robust.
+ * A streaming estimate of a non-negative function of a vector. It needs to be accurate only on
+ * input that does not react to its answers; {@link RobustTracker} makes it robust.
  */
 public interface Tracker {
   /** Adds a positive or negative amount to one coordinate. */

@@ -8,7 +8,7 @@ import java.util.SplittableRandom;
 
 /** Seeded damage to valid bytes. */
 public final class Fuzzer {
-  private static final byte[] TELLING = "{}[]\",:;\\.-+eE019\r\n\t\0\u007f".getBytes(UTF_8);
+  private static final byte[] SYNTAX = "{}[]\",:;\\.-+eE019\r\n\t\0\u007f".getBytes(UTF_8);
 
   private final SplittableRandom random;
 
@@ -26,7 +26,7 @@ public final class Fuzzer {
       switch (random.nextInt(6)) {
         case 0 -> bytes = splice(bytes, at, at + length);
         case 1 -> bytes = splice(bytes, at + length, at);
-        case 2 -> bytes[at] = TELLING[random.nextInt(TELLING.length)];
+        case 2 -> bytes[at] = SYNTAX[random.nextInt(SYNTAX.length)];
         case 3 -> bytes[at] ^= (byte) (1 << random.nextInt(8));
         case 4 -> Arrays.fill(bytes, at, at + length / 4, (byte) '9');
         default -> bytes[at] = (byte) random.nextInt();

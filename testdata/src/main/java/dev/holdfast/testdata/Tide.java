@@ -2,7 +2,7 @@ package dev.holdfast.testdata;
 
 import java.util.SplittableRandom;
 
-/** A population that swells and ebbs for ever, as new keys arrive and the oldest leave. */
+/** A population that swells and ebbs forever, as new keys arrive and the oldest leave. */
 public final class Tide {
   private static final int STEPS_PER_CYCLE = 24;
 

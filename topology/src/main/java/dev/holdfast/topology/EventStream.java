@@ -86,7 +86,9 @@ public final class EventStream {
     return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
   }
 
-  /** By default, just for Holdfast's own shape: a topic in another has other readers. */
+  /**
+   * By default, true only for the native shape, since a topic in another shape has other readers.
+   */
   public boolean isPacked() {
     return packed == null ? input.isNative() : packed;
   }

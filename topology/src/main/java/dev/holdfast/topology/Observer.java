@@ -1,8 +1,11 @@
 package dev.holdfast.topology;
 
-/** Hears of the stream threads' work, for monitoring. Work that a crash repeats is told again. */
+/**
+ * Observes the stream threads, for monitoring. Work that is repeated after a crash is reported
+ * again.
+ */
 public interface Observer {
-  /** So many more events were applied. */
+  /** Reports how many events were applied since the last call. */
   default void applied(EventStream stream, long events) {}
 
   /** One record was rejected, for a reason from a short fixed list. */

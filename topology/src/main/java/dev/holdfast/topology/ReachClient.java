@@ -40,8 +40,8 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 /**
  * Asks a running application about its reach metrics, through Kafka. Thread-safe.
  *
- * <p>A query is a record to every shard, and the replies are read once committed, in the same
- * transactions as their charges. Needs the rights of the application itself.
+ * <p>A query is sent to every shard. Each reply commits together with its charges, and is read only
+ * then. The client needs the same ACLs as the application.
  */
 public final class ReachClient implements AutoCloseable {
   /** The most segments in one union. */
@@ -55,7 +55,7 @@ public final class ReachClient implements AutoCloseable {
   private final Producer<byte[], byte[]> producer;
   private final SecureRandom ids = new SecureRandom();
 
-  /** Segments never go away, so a name once seen needs no second look. */
+  /** Segments are never removed, so a name that was seen once need not be checked again. */
   private final Map<String, SortedSet<String>> known = new ConcurrentHashMap<>();
 
   ReachClient(

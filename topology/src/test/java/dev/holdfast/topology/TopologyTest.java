@@ -93,7 +93,7 @@ class TopologyTest {
   }
 
   @Test
-  void publishesOnChangeAloneWithARisingSequence() {
+  void publishesOnlyOnChangeWithARisingSequence() {
     assertThat(driver.release()).hasSize(3);
     assertThat(driver.release()).isEmpty();
     driver.send("{'key':'a','delta':5}");

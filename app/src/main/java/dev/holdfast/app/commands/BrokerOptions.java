@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** How a command is told where Kafka is. */
+/** The options that say where Kafka is. */
 final class BrokerOptions {
   @Option(
       names = "--bootstrap-servers",
@@ -25,13 +25,13 @@ final class BrokerOptions {
     return servers == null ? configuration : configuration.withServers(servers);
   }
 
-  /** For a client of whichever broker {@code serve} uses with the same options. */
+  /** Settings for a client of the broker that {@code serve} would use with the same options. */
   KafkaSettings forClient(Configuration configuration) {
     KafkaSettings kafka = applyTo(configuration).kafka();
     return kafka.withServers(
         kafka
             .servers()
             .or(() -> EmbeddedBroker.addressIn(dataDirectory))
-            .orElse(EmbeddedBroker.USUAL_ADDRESS));
+            .orElse(EmbeddedBroker.DEFAULT_ADDRESS));
   }
 }

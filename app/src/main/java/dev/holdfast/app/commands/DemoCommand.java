@@ -55,7 +55,7 @@ public final class DemoCommand extends PrintingCommand {
       """;
 
   private static final int MEAN_KEYS = 200_000;
-  private static final Duration SETTLED = Duration.ofMillis(800);
+  private static final Duration SETTLE_TIME = Duration.ofMillis(800);
   private static final String ROW = "%5s  %-9s %11s %11s %7s  %s%n";
 
   @Option(
@@ -157,7 +157,7 @@ public final class DemoCommand extends PrintingCommand {
       service.await(
           stop,
           new CompletableFuture<Boolean>()
-              .completeOnTimeout(true, SETTLED.toMillis(), TimeUnit.MILLISECONDS));
+              .completeOnTimeout(true, SETTLE_TIME.toMillis(), TimeUnit.MILLISECONDS));
       List<Estimate> now = latest(service);
       if (stop.isDone()) {
         return List.of();

@@ -47,7 +47,7 @@ final class FileOptions {
     }
   }
 
-  /** Hands on each record, prints those rejected, and runs {@code afterEach} either way. */
+  /** Passes each record to the receiver, prints any rejection, and then runs {@code afterEach}. */
   void read(
       InputStream in,
       EventStream stream,
@@ -83,7 +83,7 @@ final class FileOptions {
       receiver.accept(record);
     } catch (Rejection e) {
       rejected++;
-      progress.interrupt("line %s: %s (%s)".formatted(line, Dialect.explain(e), e.reason()));
+      progress.println("line %s: %s (%s)".formatted(line, Dialect.explain(e), e.reason()));
     }
   }
 

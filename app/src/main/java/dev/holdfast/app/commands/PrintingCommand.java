@@ -7,16 +7,16 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
-/** A command with somewhere to print. */
+/** A command with access to standard output and standard error. */
 abstract class PrintingCommand implements Callable<Integer> {
   @CommandLine.Spec private CommandLine.Model.@Nullable CommandSpec spec;
 
-  /** For data. */
+  /** Standard output, which carries only data. */
   final PrintWriter out() {
     return requireNonNull(spec).commandLine().getOut();
   }
 
-  /** For all else. */
+  /** Standard error, which carries everything else. */
   final PrintWriter err() {
     return requireNonNull(spec).commandLine().getErr();
   }

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 
 /** A line of progress: rewritten in place on a terminal, and printed now and then elsewhere. */
 final class Progress implements AutoCloseable {
-  /** The launcher tells, since Java cannot see whether standard error alone is a terminal. */
+  /** The launcher sets this, because Java cannot tell whether standard error is a terminal. */
   static final boolean ON_TERMINAL = Boolean.getBoolean("holdfast.terminal");
 
   private static final long PAUSE_NANOS = Duration.ofMillis(ON_TERMINAL ? 250 : 5000).toNanos();
@@ -55,8 +55,8 @@ final class Progress implements AutoCloseable {
     }
   }
 
-  /** Prints a line that stays. */
-  synchronized void interrupt(String line) {
+  /** Prints a line that later progress does not overwrite. */
+  synchronized void println(String line) {
     clear();
     err.println(line);
   }

@@ -54,7 +54,8 @@ final class ReachReport {
       boolean fails =
           switch (estimator) {
             case STANDARD -> unflagged <= BROKEN && QUERIES >= 1.9 * plan.capacity();
-            case STATELESS -> false; // Its promise ends at 100 queries a key, and it cannot tell.
+            case STATELESS ->
+                false; // It is only meant for 100 queries a key, and does not count them.
             case TRACKING -> unflagged > plan.error();
           };
       out.printf(

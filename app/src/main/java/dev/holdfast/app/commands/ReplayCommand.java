@@ -22,7 +22,7 @@ public final class ReplayCommand extends ConfiguredCommand {
   @Option(
       names = "--release-every",
       paramLabel = "N",
-      description = "Prints after every N records. Default: at the end alone.")
+      description = "Prints after every N records. Default: only at the end.")
   private long releaseEvery = Long.MAX_VALUE;
 
   @Option(

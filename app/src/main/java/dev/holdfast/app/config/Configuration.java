@@ -21,7 +21,7 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.error.MarkedYAMLException;
 
-/** The configuration file, checked whole. */
+/** The parsed and validated configuration file. */
 public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast holdfast) {
   private static final String DEFAULT_STREAMS =
       """
@@ -63,9 +63,8 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
                   .withReleaseEvery(root.duration("release_every").orElse(plain.releaseEvery()))
                   .withEstimatesTopic(root.text("estimates_topic").orElse(plain.estimatesTopic()));
             });
-    // Timestamp order between partitions costs Kafka Streams a formatted log line per record, so it
-    // is
-    // kept where resets of many keys, which need it, are to be expected.
+    // Resets of many keys need partitions to be read in timestamp order. That costs Kafka
+    // Streams a formatted log line per record, so it is on only where such resets are likely.
     boolean ordered =
         streams.stream().anyMatch(stream -> stream.keepsKeys() || stream.input().isDebezium());
     return new Configuration(
@@ -74,7 +73,7 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
         holdfast);
   }
 
-  /** The named stream, or for null the one stream that there is. */
+  /** The named stream. Null is allowed if there is only one. */
   public EventStream stream(@Nullable String topic) {
     List<EventStream> streams = holdfast.streams();
     if (topic == null && streams.size() == 1) {

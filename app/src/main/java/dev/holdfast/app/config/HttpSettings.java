@@ -57,7 +57,7 @@ public record HttpSettings(
     HttpSettings settings =
         new HttpSettings(
             http.text("host").orElse("127.0.0.1"),
-            http.whole("port").orElse(8080),
+            http.integer("port").orElse(8080),
             token(http, "read_token"),
             token(http, "write_token"),
             http.flag("allow_unauthenticated"),
@@ -87,7 +87,7 @@ public record HttpSettings(
             () -> http.error(name, "must be printable ASCII with no spaces, and not empty"));
   }
 
-  /** Judged by the text alone, since whoever owns a name decides what it resolves to. */
+  /** The name is not resolved, because whoever owns a name can point it at loopback. */
   public static boolean isLoopback(String host) {
     return host.matches("(?i)localhost|127(\\.\\d{1,3}){3}|\\[?::1]?");
   }

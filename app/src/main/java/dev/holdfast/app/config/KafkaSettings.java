@@ -28,7 +28,7 @@ public final class KafkaSettings {
           "global.consumer.",
           "topic.");
 
-  /** Settings that answers would be wrong without. */
+  /** Answers would be wrong without these settings. */
   private static final Map<String, String> FIXED =
       Map.of(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
 
@@ -100,7 +100,7 @@ public final class KafkaSettings {
 
   public Map<String, Object> forAdmin() {
     Map<String, Object> properties = forClient("admin.");
-    // Kafka's minute is a long time to learn of a mistyped address.
+    // With Kafka's default, a mistyped address takes a minute to fail.
     if (!properties.containsKey(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG)) {
       properties.putIfAbsent(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, "15000");
       properties.put(

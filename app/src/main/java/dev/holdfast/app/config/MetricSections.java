@@ -80,22 +80,22 @@ final class MetricSections {
   private static Metric withSeries(Metric plain, Section metric) {
     Metric grouped =
         (metric.has("group_by") ? plain.withGroupBy(metric.texts("group_by")) : plain)
-            .withMaxGroups(metric.whole("max_groups").orElse(plain.maxGroups()));
+            .withMaxGroups(metric.integer("max_groups").orElse(plain.maxGroups()));
     if (!metric.has("window") && !metric.has("grace") && !metric.has("retention")) {
       return grouped;
     }
-    Windowing usual = Windowing.of(metric.required("window", Section::duration));
-    // A default gives way to what was set, so that the two cannot conflict.
+    Windowing defaults = Windowing.of(metric.required("window", Section::duration));
+    // Each default is adjusted to the value that was set, so that the two cannot conflict.
     Optional<Duration> retention = metric.duration("retention");
     Duration grace =
         metric
             .duration("grace")
-            .orElse(Collections.min(List.of(usual.grace(), retention.orElse(usual.grace()))));
+            .orElse(Collections.min(List.of(defaults.grace(), retention.orElse(defaults.grace()))));
     return grouped.withWindowing(
         new Windowing(
-            usual.size(),
+            defaults.size(),
             grace,
-            retention.orElse(Collections.max(List.of(usual.retention(), grace)))));
+            retention.orElse(Collections.max(List.of(defaults.retention(), grace)))));
   }
 
   private static Metric secondMoment(String name, Section metric) {
@@ -111,11 +111,11 @@ final class MetricSections {
             new Privacy(
                 metric.required("epsilon", Section::number),
                 metric.required("delta", Section::number)),
-            metric.required("max_events_per_key", Section::whole));
+            metric.required("max_events_per_key", Section::integer));
     return Metric.of(
         name,
         plan.withBound(metric.choice("bound", PrivateDistinctPlan.Bound.class).orElse(plan.bound()))
-            .withHorizon(metric.whole("horizon").map(Long::valueOf).orElse(plan.horizon())));
+            .withHorizon(metric.integer("horizon").map(Long::valueOf).orElse(plan.horizon())));
   }
 
   private static Metric reach(String name, Section metric) {

@@ -69,7 +69,7 @@ final class Section {
         .toList();
   }
 
-  /** A list of values, or one value alone. */
+  /** Accepts a list, or a single value. */
   List<String> texts(String name) {
     JsonNode value = node.path(name);
     if (value.isArray()) {
@@ -86,7 +86,7 @@ final class Section {
     return parsed(name, "a number", text -> new BigDecimal(text).doubleValue());
   }
 
-  Optional<Integer> whole(String name) {
+  Optional<Integer> integer(String name) {
     return parsed(name, "a whole number", text -> new BigDecimal(text).intValueExact());
   }
 
@@ -116,7 +116,7 @@ final class Section {
     return getter.apply(this, name).orElseThrow(() -> error(name, "is missing"));
   }
 
-  /** Builds something that checks its own arguments, and places its complaint here. */
+  /** Runs the builder, and reports any {@link IllegalArgumentException} under this path. */
   <T> T build(Supplier<T> builder) {
     try {
       return builder.get();

@@ -25,7 +25,7 @@ final class StreamSections {
           EventStream plain = EventStream.of(stream.required("topic", Section::text), metrics);
           EventStream configured =
               plain
-                  .withPartitions(stream.whole("partitions").orElse(plain.partitions()))
+                  .withPartitions(stream.integer("partitions").orElse(plain.partitions()))
                   .withKeptKeys(stream.flag("keep_keys"))
                   .withInput(input);
           return stream.has("pack") ? configured.withPacking(stream.flag("pack")) : configured;

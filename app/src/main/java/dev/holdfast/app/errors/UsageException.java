@@ -1,6 +1,6 @@
 package dev.holdfast.app.errors;
 
-/** Something for the user to put right. It is printed as one line, and the exit code is 2. */
+/** A mistake that the user can fix. It is printed as one line, and the exit code is 2. */
 public final class UsageException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

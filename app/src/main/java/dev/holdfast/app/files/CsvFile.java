@@ -17,8 +17,8 @@ import org.apache.commons.csv.CSVRecord;
 import org.apache.commons.lang3.StringUtils;
 
 /**
- * Splits a CSV file into rows. It reads a character for each byte, so that a cell which is not
- * UTF-8 costs its own row and no other.
+ * Splits a CSV file into rows. It reads one character per byte, so that a cell with invalid UTF-8
+ * rejects only its own row.
  */
 final class CsvFile {
   private static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
@@ -35,7 +35,7 @@ final class CsvFile {
     this.stream = stream;
   }
 
-  /** Takes the line for the header if some delimiter gives it the key's column. */
+  /** Treats the line as the header if, under some delimiter, it has the key's column. */
   static Optional<CsvFile> ifHeader(String line, Dialect dialect, EventStream stream) {
     for (char delimiter : DELIMITERS) {
       CSVFormat format =
@@ -56,7 +56,7 @@ final class CsvFile {
     return Optional.empty();
   }
 
-  /** Reads from the header on. It is passed over wherever it stands, as in joined files. */
+  /** Reads from the header on. Repeats of the header, as in concatenated files, are skipped. */
   void read(InputStream in, long linesBefore, FileRecord.Receiver receiver) throws IOException {
     CsvDecoder decoder =
         new CsvDecoder(
@@ -86,7 +86,7 @@ final class CsvFile {
     }
   }
 
-  /** In joined files, a later header may have its own byte-order mark, and so its quotes too. */
+  /** A repeated header may start with a byte-order mark, which also leaves its quotes in place. */
   private boolean isHeader(List<String> cells) {
     return cells.size() == header.size()
         && cells.subList(1, cells.size()).equals(header.subList(1, header.size()))

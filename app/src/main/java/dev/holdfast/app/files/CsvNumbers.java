@@ -27,7 +27,7 @@ final class CsvNumbers {
     this.semicolons = semicolons;
   }
 
-  /** The number as JSON writes it. Text that is no number is left for the parser to refuse. */
+  /** The number as JSON writes it. Text that is not a number is left for the mapper to reject. */
   String plain(String cell) {
     String text = SPACED_THOUSANDS.matcher(cell).replaceAll("");
     if (text.indexOf(',') < 0 && text.indexOf('.') < 0) {

@@ -6,7 +6,7 @@ import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** What a file cannot say of itself. Each part is null until the user says it. */
+/** Options for what cannot be detected from a file. Each is null unless the user gives it. */
 public final class Dialect {
   /** The decimal separator. */
   public enum Decimal {

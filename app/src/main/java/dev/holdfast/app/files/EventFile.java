@@ -26,7 +26,7 @@ public final class EventFile {
     in.mark(HEAD_BYTES + 1);
     List<String> head = new ArrayList<>();
     int bytes = 0;
-    // Stops at the first telling line, so that a live pipe is not kept waiting.
+    // Stops at the first event or header, so that a live pipe is not kept waiting.
     for (String line = nextLine(in, HEAD_BYTES);
         line != null && head.size() < HEAD_LINES;
         line = nextLine(in, HEAD_BYTES - bytes)) {
@@ -38,7 +38,7 @@ public final class EventFile {
         break;
       }
       bytes += line.length();
-      // The second half of a CR LF is no line.
+      // The LF of a CR LF does not start a new line.
       if (line.equals("\n") && !head.isEmpty() && head.get(head.size() - 1).endsWith("\r")) {
         head.set(head.size() - 1, head.get(head.size() - 1) + line);
         continue;

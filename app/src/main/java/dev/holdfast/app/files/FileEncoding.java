@@ -60,7 +60,7 @@ final class FileEncoding {
             BUFFER_BYTES);
   }
 
-  /** Text that starts with ASCII gives UTF-16 away by its zero bytes. */
+  /** If the text starts with ASCII, zero bytes show that it is UTF-16. */
   private static Charset unmarked(String start) {
     return start.matches("(?!00)..00(?!00)..00")
         ? StandardCharsets.UTF_16LE

@@ -5,7 +5,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 
-/** Splits bytes into numbered lines, with bounded memory, and hands each on as soon as it ends. */
+/** Splits bytes into numbered lines, in bounded memory, and passes each on as soon as it ends. */
 public final class Lines {
   /** Receives the lines that are not blank. */
   public interface Receiver {
@@ -14,7 +14,7 @@ public final class Lines {
 
   private Lines() {}
 
-  /** A line past the record limit is cut one byte past it, so that the parser refuses it. */
+  /** An overlong line is cut one byte past the record limit, so that the reader rejects it. */
   public static void read(InputStream in, Receiver receiver) throws IOException {
     byte[] buffer = new byte[1 << 16];
     ByteArrayOutputStream line = new ByteArrayOutputStream();
@@ -27,7 +27,7 @@ public final class Lines {
         if (current == '\n' || current == '\r') {
           if (current == '\r' || previous != '\r') {
             append(line, buffer, start, i);
-            hand(++number, line, receiver);
+            emit(++number, line, receiver);
           }
           start = i + 1;
         }
@@ -35,14 +35,14 @@ public final class Lines {
       }
       append(line, buffer, start, filled);
     }
-    hand(++number, line, receiver);
+    emit(++number, line, receiver);
   }
 
   private static void append(ByteArrayOutputStream line, byte[] buffer, int from, int to) {
     line.write(buffer, from, Math.min(to - from, Limits.RECORD_BYTES + 1 - line.size()));
   }
 
-  private static void hand(long number, ByteArrayOutputStream line, Receiver receiver)
+  private static void emit(long number, ByteArrayOutputStream line, Receiver receiver)
       throws IOException {
     byte[] bytes = line.toByteArray();
     line.reset();

@@ -12,9 +12,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Times each {@link Wait}, and reports those that last. Times are from a monotonic clock, in ms.
  *
- * <p>A wait that names its progress can go out of sight and come back, as when a task fails and is
- * restored over and over. If it has got no further by then, its clock goes on from where it
- * stopped.
+ * <p>A wait with a measure of progress can disappear and return, as when a task fails and is
+ * restored again and again. If it has made no progress by then, its clock resumes.
  */
 final class Stalls {
   private static final long REPEAT_MILLIS = 60_000;
@@ -40,19 +39,19 @@ final class Stalls {
 
   /** Takes the present waits, with causes before their effects. */
   synchronized void update(List<Wait> waits, long now) {
-    Set<Timed> inSight = Set.copyOf(current);
-    current = waits.stream().map(wait -> time(wait, inSight, now)).toList();
+    Set<Timed> ongoing = Set.copyOf(current);
+    current = waits.stream().map(wait -> time(wait, ongoing, now)).toList();
     current.forEach(timed -> lastSeen.put(timed.awaited.what(), timed));
     updatedAt = now;
     report(firstLasting(reportAfter).orElse(null), now);
   }
 
-  private Timed time(Wait wait, Set<Timed> inSight, long now) {
+  private Timed time(Wait wait, Set<Timed> ongoing, long now) {
     Timed before = lastSeen.get(wait.what());
     if (before == null || !before.awaited.equals(wait)) {
       return new Timed(wait, 0);
     }
-    if (inSight.contains(before)) {
+    if (ongoing.contains(before)) {
       return new Timed(wait, before.millis + now - updatedAt);
     }
     return wait.progress() == Wait.UNKNOWN ? new Timed(wait, 0) : before;
@@ -69,7 +68,7 @@ final class Stalls {
     reported = stall == null ? null : stall.awaited;
   }
 
-  /** The first wait that has lasted so long, as a clause. */
+  /** Describes the first wait that has lasted at least this long. */
   synchronized Optional<String> lasting(Duration duration) {
     return firstLasting(duration.toMillis()).map(Timed::describe);
   }

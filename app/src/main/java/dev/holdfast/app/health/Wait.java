@@ -1,8 +1,8 @@
 package dev.holdfast.app.health;
 
 /**
- * Something that the service cannot go on without. It is a stall once the same wait, with the same
- * progress, has been seen for long enough.
+ * Something that the service is waiting for. It becomes a stall when it has made no progress for
+ * long enough.
  *
  * @param what completes "Waiting for ..."
  * @param progress any number that changes as the wait gets nearer its end; it is never shown

@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 
 /** Keeps asking what the service is waiting for, on a thread that no stall can hold up. */
 public final class Watchdog implements AutoCloseable {
-  /** Longer than the wait after a kill, and short enough to be said within 30 seconds. */
+  /** Longer than the normal wait after a kill, and short enough to report within 30 seconds. */
   private static final Duration REPORT_AFTER = Duration.ofSeconds(15);
 
   private static final Duration INTERVAL = Duration.ofSeconds(2);
@@ -22,14 +22,14 @@ public final class Watchdog implements AutoCloseable {
   private final Stalls stalls;
   private volatile Supplier<List<Wait>> source = List::of;
 
-  /** Records and transactions wait for a commit as a matter of course, so that is no stall. */
+  /** It is normal to wait for a commit, so a stall must outlast two commit intervals. */
   public Watchdog(Duration commitInterval, PrintWriter log) {
     Duration twoCommits = commitInterval.multipliedBy(2);
     stalls =
         new Stalls(
             twoCommits.compareTo(REPORT_AFTER) > 0 ? twoCommits : REPORT_AFTER, log::println);
     var unused =
-        thread.scheduleWithFixedDelay(this::look, 0, INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
+        thread.scheduleWithFixedDelay(this::check, 0, INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   /** For a step of start-up. */
@@ -41,7 +41,7 @@ public final class Watchdog implements AutoCloseable {
     source = waits;
   }
 
-  private void look() {
+  private void check() {
     List<Wait> waits;
     try {
       waits = source.get();
@@ -54,7 +54,7 @@ public final class Watchdog implements AutoCloseable {
     }
   }
 
-  /** What has been waited for so long with no progress, as in "waiting 61 s for ...". */
+  /** Describes a wait of at least this long, as in "waiting 61 s for ...". */
   public Optional<String> lasting(Duration duration) {
     return stalls.lasting(duration);
   }

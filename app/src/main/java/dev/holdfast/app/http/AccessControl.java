@@ -65,7 +65,7 @@ final class AccessControl {
 
   private void refuseOtherOrigins(Context context) {
     String host = requireNonNullElse(context.header("Host"), "localhost");
-    // A page can point its own name at loopback, and so become the same origin.
+    // Guards against DNS rebinding, where a page points its own name at loopback.
     if (!settings.open() && !HttpSettings.isLoopback(host.replaceFirst(":\\d+$", ""))) {
       throw new Problem(
           HttpStatus.FORBIDDEN,

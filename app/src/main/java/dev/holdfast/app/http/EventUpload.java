@@ -29,8 +29,8 @@ final class EventUpload {
 
   private static final int WAIT_SECONDS = 10;
 
-  /** Bodies are held whole, so all uploads together get the room of two of the largest. */
-  private final Semaphore room = new Semaphore(2 * MAX_BODY_BYTES, true);
+  /** Bodies are held in memory, so uploads share the space of two of the largest. */
+  private final Semaphore freeBytes = new Semaphore(2 * MAX_BODY_BYTES, true);
 
   JsonNode handle(Pipeline pipeline, Context context) {
     List<EventStream> streams = pipeline.holdfast().streams();
@@ -47,7 +47,7 @@ final class EventUpload {
     }
     int bytes = declared < 0 ? MAX_BODY_BYTES : (int) declared;
     try {
-      if (!room.tryAcquire(bytes, WAIT_SECONDS, TimeUnit.SECONDS)) {
+      if (!freeBytes.tryAcquire(bytes, WAIT_SECONDS, TimeUnit.SECONDS)) {
         throw Problem.unavailable("too many large uploads are under way; nothing was sent");
       }
     } catch (InterruptedException e) {
@@ -57,7 +57,7 @@ final class EventUpload {
     try {
       return deliver(pipeline, stream, body(context, bytes));
     } finally {
-      room.release(bytes);
+      freeBytes.release(bytes);
     }
   }
 

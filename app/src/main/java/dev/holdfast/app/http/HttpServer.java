@@ -95,7 +95,7 @@ public final class HttpServer implements AutoCloseable {
     get(routes, "/assets/{file}", StaticFiles::asset);
   }
 
-  /** Left to itself, Javalin answers HEAD with 200 and never asks the handler. */
+  /** By default, Javalin answers HEAD with 200 without calling the handler. */
   private static void get(RoutesConfig routes, String path, Handler handler) {
     routes.get(path, handler);
     routes.head(path, handler);
@@ -160,9 +160,7 @@ public final class HttpServer implements AutoCloseable {
     return Json.object().put("status", "ok");
   }
 
-  /**
-   * The probes are open to all, so they name no topic where there are tokens or a private stream.
-   */
+  /** The probes need no token, so they give no details if there are tokens or a private stream. */
   private String detail(Optional<String> wait) {
     Pipeline current = pipeline;
     boolean secret =

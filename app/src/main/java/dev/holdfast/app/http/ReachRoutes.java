@@ -19,7 +19,7 @@ final class ReachRoutes {
   private static final int MAX_BODY_BYTES = 512 << 10;
 
   /** Each query under way holds a thread and a Kafka consumer. */
-  private final Semaphore underWay = new Semaphore(16);
+  private final Semaphore inFlight = new Semaphore(16);
 
   JsonNode union(Pipeline pipeline, Context context) {
     String metric = metric(pipeline, context);
@@ -68,7 +68,7 @@ final class ReachRoutes {
   }
 
   private JsonNode ask(Supplier<JsonNode> query) {
-    if (!underWay.tryAcquire()) {
+    if (!inFlight.tryAcquire()) {
       throw Problem.unavailable("too many reach queries are under way");
     }
     try {
@@ -80,7 +80,7 @@ final class ReachRoutes {
     } catch (KafkaException e) {
       throw Problem.unavailable(String.valueOf(e.getMessage()));
     } finally {
-      underWay.release();
+      inFlight.release();
     }
   }
 }

@@ -17,7 +17,7 @@ final class SeriesFilter {
 
   private SeriesFilter() {}
 
-  /** Every parameter that is not otherwise known names a label; a repeated one means any of. */
+  /** Any other parameter names a label. If it is repeated, any of its values matches. */
   static Predicate<Estimate> of(Metric metric, Map<String, List<String>> parameters) {
     Predicate<Series> filter = series -> series.metric().equals(metric.name());
     for (Map.Entry<String, List<String>> parameter : parameters.entrySet()) {

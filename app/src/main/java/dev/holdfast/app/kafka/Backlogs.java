@@ -7,18 +7,18 @@ import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * Tells whether records wait past a committed offset. A group need never commit past transaction
- * markers and aborted records, so lag alone cannot.
+ * Tells whether records are waiting past a committed offset. Lag cannot tell that, because a group
+ * may never commit past transaction markers and aborted records.
  */
 final class Backlogs implements AutoCloseable {
   /** A healthy task has committed by then, which spares a read of the log. */
-  private static final int LOOKS_BEFORE_READING = 3;
+  private static final int CHECKS_BEFORE_READING = 3;
 
   /** What lies past one committed offset. */
   private static final class Tail {
     final long committed;
     LogScanner.Scan scan;
-    int looks;
+    int checks;
 
     Tail(long committed) {
       this.committed = committed;
@@ -37,17 +37,17 @@ final class Backlogs implements AutoCloseable {
     scanner = new LogScanner(settings.forConsumer());
   }
 
-  /** Whether records may be waiting. It is sure by the time that the wait counts as a stall. */
+  /** Whether records may be waiting. The answer is certain before the wait counts as a stall. */
   boolean isWaiting(TopicPartition partition, long committed, long end) {
     Tail tail =
         tails.compute(
             partition,
             (same, old) -> old != null && old.committed == committed ? old : new Tail(committed));
-    if (tail.isUnknownBelow(end) && ++tail.looks >= LOOKS_BEFORE_READING) {
+    if (tail.isUnknownBelow(end) && ++tail.checks >= CHECKS_BEFORE_READING) {
       tail.scan = scanner.scan(partition, tail.scan.emptyUpTo(), end);
     }
     return tail.scan.foundRecord()
-        || (tail.isUnknownBelow(end) && tail.looks < LOOKS_BEFORE_READING);
+        || (tail.isUnknownBelow(end) && tail.checks < CHECKS_BEFORE_READING);
   }
 
   @Override

@@ -12,7 +12,7 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
 
-/** First contact with the brokers, which is where a wrong address or password shows. */
+/** Connects to the brokers, and explains a wrong address or password. */
 public final class Cluster {
   private Cluster() {}
 

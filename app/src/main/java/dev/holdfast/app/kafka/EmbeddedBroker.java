@@ -25,7 +25,7 @@ import org.apache.kafka.server.common.MetadataVersion;
 
 /** A real single-node Kafka broker in this process, on loopback, that keeps its data. */
 public final class EmbeddedBroker implements AutoCloseable {
-  public static final String USUAL_ADDRESS = "127.0.0.1:9092";
+  public static final String DEFAULT_ADDRESS = "127.0.0.1:9092";
 
   private static final String HOST = "127.0.0.1";
   private static final String ADDRESS_FILE = "broker.address";
@@ -44,7 +44,7 @@ public final class EmbeddedBroker implements AutoCloseable {
           Map.entry("transaction.state.log.num.partitions", "1"),
           Map.entry("share.coordinator.state.topic.replication.factor", "1"),
           Map.entry("share.coordinator.state.topic.min.isr", "1"),
-          // These three shorten the wait after a start, and after a kill above all.
+          // These three shorten the wait after a start, especially after a kill.
           Map.entry("group.initial.rebalance.delay.ms", "0"),
           Map.entry("transaction.abort.timed.out.transaction.cleanup.interval.ms", "1000"),
           Map.entry("broker.heartbeat.interval.ms", "500"),
@@ -67,7 +67,7 @@ public final class EmbeddedBroker implements AutoCloseable {
   /** Starts on the port that this directory last had, else on 9092, else on any free one. */
   public static EmbeddedBroker start(Path directory) {
     return start(
-        directory, Ports.freeOrAny(portOf(addressIn(directory).orElse(USUAL_ADDRESS))), Map.of());
+        directory, Ports.freeOrAny(portOf(addressIn(directory).orElse(DEFAULT_ADDRESS))), Map.of());
   }
 
   /** Starts on the given port, with further broker settings. */

@@ -11,7 +11,7 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
-/** One run of records onto a stream's topic, each checked as the stream itself would. */
+/** Sends records to a stream's topic, and first validates each as the stream would. */
 public final class EventSender {
   private final Packer packer;
   private final Intake intake;

@@ -39,7 +39,7 @@ import org.slf4j.LoggerFactory;
 final class HangingTransactions {
   private static final Logger LOG = LoggerFactory.getLogger(HangingTransactions.class);
 
-  private static final Set<TransactionState> UNDER_WAY =
+  private static final Set<TransactionState> IN_PROGRESS =
       Set.of(
           TransactionState.ONGOING,
           TransactionState.PREPARE_COMMIT,
@@ -70,14 +70,14 @@ final class HangingTransactions {
       TransactionDescription known = byProducer.get(transaction.producer.producerId());
       if (known == null || !isSame(known, transaction)) {
         finish(transaction, TransactionState.UNKNOWN);
-      } else if (!UNDER_WAY.contains(known.state())) {
+      } else if (!IN_PROGRESS.contains(known.state())) {
         finish(transaction, known.state());
       }
     }
   }
 
   /**
-   * Ending a transaction raises the epoch by one at most. Past that, the state is a later one's.
+   * Ending a transaction raises the epoch by at most one. A higher epoch is a later transaction.
    */
   private static boolean isSame(TransactionDescription known, Open transaction) {
     int raised = known.producerEpoch() - transaction.producer.producerEpoch();
@@ -126,7 +126,8 @@ final class HangingTransactions {
     try {
       join(admin.describeTransactions(List.of(UUID.randomUUID().toString())).all());
     } catch (TransactionalIdNotFoundException expected) {
-      // Just a coordinator that has loaded its log can say so. Before that, its list is empty.
+      // Only a coordinator that has loaded its log answers this way. Until then, its list is
+      // empty.
     }
     List<String> ids =
         join(admin.listTransactions().all()).stream()

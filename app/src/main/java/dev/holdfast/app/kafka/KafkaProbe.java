@@ -44,9 +44,7 @@ final class KafkaProbe implements AutoCloseable {
     backlogs = new Backlogs(settings);
   }
 
-  /**
-   * Causes come before their effects. Records count as waiting on these tasks' partitions alone.
-   */
+  /** Lists causes before their effects. Backlogs are checked only on these tasks' partitions. */
   List<Wait> waits(List<Set<TopicPartition>> tasks) {
     List<Wait> waits = new ArrayList<>();
     try {
@@ -84,7 +82,7 @@ final class KafkaProbe implements AutoCloseable {
     return waits;
   }
 
-  /** The error for a stream whose topic has got more partitions, if Kafka can say. */
+  /** The error to report if partitions were added to the stream's topic. */
   Optional<Throwable> partitionsAdded(EventStream stream) {
     try {
       int partitions = Clients.describe(admin, stream.topic()).partitions().size();

@@ -42,8 +42,8 @@ final class KilledBroker {
         var context =
             new ControllerRequestContext(
                 new RequestHeaderData(), KafkaPrincipal.ANONYMOUS, OptionalLong.empty());
-        // It calls itself active before it takes heartbeats. A read queues behind the rest of its
-        // start.
+        // The controller reports being active before it accepts heartbeats. This read waits until
+        // it does.
         server.controller().findAllTopicIds(context).join();
         BrokerRegistration broker =
             server.metadataCache().currentImage().cluster().broker(config.nodeId());

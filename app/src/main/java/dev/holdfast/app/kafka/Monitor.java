@@ -72,7 +72,7 @@ public final class Monitor implements Observer, StateRestoreListener {
     }
   }
 
-  /** Those that have occurred; none for a private stream. */
+  /** The nonzero counts. A private stream has none. */
   public Map<String, Long> rejectionsByReason(EventStream stream) {
     Map<String, Long> counts = new TreeMap<>();
     registry.find("holdfast.rejections").tag("stream", stream.topic()).counters().stream()

@@ -63,9 +63,7 @@ public final class Pipeline implements AutoCloseable {
         });
   }
 
-  /**
-   * A rebalance can meet new partitions before the tasks do, and its error names no remedy of ours.
-   */
+  /** A rebalance can fail on new partitions before a task notices them, with an unhelpful error. */
   private Throwable explain(Throwable cause) {
     return holdfast.streams().stream()
         .flatMap(stream -> probe.partitionsAdded(stream).stream())

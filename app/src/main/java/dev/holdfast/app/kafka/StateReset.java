@@ -50,7 +50,7 @@ public final class StateReset {
       forgetOffsets();
     }
     if (existing.contains(holdfast.estimatesTopic())) {
-      retireEstimates();
+      deleteEstimates();
     }
     return internal;
   }
@@ -87,8 +87,8 @@ public final class StateReset {
     }
   }
 
-  /** Tombstones, and not deletion of the topic, so that its consumers hear of the end. */
-  private void retireEstimates() {
+  /** Writes tombstones instead of deleting the topic, so that consumers see each series end. */
+  private void deleteEstimates() {
     String topic = holdfast.estimatesTopic();
     Set<Bytes> keys = new HashSet<>();
     try (var consumer =
@@ -104,7 +104,7 @@ public final class StateReset {
       while (ends.entrySet().stream()
           .anyMatch(end -> consumer.position(end.getKey()) < end.getValue())) {
         for (ConsumerRecord<Bytes, byte[]> record : consumer.poll(Duration.ofMillis(100))) {
-          // Also a key that has a tombstone, since a kill may have rolled that back.
+          // Includes keys that have a tombstone, since a kill may have rolled it back.
           if (record.key() != null) {
             keys.add(record.key());
           }

@@ -47,8 +47,8 @@ public final class Service implements AutoCloseable {
         watchdog.waitFor("the embedded broker to start");
         EmbeddedBroker broker = EmbeddedBroker.start(dataDirectory);
         started.push(broker);
-        // A static member takes its own place again after a kill, with no wait. Its old
-        // assignment fits just the same streams in the same order, so they are part of its name.
+        // A static member rejoins at once after a kill. Its old assignment is valid only for the
+        // same streams in the same order, so they are hashed into its id.
         int streams =
             configuration.holdfast().streams().stream().map(EventStream::topic).toList().hashCode();
         kafka =

@@ -18,7 +18,7 @@ public final class Acknowledgements {
   }
 
   /** Throws if an earlier record has failed, since a key's later events must not overtake it. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback hears of failure.
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback handles failure.
   public void send(ProducerRecord<byte[], byte[]> record) {
     if (outcome.isCompletedExceptionally()) {
       outcome.join();

@@ -63,9 +63,9 @@ public final class EstimateJson {
   }
 
   /**
-   * Reads an estimate, passing over fields that it does not know.
+   * Reads an estimate, and ignores unknown fields.
    *
-   * @throws IllegalArgumentException if the bytes are no estimate
+   * @throws IllegalArgumentException if the bytes are not an estimate
    */
   public static Estimate read(byte[] bytes) {
     try {

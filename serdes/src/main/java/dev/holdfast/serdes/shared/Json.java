@@ -18,7 +18,7 @@ public final class Json {
   public static final JsonMapper MAPPER =
       JsonMapper.builder(
               JsonFactory.builder()
-                  // Guessing would take a few zero bytes for UTF-16 or UTF-32.
+                  // Detection would mistake a few zero bytes for UTF-16 or UTF-32.
                   .disable(JsonFactory.Feature.CHARSET_DETECTION)
                   .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
                   .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)

@@ -14,7 +14,7 @@ import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Puts each event on its key's partition, in order, and if allowed joins them as JSON Lines. */
+/** Sends each event to its key's partition, in order. It can pack them as JSON Lines. */
 public final class Packer {
   /** Enough that Kafka's cost per record no longer shows. */
   private static final int PACK_BYTES = 32 << 10;
@@ -52,7 +52,8 @@ public final class Packer {
     }
     int partition = Routing.home(event.key(), packs.size());
     Pack pack = packs.get(partition);
-    // Anything but a bare object, such as one behind a prefix, must travel alone to be recognised.
+    // Anything but a bare object, such as one behind a prefix, is not recognised inside a
+    // pack.
     boolean alone = line.length >= packBytes || line[0] != '{' || line[line.length - 1] != '}';
     if (alone || pack.lines.size() + line.length >= packBytes) {
       close(partition);
@@ -74,7 +75,7 @@ public final class Packer {
   private void broadcast(Event event, byte[] line) {
     closeAll();
     for (int partition = 0; partition < packs.size(); partition++) {
-      // A compacted topic, as Debezium's often are, takes no record without a key.
+      // It needs a key, because a compacted topic rejects records without one.
       ProducerRecord<byte[], byte[]> record =
           new ProducerRecord<>(topic, partition, EventJson.write(event), line);
       record.headers().add(Routing.BROADCAST_HEADER, new byte[0]);
@@ -94,7 +95,7 @@ public final class Packer {
     try {
       closeAll();
     } catch (RuntimeException e) {
-      // The pack is still here, so the caller's next send or flush meets the same failure.
+      // The pack is kept, so the caller's next send or flush reports the same failure.
     }
   }
 

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import java.io.IOException;
 import java.util.Arrays;
 
-/** Tells a record of many events from one event that is spread over lines, and splits it. */
+/** Splits packed records, and tells them apart from one event spread over several lines. */
 public final class Packs {
   /** Receives each line that is not blank, with its number from 1. */
   public interface Receiver {
@@ -21,7 +21,7 @@ public final class Packs {
     }
     int lastOfFirst = firstEnd > 0 && value[firstEnd - 1] == '\r' ? firstEnd - 2 : firstEnd - 1;
     if (lastOfFirst >= 0 && "{[,:".indexOf(value[lastOfFirst]) >= 0) {
-      return false; // It goes on in the next line, so what follows is part of it, however broken.
+      return false; // The value continues on the next line, so this is a single event.
     }
     for (int start = 0, end = firstEnd;
         start < value.length;

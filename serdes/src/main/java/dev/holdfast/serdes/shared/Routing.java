@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import org.apache.kafka.common.utils.Utils;
 
-/** Where a key's events meet. */
+/** Decides which shard a key belongs to. */
 public final class Routing {
   /** Marks a reset of many keys that its producer has itself written to every partition. */
   public static final String BROADCAST_HEADER = "holdfast.broadcast";

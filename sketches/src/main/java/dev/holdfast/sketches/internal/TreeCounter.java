@@ -6,7 +6,7 @@ import java.io.IOException;
 
 /**
  * The noise of the binary tree mechanism. The count at tick t is the sum of the tree nodes named by
- * the bits of t. Their true parts add up to the true count, so just their noise is kept.
+ * the bits of t. Their true parts add up to the true count, so only their noise is kept.
  *
  * <pre>
  * ticks (long) | noise (double) of each set bit, lowest first

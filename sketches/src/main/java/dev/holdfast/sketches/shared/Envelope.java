@@ -89,7 +89,7 @@ public final class Envelope {
     }
   }
 
-  /** Reads a count, refusing one that would make the reader allocate past reason. */
+  /** Reads a count, and refuses one above the maximum before anything is allocated for it. */
   public static int readCount(DataInput in, long max) throws IOException {
     int count = in.readInt();
     if (count < 0 || count > max) {

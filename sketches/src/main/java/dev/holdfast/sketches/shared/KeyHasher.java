@@ -10,8 +10,8 @@ import java.io.IOException;
 import java.util.Arrays;
 
 /**
- * A reusable holder for the current event's key and its 64-bit fingerprint, so that a key is hashed
- * once for all sketches and nothing is allocated.
+ * Hashes a key to its 64-bit fingerprint, and holds both until the next key. So a key is hashed
+ * once for all sketches, and nothing is allocated.
  *
  * <p>PolymurHash has a proven collision bound under a secret seed, which faster hashes lack.
  */
@@ -24,7 +24,7 @@ public final class KeyHasher {
   private int length;
   private long fingerprint;
 
-  /** A holder with a new secret. */
+  /** A hasher with a new secret. */
   public KeyHasher(Randomness random) {
     this(random.nextLong(), random.nextLong());
   }
@@ -35,7 +35,7 @@ public final class KeyHasher {
     this.hasher = Hashing.polymurHash2_0(tweak, seed);
   }
 
-  /** A holder with the secret that {@link #write} stored. */
+  /** A hasher with the secret that {@link #write} stored. */
   public static KeyHasher read(DataInput in) throws IOException {
     return new KeyHasher(in.readLong(), in.readLong());
   }

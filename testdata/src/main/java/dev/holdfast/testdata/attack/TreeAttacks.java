@@ -5,8 +5,8 @@ import java.util.DoubleSummaryStatistics;
 import java.util.stream.IntStream;
 
 /**
- * Attacks that know the tree counter. The release at tick t, less the one at t without its lowest
- * bit, is one noisy node: a look at just the keys inserted between the two.
+ * Attacks that know the tree counter. The release at tick t, minus the one at t without its lowest
+ * bit, is one noisy node. It shows only the keys inserted between the two.
  */
 final class TreeAttacks {
   private static final int HOLD_LEVELS = 12;

@@ -33,9 +33,9 @@ public final class StaticMembers {
       var groups = join(admin.describeConsumerGroups(List.of(layout.applicationId())).all());
       groups.values().forEach(group -> removeIfOutdated(admin, group, layout.sourceTopics()));
     } catch (GroupIdNotFoundException | AuthorizationException e) {
-      // The group is new, or this admin client is for topics alone.
+      // The group is new, or this admin client may only manage topics.
     } catch (KafkaException e) {
-      // A member's session may end at any moment, which does the same.
+      // The member's session has just expired, which has the same effect.
       if (!(e.getCause() instanceof UnknownMemberIdException
           || e instanceof UnknownMemberIdException)) {
         throw e;

@@ -75,7 +75,9 @@ public final class Intake {
     return event;
   }
 
-  /** For a producer: what the stream is sure to say of the event's time, whatever its state. */
+  /**
+   * For producers: rejects an event that is too far in the future, which needs no state to tell.
+   */
   public void checkTime(Event event) {
     if (windowed && event.time() != null && event.op() != Event.Op.RESET) {
       WindowClock.rejectFuture(event.time().toEpochMilli(), System.currentTimeMillis());

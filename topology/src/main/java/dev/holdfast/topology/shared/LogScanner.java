@@ -13,8 +13,8 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds whether a range of offsets holds a committed record, or just transaction markers and
- * aborted records. Nothing but reading it can tell. Thread-safe.
+ * Reads a range of offsets to find whether it holds a committed record, or only transaction markers
+ * and aborted records. Thread-safe.
  */
 public final class LogScanner implements AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(3);

@@ -34,7 +34,7 @@ record TopicRole(
           0,
           Map.of(MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Layout.REJECTED_BYTES)));
 
-  /** Broker clocks time these topics, so a skewed instance cannot have its records refused. */
+  /** These use the broker's clock, so that an instance with a wrong clock is not refused. */
   static final TopicRole IN_TRANSIT =
       new TopicRole(
           CLEANUP_POLICY_DELETE,
@@ -62,7 +62,7 @@ record TopicRole(
           Layout.DEFAULT_RECORD_BYTES / 2,
           Map.of());
 
-  /** The user's settings are meant for all topics, so their policy cannot suit each. */
+  /** The user's {@code topic.*} applies to all topics, so its cleanup policy is overridden. */
   Map<String, String> settings(Map<String, String> given) {
     Map<String, String> settings = new HashMap<>(defaults);
     settings.putAll(given);

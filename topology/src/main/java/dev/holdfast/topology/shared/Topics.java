@@ -143,7 +143,7 @@ public final class Topics {
     return onceVisible(() -> TopicSettings.of(admin, topic));
   }
 
-  /** Brokers hear of a new topic a moment after the controller confirms it. */
+  /** Brokers learn of a new topic a moment after the controller confirms it. */
   private static <T> T onceVisible(Supplier<T> lookup) {
     for (int attempt = 1; ; attempt++) {
       try {

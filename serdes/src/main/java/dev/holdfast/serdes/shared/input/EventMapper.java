@@ -14,7 +14,7 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Makes an event of a row, by the same rules for every input format. */
+/** Makes an event of a row, by the same rules forevery input format. */
 final class EventMapper {
   private final InputMapping mapping;
   private final Fields fields;
@@ -100,7 +100,7 @@ final class EventMapper {
       throw new Rejection(Reason.BAD_OP, "\"prefix\" and \"all\" need the op reset");
     }
     if (row.has(fields.key) || (prefix != null && all)) {
-      throw new Rejection(Reason.BAD_KEY, "give just one of \"key\", \"prefix\" and \"all\"");
+      throw new Rejection(Reason.BAD_KEY, "give only one of \"key\", \"prefix\" and \"all\"");
     }
     return prefix == null ? Event.resetAll() : Event.resetPrefix(checkedKey("prefix", prefix));
   }

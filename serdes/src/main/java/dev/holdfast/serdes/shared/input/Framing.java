@@ -24,8 +24,8 @@ final class Framing {
     return start == 0 ? bytes : Arrays.copyOfRange(bytes, start, bytes.length);
   }
 
-  /** Replaces a complaint about the JSON if the bytes were plainly never meant as JSON. */
-  static Rejection explain(byte[] bytes, Rejection complaint) {
+  /** Replaces the JSON error if the bytes are clearly in another format. */
+  static Rejection explain(byte[] bytes, Rejection error) {
     String looksLike;
     if (hasRegistryPrefix(bytes) && bytes[1] != '{') {
       // Protobuf's serializer puts a message index after the id, nearly always 0, and then a tag.
@@ -53,7 +53,7 @@ final class Framing {
               ? "Protobuf (or else Avro)"
               : "Avro, Protobuf or another binary format";
     } else {
-      return complaint;
+      return error;
     }
     return new Rejection(
         Rejection.Reason.MALFORMED,

@@ -6,8 +6,8 @@ import java.nio.charset.StandardCharsets;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A shortcut for the commonest event: just op, key and delta, in ASCII, with no escapes. It gives
- * up on anything else, valid or not, and the full parser then decides.
+ * A fast path for the commonest event: only op, key and delta, in ASCII, with no escapes. It
+ * returns null for anything else, valid or not, which is then decoded and mapped as usual.
  */
 final class PlainEvent {
   /** A long of this many digits, over a power of ten, rounds as the text itself would. */
@@ -114,7 +114,7 @@ final class PlainEvent {
     return value;
   }
 
-  /** Also passes the one space that many writers put after a comma or colon. */
+  /** Also skips the one space that many writers put after a comma or colon. */
   private boolean skip(char mark) {
     if (json[at] != mark) {
       return false;

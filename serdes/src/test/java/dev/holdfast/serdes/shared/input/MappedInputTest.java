@@ -72,6 +72,20 @@ class MappedInputTest {
   }
 
   @Test
+  void aTombstoneWhoseKeyHoldsAnImpossibleNumberIsRejected() {
+    assertThatThrownBy(() -> parse(ORDERS, "{'user.id':1e99999999999}", null))
+        .isInstanceOf(Rejection.class)
+        .hasMessageContaining("out of range");
+  }
+
+  @Test
+  void aRowKeepsNothingOfTheRecordBefore() {
+    EventReader reader = new EventReader(InputMapping.json());
+    reader.read(null, bytes("{'op':'set','key':'a','delta':5,'time':0,'labels':{'c':'PT'}}"));
+    assertThat(reader.read(bytes("b"), bytes("{}"))).isEqualTo(Event.inc("b", 1));
+  }
+
+  @Test
   void readsJsonBehindASchemaRegistryPrefixAndNamesOtherFormats() {
     for (InputMapping mapping : List.of(InputMapping.json(), InputMapping.json().withKey("key"))) {
       assertThat(parse(mapping, null, "\0\0\0\0\u00c8{'key':'a'}")).isEqualTo(Event.inc("a", 1));

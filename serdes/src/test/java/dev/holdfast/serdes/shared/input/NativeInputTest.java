@@ -58,7 +58,7 @@ class NativeInputTest {
       {'key':''}                          | bad_key    | empty
       {'key':{'id':1}}                    | bad_key    | string or a number
       {'key':'\\ud800'}                   | bad_key    | Unicode
-      {'op':'reset','key':'a','all':true} | bad_key    | just one
+      {'op':'reset','key':'a','all':true} | bad_key    | only one
       {'key':'a','delta':-1}              | bad_delta  | negative
       {'key':'a','delta':1e999}           | bad_delta  | finite
       {'key':'a','delta':'Infinity'}      | bad_delta  | number

@@ -59,10 +59,11 @@ public record Design(
   public static Design of(Privacy privacy, int events, boolean enforced, long horizon) {
     int height = Long.SIZE - Long.numberOfLeadingZeros(horizon);
 
-    // Half of delta converts rho. The other half pays for four kinds of mishap, on both neighbours.
+    // Half of delta converts rho. The other half covers four kinds of failure, on both
+    // neighbours.
     double rho = new Privacy(privacy.epsilon(), privacy.delta() / 2).rho();
-    double mishap = privacy.delta() / 2 / (1 + Math.exp(privacy.epsilon())) / 4;
-    double eachTime = mishap / horizon / LEVELS_PER_KEY;
+    double failure = privacy.delta() / 2 / (1 + Math.exp(privacy.epsilon())) / 4;
+    double eachTime = failure / horizon / LEVELS_PER_KEY;
 
     double squaredSensitivity = 4.0 * (enforced ? events + 1 : events) - 3;
     double countVariance =
@@ -102,7 +103,7 @@ public record Design(
         capacity,
         tooHigh + (int) margin.applyAsDouble(watchVariance),
         rows,
-        events <= WATCH_ALL ? 1 : -Math.expm1(Math.log(mishap) / unwatched),
+        events <= WATCH_ALL ? 1 : -Math.expm1(Math.log(failure) / unwatched),
         events - unwatched);
   }
 

@@ -25,7 +25,9 @@ final class KSetSizing {
         "the chance of a decoding failure cannot be brought within delta; raise delta, or lower epsilon or the horizon");
   }
 
-  /** Peeling sticks just when some set of keys has no singleton in any row: a union over those. */
+  /**
+   * Peeling fails exactly when some set of keys has no singleton in any row. This is a union bound.
+   */
   static double stuck(double[] logNoSingleton, int rows) {
     int capacity = logNoSingleton.length - 1;
     double sum = 0;

@@ -86,7 +86,7 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
     }
   }
 
-  /** Always, or the timing of releases would show when events came. */
+  /** Always true, or the timing of releases would show when events came. */
   @Override
   public boolean needsRelease() {
     return true;

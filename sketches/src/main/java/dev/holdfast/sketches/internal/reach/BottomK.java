@@ -131,7 +131,7 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
     if (priority >= settled.threshold() || holds(priority) == present) {
       return;
     }
-    // An exact set has no secret, so there a change of version may tell that it changed.
+    // An exact set has no secret, so its version may reveal that it changed.
     version += settled.isExact() ? 1 : 0;
     pending.put(priority, present ? 1 : 0);
     addChange(present ? priority : ~priority, settled.sorted().length);

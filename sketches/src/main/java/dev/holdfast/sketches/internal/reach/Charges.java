@@ -10,9 +10,8 @@ import java.util.stream.IntStream;
 /**
  * How many answers each key has had a part in.
  *
- * <p>Keys share a fixed array of counters by the low bits of their priorities. Sharing can but
- * overcharge, it bounds the memory however many keys come and go, and it keeps an erased key's
- * charge without a trace of the key.
+ * <p>Keys share a fixed array of counters by the low bits of their priorities. Sharing can only
+ * overcharge. It bounds the memory, and keeps an erased key's charge without a trace of the key.
  *
  * <pre>
  * charged queries (long) | count (int) | counter index (int), charge (unsigned short)...

@@ -46,7 +46,7 @@ public final class Ledger extends AbstractEntry implements ReachLedger<BottomK> 
 
   @Override
   public Answer answer(long query, List<BottomK> segments, long now) {
-    // Versions never fall, so their sum stands still just as long as each does.
+    // Versions never fall, so their sum is unchanged only if each is.
     long version = segments.stream().mapToLong(BottomK::version).sum();
     Answer known = answers.get(query);
     if (known != null && known.version() == version) {

@@ -18,11 +18,12 @@ public final class ReachEstimator {
   public static final int WORN = 100;
 
   /**
-   * The paper's r: from this charge on, a key is left out. Sixteen times, so four times the bias.
+   * The paper's r: from this charge on, a key is left out. Here its bias is four times a worn
+   * key's.
    */
   public static final int SPENT = 16 * WORN;
 
-  /** The paper's quarter lets half of a sketch be spent; this leaves more room for noise. */
+  /** The paper aims for a quarter of the sketch. A larger share leaves more room for noise. */
   private static final double TARGET_SHARE = 0.8;
 
   private static final double FULL_SHARE = 0.9;

@@ -12,8 +12,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds back a few updates and applies them together. A lookup mostly waits for memory, and a tight
- * loop that reads each one's tag beforehand lets those waits overlap.
+ * Buffers a few updates and applies them together. A lookup mostly waits for memory, and
+ * prefetching the whole batch lets those waits overlap.
  */
 final class Batching implements TotalSketch {
   private static final int SIZE = 128;

@@ -9,7 +9,7 @@ import java.io.DataOutput;
  * Algorithms 1 and 2 of the paper: each live key is held with probability 1 / scale.
  *
  * <p>Every insert drops the key and flips a new coin. Deciding by the key's hash would be cheaper,
- * but what an attacker learned of a key would then stay true for ever.
+ * but what an attacker learned of a key would then stay true forever.
  */
 final class DistinctSampler extends Sampler {
   /** The length that holds a point with probability 1 / scale. */

@@ -8,7 +8,7 @@ import java.io.IOException;
 
 /** Every live key with its true value: what a sketch holds until it is full. */
 final class ExactValues extends Sample {
-  /** The two-part total has some 106 bits, so past this fall it is counted afresh. */
+  /** The two-part total has about 106 bits, so it is recounted after falling by this factor. */
   private static final double DEEP_FALL = 0x1p-30;
 
   private final Statistic statistic;

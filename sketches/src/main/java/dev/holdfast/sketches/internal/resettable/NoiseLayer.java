@@ -16,9 +16,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stands between a secret {@link Sample} and the world. It counts exactly until the sample is full,
- * and from then on lets the sample's size out through a {@link NoiseCounter} only. Every decision
- * here rests on the noisy count or on the input, never on the true size.
+ * Hides a secret {@link Sample} behind noise. It counts exactly until the sample is full, and from
+ * then on releases the sample's size only through a {@link NoiseCounter}. Every decision here
+ * depends on the noisy count or on the input, never on the true size.
  *
  * <pre>
  * needs release (boolean) | volume (double) | sampling (boolean) | if sampling: | the sample
@@ -84,7 +84,7 @@ public final class NoiseLayer extends AbstractEntry implements TotalSketch {
       growth = 0;
       while (true) {
         double count = sampler.size() + counter.tick(noise.drawNode(random));
-        // The last two tests end the loop on a state that makes no sense.
+        // The last two tests end the loop if the state is corrupt.
         if (count <= noise.capacity() || Double.isNaN(count) || sampler.scale > MAX_VOLUME) {
           return count;
         }

@@ -66,7 +66,7 @@ final class Points {
   int age(double delta) {
     keepPrecisionFor(delta);
     clock += delta;
-    return bury();
+    return removeDead();
   }
 
   /** Returns how many points were dropped. */
@@ -84,7 +84,7 @@ final class Points {
     return before - size;
   }
 
-  private int bury() {
+  private int removeDead() {
     int before = size;
     while (size > 0 && deaths[0] <= clock) {
       deaths[0] = deaths[--size];
@@ -136,7 +136,7 @@ final class Points {
       points.push(in.readDouble());
     }
     if (points.clock > 0) {
-      points.bury();
+      points.removeDead();
     }
     return points;
   }

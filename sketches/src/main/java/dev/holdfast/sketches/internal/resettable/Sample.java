@@ -60,7 +60,7 @@ abstract class Sample {
 
   /** Returns whether any matching key was held. */
   final boolean resetIf(Predicate<String> matches) {
-    // Asked first and removed after, so that a predicate that throws changes nothing.
+    // Matches are collected first, so that a predicate that throws changes nothing.
     LongArrayList matching = new LongArrayList();
     for (int slot = table.next(KeyTable.ABSENT); slot != KeyTable.ABSENT; slot = table.next(slot)) {
       if (matches.test(new String(table.text(slot), UTF_8))) {

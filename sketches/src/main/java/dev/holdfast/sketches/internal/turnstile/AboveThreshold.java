@@ -22,7 +22,7 @@ final class AboveThreshold {
     redraw();
   }
 
-  /** After a yes, it starts again with fresh noise. */
+  /** After returning true, it starts again with fresh noise. */
   boolean isPassedBy(long count) {
     boolean passed = count + random.nextLaplace(4 / epsilon) >= noisyThreshold;
     if (passed) {

@@ -12,7 +12,7 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * Independent copies of a tracker that are heard through private votes and medians alone.
+ * Independent copies of a tracker that are read only through private votes and medians.
  *
  * <p>It also serves as toggle difference estimators. For AMS, the change 2&lt;u, w&gt; + |w|^2
  * since enabling is |u + w|^2 - |u|^2, so each copy keeps its estimate from then, and not its
@@ -22,7 +22,7 @@ final class Ensemble {
   /** Epsilon times the number of copies. Noise overturns a unanimous vote once in 400,000. */
   private static final double VOTE_STRENGTH = 100;
 
-  /** A median that misses all copies could be any number at all, so that is below one in 10^10. */
+  /** A median far from all copies could be any number, so its chance is kept below 10^-10. */
   private static final double MEDIAN_STRENGTH = 160;
 
   final List<Tracker> copies;
@@ -39,7 +39,7 @@ final class Ensemble {
     this.majority = new AboveThreshold(copies.size() / 2.0, VOTE_STRENGTH / copies.size(), random);
   }
 
-  /** From now on, each copy speaks of the change since this moment. */
+  /** From now on, each copy estimates the change since this moment. */
   void enable() {
     Arrays.setAll(atEnabling, i -> copies.get(i).estimate());
   }

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * RobustDE and Guardian of Attias, Cohen, Shechner and Stemmer (their Algorithms 3 to 7).
  *
  * <p>A phase starts from the strong trackers' median. Each step after that is measured by the level
- * that a binary counter names: level j spans 2^j steps, so it is wider but heard less often. The
+ * that a binary counter names: level j spans 2^j steps, so it is wider but read less often. The
  * answer is the base plus the frozen difference of each set bit.
  *
  * <p>A difference estimator errs when many keys change while the total does not. Guardian's own
@@ -30,7 +30,7 @@ public final class RobustDifference extends Wrapper {
   /** A step is half of the other methods' flip, so the same movement takes twice as many. */
   private static final int FLIPS = 4096;
 
-  /** A level heard half as often needs 1 / sqrt 2 of the copies. */
+  /** A level that is read half as often needs 1 / sqrt 2 of the copies. */
   private static final int LOWEST_LEVEL_COPIES = 192;
 
   private static final int STRONG_COPIES = 96;

@@ -7,8 +7,8 @@ import java.io.DataOutput;
 import java.io.IOException;
 
 /**
- * RobustSketch of Hassidim, Kaplan, Mansour, Matias and Stemmer, tested at releases alone (their
- * Appendix A): when most copies dispute the answer, their private median replaces it.
+ * RobustSketch of Hassidim, Kaplan, Mansour, Matias and Stemmer, checked only at releases (their
+ * Appendix A). When most copies dispute the answer, their private median replaces it.
  */
 public final class RobustSketch extends Wrapper {
   /** Measured against attacks, not proved. One AMS sketch falls to a few answers per counter. */

@@ -40,7 +40,7 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
   /** Its square, times the shards, still fits a double. */
   private static final double MAX_VOLUME = 1e148;
 
-  /** What a plan's sketches come to. */
+  /** The size of a plan's sketches. */
   public record Cost(int copies, int flips, long counterBytes) {
     /** Builds the wrapper over placeholders, so that no size is stated twice. */
     public static Cost of(Wrapper.Factory wrappers) {

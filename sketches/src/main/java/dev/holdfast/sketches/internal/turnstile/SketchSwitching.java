@@ -6,7 +6,7 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.util.List;
 
-/** Consults one copy until it disputes the answer, takes its estimate, and never hears it again. */
+/** Reads one copy until it disputes the answer, takes its estimate, and never uses it again. */
 public final class SketchSwitching extends Wrapper {
   private static final int FLIPS = 1024;
 

@@ -132,7 +132,9 @@ public final class Brokers {
         offsets(partitions, OffsetSpec.latest()));
   }
 
-  /** How long the topic keeps a tombstone; for ever if it is not compacted, or will not say. */
+  /**
+   * How long the topic keeps a tombstone. It is forever if the topic is not compacted, or unknown.
+   */
   long tombstoneMillis(String topic) {
     return TopicSettings.of(connections().admin, topic)
         .filter(TopicSettings::isCompacted)

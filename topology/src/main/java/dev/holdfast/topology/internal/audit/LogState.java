@@ -5,7 +5,7 @@ package dev.holdfast.topology.internal.audit;
  *
  * @param partitions how many its topic has
  * @param committed the group's offset, or {@link #NO_OFFSET}
- * @param committedByTask whether a task got there by reading, as against a tool having set it
+ * @param committedByTask whether a task got there by reading, and was not set by a tool
  * @param start the oldest retained offset, looked up after {@code committed}
  * @param end the offset that the next record will get
  * @param time when the lookup began

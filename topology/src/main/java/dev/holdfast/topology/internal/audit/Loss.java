@@ -17,7 +17,8 @@ public enum Loss {
   }
 
   /**
-   * One sentence with the cause and the way out. It has no offsets, which a private stream hides.
+   * One sentence with the cause and the remedy. It has no offsets, which a private stream must
+   * hide.
    */
   public String reason(String topic) {
     return cause.formatted(topic)

@@ -11,9 +11,9 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** Holds one partition's stored {@link Position} against what the brokers say of it. */
+/** Compares one partition's stored {@link Position} with what the brokers report. */
 final class PartitionAudit {
-  /** A lookup, and up to where the log had been read before it. */
+  /** The result of a lookup, and how far the log had been read before it. */
   private record Observation(long passed, LogState log) {}
 
   private final Brokers brokers;
@@ -29,7 +29,7 @@ final class PartitionAudit {
   private @Nullable LogState log;
   private long tombstoneMillis;
   private long lastDelivered = -1;
-  private long frontierAtLastLook = -1;
+  private long frontierAtLastLookup = -1;
   private boolean partitionsAdded;
 
   PartitionAudit(
@@ -43,13 +43,13 @@ final class PartitionAudit {
     this.maxPartitions = maxPartitions;
     this.positions = positions;
     this.losses = losses;
-    this.lookups = new PeriodicLookup<>(this::look);
+    this.lookups = new PeriodicLookup<>(this::lookUp);
   }
 
-  private CompletableFuture<Observation> look() {
+  private CompletableFuture<Observation> lookUp() {
     long frontier = requireNonNull(position).frontier();
-    boolean idle = frontier == frontierAtLastLook;
-    frontierAtLastLook = frontier;
+    boolean idle = frontier == frontierAtLastLookup;
+    frontierAtLastLookup = frontier;
     return brokers.inBackground(
         () -> {
           LogState found = brokers.stateOf(partition);
@@ -61,7 +61,7 @@ final class PartitionAudit {
         });
   }
 
-  /** Moves past a record, and returns whether the state lacks it. */
+  /** Moves past a record, and returns whether it still has to be applied. */
   boolean advance(long offset) {
     Position current = position;
     if (current == null || offset <= lastDelivered) {
@@ -96,7 +96,9 @@ final class PartitionAudit {
     }
   }
 
-  /** The first sighting puts the estimates in doubt, and the second stops the task. */
+  /**
+   * The first time, new partitions put the estimates in doubt. The second time, they stop the task.
+   */
   private void checkPartitions(LogState found) {
     if (found.partitions() <= maxPartitions) {
       return;
@@ -116,7 +118,7 @@ final class PartitionAudit {
     verify(resumed, found, resumed.next());
     position = resumed;
     // A lookup that is under way may describe the log as it was.
-    lookups = new PeriodicLookup<>(this::look);
+    lookups = new PeriodicLookup<>(this::lookUp);
     return resumed;
   }
 
@@ -140,7 +142,7 @@ final class PartitionAudit {
       return Position.at(retained ? found.committed() : found.start(), found);
     }
     if (found.committed() == LogState.NO_OFFSET && found.end() > 0 && !brokers.groupHadOffsets()) {
-      // Most of the log is likely to be in the state, so reading it again would be further off.
+      // Most of the log is probably in the state, so reading it again would give a larger error.
       losses.accept(Loss.NO_POSITION);
       return Position.at(found.end(), found);
     }

@@ -17,7 +17,7 @@ final class PeriodicLookup<T> {
     this.lookup = lookup;
   }
 
-  /** The result that has come since the last call, if any. A failed lookup is just tried again. */
+  /** The result that has arrived since the last call, if any. A failed lookup is retried. */
   Optional<T> poll(long now) {
     CompletableFuture<T> current = pending;
     if (current == null && now >= due) {

@@ -16,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Sees to it that a task applies each record once, and hears of any that it has missed. Kafka
- * Streams does neither: it goes on from the oldest record when an offset is gone.
+ * Ensures that a task applies each record once, and reports any that it has missed. Kafka Streams
+ * does neither: when an offset is gone, it resumes from the oldest record.
  */
 public final class TaskAudit implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(TaskAudit.class);
@@ -51,7 +51,7 @@ public final class TaskAudit implements AutoCloseable {
     brokers.acquire(context);
   }
 
-  /** Moves past a record, and returns whether the state lacks it. */
+  /** Moves past a record, and returns whether it still has to be applied. */
   public boolean advance(String topic, long offset) {
     try {
       return requireNonNull(byTopic.get(topic)).advance(offset);

@@ -23,13 +23,13 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 
-/** Adds the shards' releases into estimates. Both replay and the processors drive it. */
+/** Adds up the shards' releases into estimates. */
 public final class Combiner implements JournaledState {
   /** Receives what is to be published. */
   public interface Publisher {
     void publish(Estimate estimate);
 
-    /** The series has ended. */
+    /** The series has ended, and gets a tombstone. */
     void delete(Series series);
   }
 
@@ -41,12 +41,12 @@ public final class Combiner implements JournaledState {
 
   private final Set<String> unsaved = new HashSet<>();
 
-  /** Private metrics, which are published at every beat and stamped with the beat's own time. */
+  /** These are published at every tick, and stamped with the tick's scheduled time. */
   private final Set<String> privateMetrics = new HashSet<>();
 
   private final long intervalMillis;
 
-  /** For releases that follow no clock. */
+  /** For {@code replay}, which does not release on a clock. */
   public Combiner(List<EventStream> streams) {
     this(streams, Duration.ofMillis(1));
   }
@@ -106,8 +106,8 @@ public final class Combiner implements JournaledState {
   }
 
   /**
-   * Makes every metric partial until each shard has announced all of its series again. A window
-   * that a shard has dropped in the meantime stays in doubt.
+   * Makes every metric partial until each shard has made a full release. A window that a shard has
+   * dropped in the meantime stays in doubt.
    */
   public void onMissedReports() {
     header.metrics.values().forEach(shards -> Arrays.fill(shards.complete, false));
@@ -121,15 +121,13 @@ public final class Combiner implements JournaledState {
     totals.values().forEach(this::markDue);
   }
 
-  /**
-   * Publishes the series that have news. One that has ended is published once more, and retired.
-   */
+  /** Publishes the series that are due. One that has ended is published once more, and deleted. */
   public void publish(long now, Publisher publisher) {
     privateMetrics.forEach(metric -> markDueIf(metric, total -> true));
     publish(now, publisher, false);
   }
 
-  /** The same, for just the series that have ended. */
+  /** The same, but only for the series that have ended. */
   public void publishEnded(long now, Publisher publisher) {
     publish(now, publisher, true);
   }

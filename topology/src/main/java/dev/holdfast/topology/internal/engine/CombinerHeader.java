@@ -73,7 +73,9 @@ final class CombinerHeader extends AbstractEntry {
 
   final Map<String, Shards> metrics = new LinkedHashMap<>();
 
-  /** New series count on from here, so that a metric which comes back never repeats a number. */
+  /**
+   * A new series starts from here, so that a metric which is added back never repeats a sequence.
+   */
   long sequenceFloor;
 
   CombinerHeader() {

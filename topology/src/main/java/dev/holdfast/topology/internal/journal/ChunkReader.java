@@ -7,7 +7,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.NavigableMap;
 
-/** Joins an entry's chunks into one stream, and lets go of each as it is opened. */
+/** Joins an entry's chunks into one stream, and frees each as it is read. */
 final class ChunkReader extends InputStream {
   private final Format format;
   private final int version;

@@ -6,7 +6,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
 
-/** Cuts one write into sealed chunks, and hands each on as it fills, so none is held whole. */
+/** Cuts one write into chunks and passes each on as it fills, so the write is never held whole. */
 final class ChunkWriter extends OutputStream {
   /** A quarter of a broker's default record size. */
   static final int CHUNK_BYTES = 256 << 10;
@@ -18,7 +18,7 @@ final class ChunkWriter extends OutputStream {
   private final ByteBuffer buffer;
   private final Consumer<byte[]> chunks;
 
-  /** The buffer is lent, since most writes are small and many. */
+  /** The caller's buffer is reused, since most writes are small. */
   ChunkWriter(Format format, ByteBuffer buffer, Consumer<byte[]> chunks) {
     this.format = format;
     this.buffer = buffer.clear();

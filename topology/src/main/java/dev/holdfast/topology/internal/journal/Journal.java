@@ -19,7 +19,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lays a {@link JournaledState} out as changelog records, and restores it from them.
+ * Writes a {@link JournaledState} as changelog records, and restores it from them.
  *
  * <p>Each entry is one whole write followed by writes of changes, cut into numbered chunks. Once
  * the changes outweigh the whole, it is written afresh from chunk 0 and the chunks left over are
@@ -68,7 +68,7 @@ public final class Journal implements JournaledState.Changes {
   private final Set<String> deletedElsewhere = new HashSet<>();
   private final Map<String, Integer> obsoleteChunks = new HashMap<>();
   private final ByteBuffer buffer = ByteBuffer.allocate(ChunkWriter.CHUNK_BYTES);
-  private boolean scrub;
+  private boolean purge;
 
   public Journal(Log log) {
     this.log = log;
@@ -101,8 +101,8 @@ public final class Journal implements JournaledState.Changes {
   }
 
   /**
-   * Brings the state up to the records read. It is new, or was this journal's own before its task
-   * became a standby.
+   * Applies the records read so far. The state is either new, or the one that this journal saved
+   * before its task became a standby.
    *
    * @throws IllegalArgumentException if the records are damaged
    */
@@ -163,9 +163,10 @@ public final class Journal implements JournaledState.Changes {
     obsoleteChunks.forEach((id, chunks) -> deleteChunks(id, 0, chunks));
     obsoleteChunks.clear();
     state.drain(this);
-    if (scrub) {
-      scrub = false;
-      // The header goes too, since a broker closes a segment to compaction on a write alone.
+    if (purge) {
+      purge = false;
+      // The header is rewritten too, since a broker rolls a segment for compaction only on a
+      // write.
       Map.copyOf(extents)
           .forEach(
               (id, extent) -> {
@@ -176,9 +177,9 @@ public final class Journal implements JournaledState.Changes {
     }
   }
 
-  /** Has every entry that has a journal written whole, which leaves out the keys it has removed. */
-  public void scrubAtNextDrain() {
-    scrub = true;
+  /** Makes the next drain rewrite each changed entry whole, which leaves out its removed keys. */
+  public void purgeAtNextDrain() {
+    purge = true;
   }
 
   @Override

@@ -15,7 +15,7 @@ public interface JournaledState {
     void delete(String id);
   }
 
-  /** An entry to read a whole write into, in place of any before; null if it is obsolete. */
+  /** Returns an empty entry to restore into, replacing any with this id; null if it is obsolete. */
   @Nullable JournalEntry open(String id);
 
   /** Forgets an entry that the store no longer holds. */

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  *   since version 2: {@link Doubt}
  * </pre>
  *
- * @param last whether this shard has now said everything
+ * @param last whether this is the shard's final reply
  */
 public record ReachReply(
     long id,

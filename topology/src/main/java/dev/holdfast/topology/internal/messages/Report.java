@@ -11,7 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a shard tells the combiner of one metric. It holds released values alone.
+ * What a shard tells the combiner about one metric. It holds only released values.
  *
  * <pre>
  * metric (UTF) | shard (int) | since (long) | completes (boolean) | expiry (long) |
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * @param since when this shard began the metric; a new value voids what it reported before
- * @param completes whether the combiner has now heard of all of this shard's series
+ * @param completes whether the combiner now has all of this shard's series
  * @param expiry this shard has made its last release for windows that end at or before this
  */
 public record Report(

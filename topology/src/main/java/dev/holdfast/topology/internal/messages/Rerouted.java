@@ -12,8 +12,8 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The messages on the rerouted topic. An input crosses it unparsed, so that the shard at the other
- * end can still reject the very bytes that were produced.
+ * The encoding of the messages on the rerouted topic. An input is sent unparsed, so that the
+ * receiving shard can still reject the original bytes.
  *
  * <pre>
  * 0 | partition (int) | offset (long) | line (int) | timestamp (long) |

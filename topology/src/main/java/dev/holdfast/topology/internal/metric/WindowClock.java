@@ -12,9 +12,10 @@ import java.util.Arrays;
 /**
  * One partition's event time for one windowed metric.
  *
- * <p>Lateness is judged where a record enters, by that partition's own clock, so delay in rerouting
- * never makes an event late. Each partition tells all shards its <em>horizon</em>, behind the
- * events that it has rerouted, and a window expires once it ends at or before every horizon.
+ * <p>Lateness is judged where a record enters, by that partition's own clock, so a delay in
+ * rerouting never makes an event late. Each partition sends all shards its <em>horizon</em>: the
+ * time up to which it accepts no more events. A window expires once it ends at or before every
+ * horizon.
  *
  * <pre>
  * stream time, previous time, horizon (longs) | the latest horizon of each partition (long)
@@ -25,10 +26,10 @@ public final class WindowClock {
 
   private static final long EARLIEST = Instant.parse("0001-01-01T00:00:00Z").toEpochMilli();
 
-  /** One event alone may close this many windows. A longer leap needs the next event to agree. */
+  /** A single event may close this many windows. A longer leap needs the next event to agree. */
   private static final int LEAP_WINDOWS = 7;
 
-  /** Both must pass, so that a pause of the process does not look like an idle partition. */
+  /** A partition is idle after both, so that a pause of the process does not look like one. */
   private static final int IDLE_TICKS = 3;
 
   private static final long IDLE_MILLIS = 3000;

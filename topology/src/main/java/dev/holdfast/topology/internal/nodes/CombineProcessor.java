@@ -24,7 +24,7 @@ import org.apache.kafka.streams.processor.api.RecordMetadata;
 final class CombineProcessor extends StatefulProcessor<Combiner> implements Combiner.Publisher {
   static final String SINK = "holdfast-estimates-sink";
 
-  /** The longest that the shards are given to commit a beat's releases. */
+  /** The longest that the shards are given to commit a tick's releases. */
   private static final Duration MAX_WAIT = Duration.ofSeconds(2);
 
   private final Layout layout;

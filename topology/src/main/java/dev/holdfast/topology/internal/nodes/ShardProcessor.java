@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 final class ShardProcessor extends StatefulProcessor<Shard> {
   private static final Logger LOG = LoggerFactory.getLogger(ShardProcessor.class);
 
-  /** Releasing and logging more would leave the thread no time for events between two beats. */
+  /** Releasing and logging more would leave the thread no time for events between two ticks. */
   private static final int SERIES_PER_MILLISECOND = 2;
 
   /** How long a combiner that has missed reports stays in doubt. */

@@ -21,8 +21,8 @@ import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A processor that owns one {@link JournaledStore}, applies each record to it once, and acts on a
- * wall-clock beat.
+ * A processor that owns one {@link JournaledStore}, applies each record to it once, and ticks on
+ * the wall clock.
  */
 abstract class StatefulProcessor<S extends JournaledState>
     implements Processor<byte[], byte[], byte[], byte[]> {
@@ -81,7 +81,7 @@ abstract class StatefulProcessor<S extends JournaledState>
     store = context.getStateStore(storeName);
     TaskState<S> stored = store.attach(context, () -> new TaskState<>(emptyState()));
     state = stored.engine();
-    scheduleEvery(JournaledStore.SCRUB_INTERVAL, now -> store.scrub());
+    scheduleEvery(JournaledStore.PURGE_INTERVAL, now -> store.purge());
     if (Brokers.exist()) {
       TaskAudit started = new TaskAudit(brokers, context, stored, maxPartitions, this::onLoss);
       audit = started;

@@ -54,7 +54,7 @@ public final class EstimateStore implements StateStore, Estimates {
     return new FixedBuilder<>(NAME, null, EstimateStore::new);
   }
 
-  /** Takes one record of the topic. One that Holdfast did not write is logged and passed over. */
+  /** Takes one record of the topic. One that Holdfast did not write is logged and skipped. */
   public synchronized void update(byte @Nullable [] key, byte @Nullable [] value) {
     try {
       if (value != null) {
@@ -65,7 +65,7 @@ public final class EstimateStore implements StateStore, Estimates {
         latest.remove(new String(key, UTF_8));
       }
     } catch (IllegalArgumentException e) {
-      LOG.warn("Passed over a record on the estimates topic: {}", Text.oneLine(e.toString()));
+      LOG.warn("Skipped a record on the estimates topic: {}", Text.oneLine(e.toString()));
     }
   }
 

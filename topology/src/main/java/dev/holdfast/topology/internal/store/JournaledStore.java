@@ -27,15 +27,15 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JournaledStore<S extends JournaledState> implements StateStore {
   /** How long the journal may hold an erased key, and likewise a segment and the log cleaner. */
-  public static final Duration SCRUB_INTERVAL = Duration.ofHours(1);
+  public static final Duration PURGE_INTERVAL = Duration.ofHours(1);
 
   /** Small segments let compaction keep up. Broker time keeps events' own times out of it. */
   private static final Map<String, String> CHANGELOG =
       Map.of(
           TopicConfig.CLEANUP_POLICY_CONFIG, TopicConfig.CLEANUP_POLICY_COMPACT,
           TopicConfig.SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20),
-          TopicConfig.SEGMENT_MS_CONFIG, Long.toString(SCRUB_INTERVAL.toMillis()),
-          TopicConfig.MAX_COMPACTION_LAG_MS_CONFIG, Long.toString(SCRUB_INTERVAL.toMillis()),
+          TopicConfig.SEGMENT_MS_CONFIG, Long.toString(PURGE_INTERVAL.toMillis()),
+          TopicConfig.MAX_COMPACTION_LAG_MS_CONFIG, Long.toString(PURGE_INTERVAL.toMillis()),
           TopicConfig.MESSAGE_TIMESTAMP_TYPE_CONFIG, "LogAppendTime");
 
   private final KeyValueStore<byte[], byte[]> changelog;
@@ -92,8 +92,8 @@ public final class JournaledStore<S extends JournaledState> implements StateStor
   }
 
   /** Makes the next commit supersede every record that could hold an erased key. */
-  public void scrub() {
-    journal.scrubAtNextDrain();
+  public void purge() {
+    journal.purgeAtNextDrain();
     changed();
   }
 

@@ -39,7 +39,7 @@ class PositionTest {
   }
 
   @Test
-  void aJumpIsALossJustIfTheLogHasDroppedPartOfIt() {
+  void aJumpIsALossOnlyIfTheLogHasDroppedPartOfIt() {
     position.advance(15);
     assertThat(position.hasUnverifiedJump()).isTrue();
     assertThat(verify(log(10, 10, 16, 0), NEVER)).isEmpty();

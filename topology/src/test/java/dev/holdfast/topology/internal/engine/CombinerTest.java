@@ -55,7 +55,7 @@ class CombinerTest implements Combiner.Publisher {
   }
 
   @Test
-  void addsBiasesAndVariancesAndClampsJustTheTotal() {
+  void addsBiasesAndVariancesAndClampsOnlyTheTotal() {
     report(0, 1, new Release(-10, 1, 3, false));
     assertThat(report(1, 1, new Release(110, 2, 4, false)).estimate()).isEqualTo(100);
     assertThat(latest.high()).isCloseTo(100 + 3 + 3.29 * 5, within(1e-3));
