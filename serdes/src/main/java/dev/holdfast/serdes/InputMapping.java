@@ -12,7 +12,12 @@ import org.jspecify.annotations.Nullable;
  * <p>A field is a name or a dotted path. A name that matches in another letter case is found too.
  */
 public final class InputMapping {
-  private final boolean debezium;
+  private enum Format {
+    JSON,
+    DEBEZIUM
+  }
+
+  private final Format format;
   private @Nullable String key;
   private @Nullable String delta;
   private @Nullable String time;
@@ -21,18 +26,18 @@ public final class InputMapping {
   private Map<String, Event.Op> ops = Map.of();
   private Event.Op defaultOp = Event.Op.INC;
 
-  private InputMapping(boolean debezium) {
-    this.debezium = debezium;
+  private InputMapping(Format format) {
+    this.format = format;
   }
 
   /** JSON objects, or rows of a CSV file. Until a field is named, this is the native shape. */
   public static InputMapping json() {
-    return new InputMapping(false);
+    return new InputMapping(Format.JSON);
   }
 
   /** Debezium change events as JSON. Fields name columns of the row, and the op is Debezium's. */
   public static InputMapping debezium(String keyColumn) {
-    return new InputMapping(true).withKey(keyColumn);
+    return new InputMapping(Format.DEBEZIUM).withKey(keyColumn);
   }
 
   /** Names the key's field. By default, or where the field is absent, the record's key is used. */
@@ -78,12 +83,13 @@ public final class InputMapping {
   }
 
   public boolean isDebezium() {
-    return debezium;
+    return format == Format.DEBEZIUM;
   }
 
   /** Whether records have Holdfast's native shape, with no field mapped. */
   public boolean isNative() {
-    return key == null
+    return format == Format.JSON
+        && key == null
         && delta == null
         && time == null
         && opField == null
@@ -121,13 +127,13 @@ public final class InputMapping {
   }
 
   private void requireOwnOps() {
-    if (debezium) {
+    if (isDebezium()) {
       throw new IllegalArgumentException("Debezium events carry their own op");
     }
   }
 
   private InputMapping copy(Consumer<InputMapping> change) {
-    InputMapping copy = new InputMapping(debezium);
+    InputMapping copy = new InputMapping(format);
     copy.key = key;
     copy.delta = delta;
     copy.time = time;

@@ -3,8 +3,8 @@ package dev.holdfast.sketches;
 import java.util.Map;
 
 /**
- * The immutable settings of one kind of sketch. Its {@code toString} names every setting that
- * stored state depends on. Later releases may add kinds.
+ * The immutable settings of one kind of sketch, which {@code toString} names. Later releases may
+ * add kinds.
  */
 public sealed interface Plan permits SketchPlan, ReachPlan, SecondMomentPlan, PrivateDistinctPlan {
   /** Plans for keys spread evenly over this many sketches, whose releases are added. */

@@ -3,6 +3,8 @@ package dev.holdfast.topology;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.ReachPlan;
+import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.UpdateModel;
@@ -23,7 +25,7 @@ public final class Metric {
   private static final int MAX_LABEL_NAME_CHARS = 100;
 
   private final String name;
-  private final Plan plan;
+
   private final MetricKind kind;
   private final List<String> groupBy;
   private final @Nullable Windowing windowing;
@@ -49,8 +51,10 @@ public final class Metric {
     }
     this.kind = MetricKinds.of(plan);
     kind.checkMetric(groupBy, windowing != null);
+    // A plan that cannot be met must fail here, and not on a stream thread.
+    Plans.requireFeasible((AbstractPlan<?>) plan);
     this.name = name;
-    this.plan = plan;
+
     this.groupBy = groupBy.stream().sorted().toList();
     this.windowing = windowing;
     this.maxGroups = maxGroups;
@@ -68,16 +72,16 @@ public final class Metric {
 
   /** One series for each combination of these labels' values. A missing label has the value "". */
   public Metric withGroupBy(List<String> labels) {
-    return new Metric(name, plan, labels, windowing, maxGroups);
+    return new Metric(name, plan(), labels, windowing, maxGroups);
   }
 
   public Metric withWindowing(Windowing windowing) {
-    return new Metric(name, plan, groupBy, windowing, maxGroups);
+    return new Metric(name, plan(), groupBy, windowing, maxGroups);
   }
 
   /** The most groups in one window on one shard; 50,000 by default. */
   public Metric withMaxGroups(int maxGroups) {
-    return new Metric(name, plan, groupBy, windowing, maxGroups);
+    return new Metric(name, plan(), groupBy, windowing, maxGroups);
   }
 
   public String name() {
@@ -85,7 +89,7 @@ public final class Metric {
   }
 
   public Plan plan() {
-    return plan;
+    return kind.plan();
   }
 
   MetricKind kind() {

@@ -75,12 +75,8 @@ public final class DemoCommand extends PrintingCommand {
     Configuration configuration = Configuration.parse(CONFIGURATION, Map.of());
     CompletableFuture<Boolean> stop = StopSignal.install();
     Path directory = Files.createTempDirectory("holdfast-demo");
-    try (Service service =
-        new Service(
-            configuration.withPort(
-                port == null ? Ports.freeOrAny(configuration.http().port()) : port),
-            directory,
-            err())) {
+    int chosen = port == null ? Ports.freeOrAny(configuration.http().port()) : port;
+    try (Service service = new Service(configuration.withPort(chosen), directory, err())) {
       service.await(stop, service.pipeline().running());
       err().println("Open " + service.url() + "/ for the charts, or press Ctrl-C to stop.");
       run(service, stop);

@@ -68,17 +68,14 @@ public final class ReplayCommand extends ConfiguredCommand {
               progress.clear();
               out().println(EstimateJson.text(estimate));
             });
+    Runnable afterEach =
+        () -> {
+          if (file.records() % releaseEvery == 0) {
+            release(replay);
+          }
+        };
     try (InputStream in = file.open()) {
-      file.read(
-          in,
-          stream,
-          progress,
-          record -> replay.apply(record.toEvent(intake)),
-          () -> {
-            if (file.records() % releaseEvery == 0) {
-              release(replay);
-            }
-          });
+      file.read(in, stream, progress, record -> replay.apply(record.toEvent(intake)), afterEach);
     }
     if (file.records() == 0 || file.records() % releaseEvery != 0) {
       release(replay);

@@ -25,11 +25,8 @@ public final class ServeCommand extends ConfiguredCommand {
   public Integer call() throws Exception {
     Configuration configuration = broker.applyTo(configuration());
     CompletableFuture<Boolean> stop = StopSignal.install();
-    try (Service service =
-        new Service(
-            port == null ? configuration : configuration.withPort(port),
-            broker.dataDirectory,
-            err())) {
+    Configuration served = port == null ? configuration : configuration.withPort(port);
+    try (Service service = new Service(served, broker.dataDirectory, err())) {
       service.await(stop, service.pipeline().running());
       if (!stop.isDone()) {
         err().println("Ready:   the dashboard is at " + service.url() + "/");

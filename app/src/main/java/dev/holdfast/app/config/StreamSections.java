@@ -10,7 +10,6 @@ import dev.holdfast.topology.Metric;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /** Reads the entries of {@code streams}. */
 final class StreamSections {
@@ -35,12 +34,11 @@ final class StreamSections {
   /** A file's content tells CSV from JSON, so the two formats are one mapping. */
   private static InputMapping readInput(Section input) {
     input.allow(List.of("format", "key", "delta", "time", "labels", "op"));
-    boolean debezium =
-        input.choice("format", List.of("json", "csv", "debezium")).equals(Optional.of("debezium"));
     InputMapping mapping =
-        debezium
-            ? InputMapping.debezium(input.required("key", Section::text))
-            : InputMapping.json();
+        switch (input.choice("format", List.of("json", "csv", "debezium")).orElse("json")) {
+          case "debezium" -> InputMapping.debezium(input.required("key", Section::text));
+          default -> InputMapping.json();
+        };
     mapping = input.text("key").map(mapping::withKey).orElse(mapping);
     mapping = input.text("delta").map(mapping::withDelta).orElse(mapping);
     mapping = input.text("time").map(mapping::withTime).orElse(mapping);

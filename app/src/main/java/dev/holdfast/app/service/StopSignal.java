@@ -15,15 +15,13 @@ public final class StopSignal {
   /** Completes when the process is asked to stop. The process then waits for the command. */
   public static CompletableFuture<Boolean> install() {
     CompletableFuture<Boolean> stop = new CompletableFuture<>();
-    Runtime.getRuntime()
-        .addShutdownHook(
-            new Thread(
-                () -> {
-                  stop.complete(true);
-                  Runtime.getRuntime()
-                      .halt(EXIT_CODE.completeOnTimeout(1, GRACE_SECONDS, TimeUnit.SECONDS).join());
-                },
-                "stop-signal"));
+    Runnable hook =
+        () -> {
+          stop.complete(true);
+          int code = EXIT_CODE.completeOnTimeout(1, GRACE_SECONDS, TimeUnit.SECONDS).join();
+          Runtime.getRuntime().halt(code);
+        };
+    Runtime.getRuntime().addShutdownHook(new Thread(hook, "stop-signal"));
     return stop;
   }
 

@@ -80,13 +80,12 @@ public final class EstimateJson {
           .forEach(label -> group.put(label.getKey().intern(), label.getValue().asText()));
       JsonNode window = json.get("window");
       Instant time = instant(json, "time");
+      Series.Window span =
+          window == null
+              ? null
+              : new Series.Window(instant(window, "start"), instant(window, "end"));
       return new Estimate(
-          new Series(
-              json.required("metric").asText().intern(),
-              group,
-              window == null
-                  ? null
-                  : new Series.Window(instant(window, "start"), instant(window, "end"))),
+          new Series(json.required("metric").asText().intern(), group, span),
           json.required("estimate").asDouble(),
           json.required("low").asDouble(),
           json.required("high").asDouble(),

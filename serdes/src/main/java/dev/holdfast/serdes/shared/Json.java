@@ -8,32 +8,40 @@ import com.fasterxml.jackson.core.StreamWriteFeature;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.regex.Pattern;
 
 /** The one Jackson set-up, and the translation of its errors. */
 public final class Json {
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder()
+          // Detection would mistake a few zero bytes for UTF-16 or UTF-32.
+          .disable(JsonFactory.Feature.CHARSET_DETECTION)
+          .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
+          .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+          .enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN)
+          .streamReadConstraints(
+              StreamReadConstraints.builder().maxNestingDepth(Limits.NESTING).build())
+          .build();
+
   public static final JsonMapper MAPPER =
-      JsonMapper.builder(
-              JsonFactory.builder()
-                  // Detection would mistake a few zero bytes for UTF-16 or UTF-32.
-                  .disable(JsonFactory.Feature.CHARSET_DETECTION)
-                  .disable(JsonFactory.Feature.INTERN_FIELD_NAMES)
-                  .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
-                  .enable(StreamWriteFeature.WRITE_BIGDECIMAL_AS_PLAIN)
-                  .streamReadConstraints(
-                      StreamReadConstraints.builder().maxNestingDepth(Limits.NESTING).build())
-                  .build())
+      JsonMapper.builder(FACTORY)
           .enable(
               DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
               DeserializationFeature.FAIL_ON_READING_DUP_TREE_KEY)
           // A number that is a key must keep its digits.
           .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
-          .disable(
-              com.fasterxml.jackson.databind.cfg.JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
+          .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
           .build();
+
+  /** What follows these marks in an error is advice on configuring Jackson. */
+  private static final Pattern ADVICE =
+      Pattern.compile(
+          " \\((start marker|for \\w+ starting)|: enable `|, from `| for `| \\(bound as");
 
   private Json() {}
 
@@ -52,13 +60,8 @@ public final class Json {
   public static Rejection reject(IOException e) {
     String message =
         e instanceof JsonProcessingException json ? json.getOriginalMessage() : e.toString();
-    // What follows these marks is advice on configuring Jackson.
-    String cause =
-        Text.oneLine(
-            message
-                .split(
-                    " \\((start marker|for \\w+ starting)|: enable `|, from `| for `| \\(bound as",
-                    2)[0]);
+
+    String cause = Text.oneLine(ADVICE.split(message, 2)[0]);
     return e instanceof StreamConstraintsException
         ? new Rejection(Rejection.Reason.TOO_LARGE, "the JSON is past a limit: " + cause + ")")
         : new Rejection(

@@ -9,6 +9,7 @@ public abstract class AbstractEntry implements JournalEntry {
     this.format = format;
   }
 
+  /** Call it on every change, or the change is never saved. */
   public final void markDirty() {
     dirty = true;
   }

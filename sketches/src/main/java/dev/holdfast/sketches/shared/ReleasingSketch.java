@@ -7,5 +7,9 @@ public interface ReleasingSketch extends Sketch {
   /** Whether a release may differ from the last one. This must depend only on public data. */
   boolean needsRelease();
 
+  /**
+   * Unless {@link #needsRelease}, it must repeat the last one, or readers could average the noise
+   * away.
+   */
   Release release();
 }

@@ -14,7 +14,7 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Makes an event of a row, by the same rules forevery input format. */
+/** Makes an event of a row, by the same rules for every input format. */
 final class EventMapper {
   private final InputMapping mapping;
   private final Fields fields;

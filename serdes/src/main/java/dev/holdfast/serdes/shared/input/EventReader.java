@@ -1,6 +1,7 @@
 package dev.holdfast.serdes.shared.input;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Limits;
@@ -50,10 +51,12 @@ public final class EventReader {
   private static boolean isBulkReset(byte[] value) {
     // Searching the text first spares nearly all records a second parse.
     String text = new String(value, StandardCharsets.ISO_8859_1);
-    if (!text.contains("\"reset\"")) {
+    try {
+      JsonNode json =
+          text.contains("\"reset\"") ? JsonRecords.tree(value) : MissingNode.getInstance();
+      return json.path("op").asText().equals("reset") && (json.has("prefix") || json.has("all"));
+    } catch (Rejection notJson) {
       return false;
     }
-    JsonNode json = JsonRecords.tree(value);
-    return json.path("op").asText().equals("reset") && (json.has("prefix") || json.has("all"));
   }
 }

@@ -13,9 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The wanted fields of one record, whatever its encoding. One instance serves record after record.
  *
- * <p>A value is a {@code String}, a {@code Double}, an {@code Instant}, a {@link Marker}, or the
- * {@link Rejection} to throw if it is read. An event is not rejected for a field that it does not
- * use.
+ * <p>A value is a {@code String}, a {@link Marker}, or the {@link Rejection} to throw if it is
+ * read. An amount may also be a {@code Double}, and a time an {@code Instant}.
  */
 public final class Row {
   private static final Pattern NUMBER =

@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  * depends on the noisy count or on the input, never on the true size.
  *
  * <pre>
- * needs release (boolean) | volume (double) | sampling (boolean) | if sampling: | the sample
- *   scale, inserted, growth (doubles) | counter | last release
+ * needs release (boolean) | volume (double) | sampling (boolean) |
+ *   if sampling: scale, inserted, growth (doubles), counter, last release | the sample
  * </pre>
  */
 public final class NoiseLayer extends AbstractEntry implements TotalSketch {

@@ -34,7 +34,7 @@ public final class Combiner implements JournaledState {
   }
 
   private final CombinerHeader header = new CombinerHeader();
-  private final NavigableMap<String, Total> totals = new TreeMap<>();
+  private final NavigableMap<String, SeriesTotal> totals = new TreeMap<>();
 
   /** The series to publish next. */
   private final Set<String> due = new TreeSet<>();
@@ -74,6 +74,7 @@ public final class Combiner implements JournaledState {
       shards.complete[shard] = false;
       shards.expiry[shard] = WindowClock.NEVER;
       header.markDirty();
+      // The shard has started afresh, so its old releases are removed.
       markDueIf(report.metric(), total -> total.byShard.remove(shard) != null);
     }
     if (!Objects.equals(shards.doubt[shard], report.doubt())) {
@@ -98,7 +99,8 @@ public final class Combiner implements JournaledState {
   }
 
   private void accept(String id, int shard, Release release) {
-    Total total = totals.computeIfAbsent(id, absent -> new Total(id, header.sequenceFloor, due));
+    SeriesTotal total =
+        totals.computeIfAbsent(id, absent -> new SeriesTotal(id, header.sequenceFloor, due));
     boolean wasStale = total.stale.remove(shard);
     if (!release.equals(total.byShard.put(shard, release)) || wasStale) {
       markDue(total);
@@ -135,7 +137,7 @@ public final class Combiner implements JournaledState {
   private void publish(long now, Publisher publisher, boolean onlyEnded) {
     for (Iterator<String> ids = due.iterator(); ids.hasNext(); ) {
       String id = ids.next();
-      Total total = requireNonNull(totals.get(id));
+      SeriesTotal total = requireNonNull(totals.get(id));
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
       boolean ended = shards == null || shards.haveEnded(total.series);
       if (onlyEnded && !ended) {
@@ -145,7 +147,9 @@ public final class Combiner implements JournaledState {
       unsaved.add(id);
       if (shards != null) {
         publisher.publish(
-            total.next(shards, privateMetrics.contains(id) ? now - now % intervalMillis : now));
+            total.next(
+                shards,
+                privateMetrics.contains(total.series.metric()) ? now - now % intervalMillis : now));
       } else {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
         header.markDirty();
@@ -157,15 +161,15 @@ public final class Combiner implements JournaledState {
     }
   }
 
-  private void markDueIf(String metric, Predicate<Total> changes) {
-    for (Total total : totals.subMap(metric, metric + Character.MAX_VALUE).values()) {
+  private void markDueIf(String metric, Predicate<SeriesTotal> changes) {
+    for (SeriesTotal total : totals.subMap(metric, metric + Character.MAX_VALUE).values()) {
       if (total.series.metric().equals(metric) && changes.test(total)) {
         markDue(total);
       }
     }
   }
 
-  private void markDue(Total total) {
+  private void markDue(SeriesTotal total) {
     total.markDirty();
     due.add(total.id);
     unsaved.add(total.id);
@@ -176,7 +180,7 @@ public final class Combiner implements JournaledState {
     if (id.equals(HEADER)) {
       return header;
     }
-    Total total = new Total(id, 0, due);
+    SeriesTotal total = new SeriesTotal(id, 0, due);
     totals.put(id, total);
     return total;
   }
@@ -190,7 +194,7 @@ public final class Combiner implements JournaledState {
   @Override
   public void onRestored() {
 
-    for (Total total : totals.values()) {
+    for (SeriesTotal total : totals.values()) {
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
       // A metric that has moved to a topic with fewer partitions gets no more reports from the
       // rest.
@@ -205,7 +209,7 @@ public final class Combiner implements JournaledState {
   public void drain(Changes changes) {
     changes.save(HEADER, header);
     for (String id : unsaved) {
-      Total total = totals.get(id);
+      SeriesTotal total = totals.get(id);
       if (total == null) {
         changes.delete(id);
       } else {

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * key:   entry id (UTF-8) | chunk number (int)
- * value: a {@link Envelope} piece of the entry's writes, laid end to end
+ * value: an {@link Envelope} with a piece of the entry's writes, laid end to end
  * </pre>
  *
  * <p>A value carries the version of its entry's format. The layout above is version 1 of the

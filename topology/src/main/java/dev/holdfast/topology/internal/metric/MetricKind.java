@@ -13,10 +13,14 @@ import java.util.Map;
  * that it is built from. A check of the configuration throws {@link IllegalArgumentException}.
  */
 public sealed interface MetricKind permits TotalKind, ReachKind, SecondMomentKind, PrivateKind {
+  Plan plan();
+
   UpdateModel model();
 
   /** The plan of one shard of a stream. */
-  Plan planFor(int shards, boolean keepsKeys);
+  default Plan planFor(int shards, boolean keepsKeys) {
+    return plan().withShards(shards);
+  }
 
   /** Builds the metric on one shard. */
   void addTo(ShardParts parts, MetricSpec spec, Randomness random);
@@ -31,7 +35,7 @@ public sealed interface MetricKind permits TotalKind, ReachKind, SecondMomentKin
     return false;
   }
 
-  /** Checks the plan, and the series that the metric is split into. */
+  /** Checks the series that the metric is split into. */
   default void checkMetric(List<String> groupBy, boolean windowed) {}
 
   /** Checks that the named metric may be one of so many on its stream. */

@@ -20,6 +20,9 @@ public final class MetricKinds {
     if (plan instanceof SecondMomentPlan moment) {
       return new SecondMomentKind(moment);
     }
-    return new PrivateKind((PrivateDistinctPlan) plan);
+    if (plan instanceof PrivateDistinctPlan privately) {
+      return new PrivateKind(privately);
+    }
+    throw new IllegalStateException("no MetricKind for " + plan.getClass().getSimpleName());
   }
 }

@@ -4,7 +4,6 @@ import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.shared.Figures;
-import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
 import java.time.Duration;
 import java.util.List;
@@ -18,13 +17,8 @@ record PrivateKind(PrivateDistinctPlan plan) implements MetricKind {
   }
 
   @Override
-  public PrivateDistinctPlan planFor(int shards, boolean keepsKeys) {
-    return plan.withShards(shards);
-  }
-
-  @Override
   public void addTo(ShardParts parts, MetricSpec spec, Randomness random) {
-    parts.addTurnstile(spec, plan, random);
+    parts.addTurnstile(spec, plan.withShards(spec.shards()), random);
   }
 
   @Override
@@ -34,8 +28,7 @@ record PrivateKind(PrivateDistinctPlan plan) implements MetricKind {
 
   @Override
   public void checkMetric(List<String> groupBy, boolean windowed) {
-    // A plan that cannot be met must fail here, and not on a stream thread.
-    Plans.requireFeasible(plan);
+
     if (!groupBy.isEmpty() || windowed) {
       throw new IllegalArgumentException(
           "a private metric has no groups or windows, since which series exist would show the data");

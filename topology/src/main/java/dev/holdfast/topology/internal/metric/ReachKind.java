@@ -16,11 +16,6 @@ record ReachKind(ReachPlan plan) implements MetricKind {
   }
 
   @Override
-  public ReachPlan planFor(int shards, boolean keepsKeys) {
-    return plan.withShards(shards);
-  }
-
-  @Override
   public void addTo(ShardParts parts, MetricSpec spec, Randomness random) {
     addTo(parts, spec, Plans.factory(plan, random).get());
   }

@@ -11,12 +11,7 @@ record SecondMomentKind(SecondMomentPlan plan) implements MetricKind {
   }
 
   @Override
-  public SecondMomentPlan planFor(int shards, boolean keepsKeys) {
-    return plan.withShards(shards);
-  }
-
-  @Override
   public void addTo(ShardParts parts, MetricSpec spec, Randomness random) {
-    parts.addTurnstile(spec, plan, random);
+    parts.addTurnstile(spec, plan.withShards(spec.shards()), random);
   }
 }

@@ -51,7 +51,7 @@ public final class SeriesTable<S extends Sketch> {
     }
   }
 
-  /** Has the listener called after each change to a series. */
+  /** Tells the metric's {@code ReleaseQueue} of each change to a series. */
   void listen(Consumer<SeriesEntry<S>> listener) {
     this.listener = listener;
   }

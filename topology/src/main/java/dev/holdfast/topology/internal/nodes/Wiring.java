@@ -57,15 +57,16 @@ public final class Wiring {
         FROM_BYTES,
         layout.estimatesTopic(),
         "holdfast-estimates-reader",
-        () ->
-            new ContextualProcessor<byte[], byte[], Void, Void>() {
-              @Override
-              public void process(Record<byte[], byte[]> record) {
-                context()
-                    .<EstimateStore>getStateStore(EstimateStore.NAME)
-                    .update(record.key(), record.value());
-              }
-            });
+        EstimateReader::new);
+  }
+
+  private static final class EstimateReader
+      extends ContextualProcessor<byte[], byte[], Void, Void> {
+    @Override
+    public void process(Record<byte[], byte[]> record) {
+      EstimateStore store = context().getStateStore(EstimateStore.NAME);
+      store.update(record.key(), record.value());
+    }
   }
 
   private static void addStream(

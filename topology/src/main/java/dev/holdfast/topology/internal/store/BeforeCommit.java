@@ -5,6 +5,7 @@ import java.util.function.Consumer;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.common.utils.Bytes;
+import org.apache.kafka.streams.processor.StateStore;
 import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.StoreBuilder;
@@ -54,24 +55,13 @@ final class BeforeCommit {
   }
 
   static StoreBuilder<?> builder(String name) {
-    return new FixedBuilder<>(
-        name,
-        null,
-        () -> {
-          Trigger trigger = new Trigger(name);
-          // Serializing is how the action reaches this task's own trigger.
-          Serde<Runnable> handOver =
-              Serdes.serdeFrom(
-                  (topic, action) -> {
-                    trigger.action = action;
-                    return new byte[1];
-                  },
-                  (topic, bytes) -> trigger.action);
-          return Stores.keyValueStoreBuilder(trigger, Serdes.String(), handOver)
-              .withCachingEnabled()
-              .withLoggingDisabled()
-              .build();
-        });
+    return new FixedBuilder<>(name, null, () -> cached(new Trigger(name)));
+  }
+
+  private static StateStore cached(Trigger trigger) {
+    Serde<Runnable> handOver = Serdes.serdeFrom(trigger::take, (topic, bytes) -> trigger.action);
+    var store = Stores.keyValueStoreBuilder(trigger, Serdes.String(), handOver);
+    return store.withCachingEnabled().withLoggingDisabled().build();
   }
 
   /** Call it after the change, since the action may run at once. */
@@ -129,6 +119,12 @@ final class BeforeCommit {
 
     Trigger(String name) {
       super(name);
+    }
+
+    /** Serializing is how the action reaches this task's own trigger. */
+    byte[] take(String topic, Runnable marker) {
+      action = marker;
+      return new byte[1];
     }
 
     @Override

@@ -21,7 +21,7 @@ import java.util.TreeMap;
  * sequence (long) | due (boolean) | count (int) | shard (int), release, since version 2: stale (boolean)...
  * </pre>
  */
-final class Total extends AbstractEntry {
+final class SeriesTotal extends AbstractEntry {
   private static final Format FORMAT = new Format("total", 2);
 
   private static final String STALE =
@@ -40,7 +40,7 @@ final class Total extends AbstractEntry {
   /** The combiner's set of series to publish. Each total stores whether it is in it. */
   private final Set<String> due;
 
-  Total(String id, long sequence, Set<String> due) {
+  SeriesTotal(String id, long sequence, Set<String> due) {
     super(FORMAT);
     this.id = id;
     this.series = Series.parse(id);
