@@ -10,6 +10,7 @@ import dev.holdfast.topology.Metric;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeSet;
 
 /** Reads the entries of {@code streams}. */
 final class StreamSections {
@@ -62,6 +63,7 @@ final class StreamSections {
     return requireNonNull(
         Ops.BY_NAME.get(
             section.required(
-                field, (in, name) -> in.choice(name, List.copyOf(Ops.BY_NAME.keySet())))));
+                field,
+                (in, name) -> in.choice(name, List.copyOf(new TreeSet<>(Ops.BY_NAME.keySet()))))));
   }
 }

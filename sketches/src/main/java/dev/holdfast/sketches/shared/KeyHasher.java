@@ -7,11 +7,10 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.Arrays;
 
 /**
  * Hashes a key to its 64-bit fingerprint, and holds both until the next key. So a key is hashed
- * once for all sketches, and nothing is allocated.
+ * once for all sketches.
  *
  * <p>PolymurHash has a proven collision bound under a secret seed, which faster hashes lack.
  */
@@ -19,9 +18,7 @@ public final class KeyHasher {
   private final long tweak;
   private final long seed;
   private final Hasher64 hasher;
-  private byte[] scratch = new byte[64];
-  private byte[] bytes = scratch;
-  private int length;
+  private byte[] bytes = {};
   private long fingerprint;
 
   /** A hasher with a new secret. */
@@ -45,29 +42,13 @@ public final class KeyHasher {
     out.writeLong(seed);
   }
 
-  public KeyHasher of(byte[] key) {
-    return of(key, key.length);
-  }
-
   public KeyHasher of(String key) {
-    int size = key.length();
-    if (size > scratch.length) {
-      scratch = new byte[2 * size];
-    }
-    for (int i = 0; i < size; i++) {
-      char c = key.charAt(i);
-      if (c >= 0x80) {
-        return of(key.getBytes(UTF_8));
-      }
-      scratch[i] = (byte) c;
-    }
-    return of(scratch, size);
+    return of(key.getBytes(UTF_8));
   }
 
-  private KeyHasher of(byte[] key, int size) {
+  public KeyHasher of(byte[] key) {
     bytes = key;
-    length = size;
-    fingerprint = hasher.hashBytesToLong(key, 0, size);
+    fingerprint = hasher.hashBytesToLong(key);
     return this;
   }
 
@@ -82,10 +63,10 @@ public final class KeyHasher {
   }
 
   public String text() {
-    return new String(bytes, 0, length, UTF_8);
+    return new String(bytes, UTF_8);
   }
 
   public byte[] copyOfText() {
-    return Arrays.copyOf(bytes, length);
+    return bytes.clone();
   }
 }

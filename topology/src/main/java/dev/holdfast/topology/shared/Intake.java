@@ -9,7 +9,9 @@ import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.WindowClock;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -17,13 +19,22 @@ import org.jspecify.annotations.Nullable;
 public final class Intake {
   private final EventStream stream;
   private final EventReader reader;
-  private final List<MetricKind> kinds;
+
+  /**
+   * One of each kind among the metrics, since the check of an event does not depend on the plan.
+   */
+  private final MetricKind[] kinds;
+
   private final boolean windowed;
 
   public Intake(EventStream stream) {
     this.stream = stream;
     this.reader = new EventReader(mappingOf(stream));
-    this.kinds = stream.metrics().stream().map(metric -> MetricKinds.of(metric.plan())).toList();
+    Map<Class<?>, MetricKind> byClass = new LinkedHashMap<>();
+    stream
+        .metrics()
+        .forEach(metric -> byClass.put(metric.plan().getClass(), MetricKinds.of(metric.plan())));
+    this.kinds = byClass.values().toArray(MetricKind[]::new);
     this.windowed = hasWindows(stream);
   }
 

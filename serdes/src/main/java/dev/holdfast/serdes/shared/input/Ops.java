@@ -5,24 +5,27 @@ import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** The names of the ops, in events and in the configuration. */
 public final class Ops {
-  public static final Map<String, Event.Op> BY_NAME =
-      Collections.unmodifiableMap(
-          new TreeMap<>(
-              Map.of(
-                  "inc", Event.Op.INC,
-                  "set", Event.Op.SET,
-                  "insert", Event.Op.SET,
-                  "reset", Event.Op.RESET,
-                  "delete", Event.Op.RESET,
-                  "dec", Event.Op.DEC)));
+  /** The commonest come first, since {@code PlainEvent} tries them in this order. */
+  public static final Map<String, Event.Op> BY_NAME = byName();
 
   private Ops() {}
+
+  private static Map<String, Event.Op> byName() {
+    Map<String, Event.Op> ops = new LinkedHashMap<>();
+    ops.put("inc", Event.Op.INC);
+    ops.put("delete", Event.Op.RESET);
+    ops.put("reset", Event.Op.RESET);
+    ops.put("set", Event.Op.SET);
+    ops.put("insert", Event.Op.SET);
+    ops.put("dec", Event.Op.DEC);
+    return Collections.unmodifiableMap(ops);
+  }
 
   /** Looks the name up in the user's own map or, if that is empty, in {@link #BY_NAME}. */
   static Event.Op parse(String name, Map<String, Event.Op> mapped) {

@@ -76,13 +76,12 @@ public final class Shard implements JournaledState {
    */
   public void apply(Event event, long timestamp) {
     long time = event.op() == Event.Op.RESET ? WindowClock.NEVER : timeOf(event, timestamp);
-    Updater.Update[] updates = new Updater.Update[parts.updaters.size()];
-    for (int i = 0; i < updates.length; i++) {
-      updates[i] = parts.updaters.get(i).prepare(event, time);
+    for (Updater updater : parts.updaters) {
+      updater.prepare(event, time);
     }
     KeyHasher key = header.hasher.of(event.key());
-    for (Updater.Update update : updates) {
-      update.apply(key);
+    for (Updater updater : parts.updaters) {
+      updater.apply(event, key);
     }
   }
 

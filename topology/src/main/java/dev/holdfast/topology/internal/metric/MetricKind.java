@@ -41,7 +41,7 @@ public sealed interface MetricKind permits TotalKind, ReachKind, SecondMomentKin
   /** Checks that the named metric may be one of so many on its stream. */
   default void checkStream(String name, int metrics) {}
 
-  /** Throws a {@link Rejection} for an event that no state of the metric could take. */
+  /** Throws a {@link Rejection} for an event that no metric of this kind could take. */
   default void checkEvent(Event event) {
     model().check(event.op());
   }

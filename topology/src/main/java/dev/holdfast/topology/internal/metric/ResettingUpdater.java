@@ -15,15 +15,19 @@ final class ResettingUpdater<S extends ResettingSketch> implements Updater {
   }
 
   @Override
-  public Update prepare(Event event, long time) {
-    if (event.op() == Event.Op.RESET) {
-      return key -> table.updateMatching(event.labels(), sketch -> reset(sketch, event, key));
+  public void prepare(Event event, long time) {
+    if (event.op() != Event.Op.RESET) {
+      table.prepare(event, time);
     }
-    SeriesEntry<S> series = table.prepare(event, time);
-    return key -> update(series, event, key);
   }
 
-  private void update(SeriesEntry<S> series, Event event, KeyHasher key) {
+  @Override
+  public void apply(Event event, KeyHasher key) {
+    if (event.op() == Event.Op.RESET) {
+      table.updateMatching(event.labels(), sketch -> reset(sketch, event, key));
+      return;
+    }
+    SeriesEntry<S> series = table.prepared();
     if (oneGroupPerKey) {
       table.updateGroups(group -> !group.equals(series.group), sketch -> sketch.reset(key));
     }

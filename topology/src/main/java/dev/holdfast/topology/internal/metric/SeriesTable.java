@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.metric;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.serdes.Event;
@@ -39,6 +40,7 @@ public final class SeriesTable<S extends Sketch> {
   /** The only series of a metric with neither groups nor windows, which needs no lookup. */
   private @Nullable SeriesEntry<S> sole;
 
+  private @Nullable SeriesEntry<S> prepared;
   private Consumer<SeriesEntry<S>> listener = series -> {};
 
   SeriesTable(MetricHeader header, Supplier<S> sketches) {
@@ -62,13 +64,19 @@ public final class SeriesTable<S extends Sketch> {
    *
    * @throws Rejection if it cannot
    */
-  SeriesEntry<S> prepare(Event event, long time) {
-    SeriesEntry<S> series = sole != null ? sole : findOrCreate(groupOf(event.labels()), time);
-    if (!series.sketch.accepts(event.delta())) {
+  void prepare(Event event, long time) {
+    if (sole == null) {
+      prepared = findOrCreate(groupOf(event.labels()), time);
+    }
+    if (!prepared().sketch.accepts(event.delta())) {
       throw new Rejection(
           Rejection.Reason.BAD_DELTA, "adding " + event.delta() + " could overflow " + spec.name());
     }
-    return series;
+  }
+
+  /** The series that {@link #prepare} found last. */
+  SeriesEntry<S> prepared() {
+    return sole != null ? sole : requireNonNull(prepared);
   }
 
   private SeriesEntry<S> findOrCreate(List<String> group, long time) {

@@ -4,17 +4,19 @@ import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.shared.KeyHasher;
 
-/** Applies events to one metric's series. */
+/**
+ * Applies events to one metric's series, in two steps, so that an event reaches all metrics or
+ * none.
+ */
 public interface Updater {
-  /** An event that has been validated, so that applying it cannot fail partway. */
-  interface Update {
-    void apply(KeyHasher key);
-  }
-
   /**
-   * Validates an event whose op the metric's {@code UpdateModel} takes, and changes nothing yet.
+   * Finds the event's series and validates the event, so that {@link #apply} cannot fail partway.
+   * It changes nothing. The op must be one that the metric's {@code UpdateModel} takes.
    *
    * @throws Rejection if the metric cannot take it
    */
-  Update prepare(Event event, long time);
+  void prepare(Event event, long time);
+
+  /** Applies the event that was prepared last. */
+  void apply(Event event, KeyHasher key);
 }
