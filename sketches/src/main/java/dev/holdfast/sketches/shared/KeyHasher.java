@@ -7,10 +7,11 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.Arrays;
 
 /**
  * Hashes a key to its 64-bit fingerprint, and holds both until the next key. So a key is hashed
- * once for all sketches.
+ * once for all sketches, and nothing is allocated.
  *
  * <p>PolymurHash has a proven collision bound under a secret seed, which faster hashes lack.
  */
@@ -18,7 +19,9 @@ public final class KeyHasher {
   private final long tweak;
   private final long seed;
   private final Hasher64 hasher;
-  private byte[] bytes = {};
+  private byte[] scratch = new byte[64];
+  private byte[] bytes = scratch;
+  private int length;
   private long fingerprint;
 
   /** A hasher with a new secret. */
@@ -42,13 +45,29 @@ public final class KeyHasher {
     out.writeLong(seed);
   }
 
-  public KeyHasher of(String key) {
-    return of(key.getBytes(UTF_8));
+  public KeyHasher of(byte[] key) {
+    return of(key, key.length);
   }
 
-  public KeyHasher of(byte[] key) {
+  public KeyHasher of(String key) {
+    int size = key.length();
+    if (size > scratch.length) {
+      scratch = new byte[2 * size];
+    }
+    for (int i = 0; i < size; i++) {
+      char c = key.charAt(i);
+      if (c >= 0x80) {
+        return of(key.getBytes(UTF_8));
+      }
+      scratch[i] = (byte) c;
+    }
+    return of(scratch, size);
+  }
+
+  private KeyHasher of(byte[] key, int size) {
     bytes = key;
-    fingerprint = hasher.hashBytesToLong(key);
+    length = size;
+    fingerprint = hasher.hashBytesToLong(key, 0, size);
     return this;
   }
 
@@ -63,10 +82,10 @@ public final class KeyHasher {
   }
 
   public String text() {
-    return new String(bytes, UTF_8);
+    return new String(bytes, 0, length, UTF_8);
   }
 
   public byte[] copyOfText() {
-    return bytes.clone();
+    return Arrays.copyOf(bytes, length);
   }
 }

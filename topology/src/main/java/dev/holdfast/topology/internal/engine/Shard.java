@@ -1,5 +1,7 @@
 package dev.holdfast.topology.internal.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Rejection;
@@ -79,7 +81,8 @@ public final class Shard implements JournaledState {
     for (Updater updater : parts.updaters) {
       updater.prepare(event, time);
     }
-    KeyHasher key = header.hasher.of(event.key());
+    // Encoding here allocates, but is faster than the hasher's own copy of a string.
+    KeyHasher key = header.hasher.of(event.key().getBytes(UTF_8));
     for (Updater updater : parts.updaters) {
       updater.apply(event, key);
     }
