@@ -1,7 +1,6 @@
 package dev.holdfast.serdes.shared.input;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Limits;
@@ -49,14 +48,21 @@ public final class EventReader {
 
   /** Other shapes cannot say "reset many keys", so every stream takes that in the native shape. */
   private static boolean isBulkReset(byte[] value) {
-    // Searching the text first spares nearly all records a second parse.
-    String text = new String(value, StandardCharsets.ISO_8859_1);
+    if (!mayBeBulkReset(new String(value, StandardCharsets.ISO_8859_1))) {
+      return false;
+    }
     try {
-      JsonNode json =
-          text.contains("\"reset\"") ? JsonRecords.tree(value) : MissingNode.getInstance();
+      JsonNode json = JsonRecords.tree(value);
       return json.path("op").asText().equals("reset") && (json.has("prefix") || json.has("all"));
     } catch (Rejection notJson) {
       return false;
     }
+  }
+
+  /** Spares other records a second parse. JSON may also spell a small letter as an escape. */
+  private static boolean mayBeBulkReset(String text) {
+    return (text.contains("\"reset\"") && (text.contains("\"prefix\"") || text.contains("\"all\"")))
+        || text.contains("\\u006")
+        || text.contains("\\u007");
   }
 }

@@ -79,6 +79,13 @@ class MappedInputTest {
   }
 
   @Test
+  void aResetOfManyKeysMayBeSpelledWithEscapes() {
+    assertThat(parse(ORDERS, null, "{'op':'\\u0072eset','all':true}")).isEqualTo(Event.resetAll());
+    assertThat(parse(ORDERS, null, "{'op':'reset','pr\\u0065fix':'t7/'}"))
+        .isEqualTo(Event.resetPrefix("t7/"));
+  }
+
+  @Test
   void aRowKeepsNothingOfTheRecordBefore() {
     EventReader reader = new EventReader(InputMapping.json());
     reader.read(null, bytes("{'op':'set','key':'a','delta':5,'time':0,'labels':{'c':'PT'}}"));
