@@ -14,14 +14,13 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.utils.Utils;
 
@@ -103,17 +102,13 @@ final class KafkaSuite {
   }
 
   private void race(Contender contender, String application) throws Exception {
-    Map<TopicPartition, OffsetSpec> partitions =
+    List<TopicPartition> partitions =
         IntStream.range(0, PARTITIONS)
-            .boxed()
-            .collect(
-                Collectors.toMap(
-                    partition -> new TopicPartition(contender.topic(), partition),
-                    partition -> OffsetSpec.latest()));
-    long records =
-        Clients.join(admin.listOffsets(partitions).all()).values().stream()
-            .mapToLong(ListOffsetsResult.ListOffsetsResultInfo::offset)
-            .sum();
+            .mapToObj(partition -> new TopicPartition(contender.topic(), partition))
+            .toList();
+    var ends =
+        Clients.offsets(admin, partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
+    long records = ends.values().stream().mapToLong(Long::longValue).sum();
     Process process =
         Jvm.command(
                 List.of("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"),

@@ -21,8 +21,15 @@ import java.util.Map;
 public final class StateId {
   private final Map<String, Object> settings;
 
+  /** Rendered once, since a shard with windows writes its ids at every commit. */
+  private final String text;
+
   private StateId(Map<String, Object> settings) {
     this.settings = settings;
+    this.text =
+        settings.entrySet().stream()
+            .map(setting -> setting.getKey() + "=" + canonical(setting.getValue()))
+            .collect(joining(" "));
   }
 
   public static StateId of(String statistic) {
@@ -43,9 +50,7 @@ public final class StateId {
 
   @Override
   public String toString() {
-    return settings.entrySet().stream()
-        .map(setting -> setting.getKey() + "=" + canonical(setting.getValue()))
-        .collect(joining(" "));
+    return text;
   }
 
   private static String canonical(Object value) {

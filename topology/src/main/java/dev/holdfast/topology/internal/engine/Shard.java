@@ -77,7 +77,7 @@ public final class Shard implements JournaledState {
    * @throws Rejection if any of them cannot take it; none has then changed
    */
   public void apply(Event event, long timestamp) {
-    long time = event.op() == Event.Op.RESET ? WindowClock.NEVER : timeOf(event, timestamp);
+    long time = timeOf(event, timestamp);
     for (Updater updater : parts.updaters) {
       updater.prepare(event, time);
     }
