@@ -174,6 +174,7 @@ class ArchitectureTest {
             "Estimate",
             "Event",
             "EventProducer",
+            "Filter",
             "HoldfastSerdes",
             "InputMapping",
             "Series",

@@ -20,7 +20,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Files as people save them, through {@code replay}. */
 class FilesTest {
@@ -171,13 +170,6 @@ class FilesTest {
     assertThat(run.err()).contains(message);
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"[{\"key\":1}]", "[\n  {\"key\":1},\n  {\"key\":2}\n]"})
-  void aJsonArrayIsRefusedWhole(String file) throws IOException {
-    assertThat(replay(file.getBytes(UTF_8), ""))
-        .matches(run -> run.code() == 2 && run.err().contains("JSON array") && run.out().isEmpty());
-  }
-
   @Test
   void aLaterDecimalCommaExposesAWrongGuess() throws IOException {
     assertThat(replay("key\tdelta\tcountry\na\t1.234\tPT\nb\t2,5\tPT\n".getBytes(UTF_8), ""))
@@ -190,7 +182,9 @@ class FilesTest {
         replay(
             "key,time,country\n1,2026-01-01,PT\n2,2026-01-01,PT\n3,2026-03-01,PT\n4,2026-03-01,PT\n"
                 .getBytes(UTF_8),
-            "");
+            "",
+            "--release-every",
+            100);
     assertThat(run.estimates())
         .extracting(
             estimate ->

@@ -9,10 +9,10 @@ import dev.holdfast.app.files.Dialect;
 import dev.holdfast.app.files.EventFile;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.testdata.Fuzzer;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.shared.Intake;
 import dev.holdfast.topology.shared.Replay;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -57,8 +57,8 @@ class FuzzIT {
   @MethodSource("files")
   void filesAndEvents(String topic, String valid) {
     EventStream stream = Configuration.parse(YAML, Map.of()).stream(topic);
-    Replay replay = new Replay(stream, Randomness.seeded(1), EstimateJson::text);
-    Intake intake = new Intake(stream);
+    Replay replay = new Replay(stream, Randomness.seeded(1), Notices.ignored(), EstimateJson::text);
+
     Fuzzer fuzzer = new Fuzzer(1);
     int[] acceptedAndRefused = new int[2];
     for (int i = 0; i < 10_000; i++) {
@@ -66,10 +66,11 @@ class FuzzIT {
         EventFile.read(
             new ByteArrayInputStream(fuzzer.damage(TestKafka.bytes(valid))),
             new Dialect(),
-            stream,
+            replay.intake().fields(),
+            Notices.ignored(),
             (line, record) -> {
               try {
-                replay.apply(record.toEvent(intake));
+                record.applyTo(replay);
                 acceptedAndRefused[0]++;
               } catch (Rejection rejection) {
                 assertThat(rejection.detail()).hasLineCount(1);

@@ -95,7 +95,7 @@ final class KafkaSuite {
           .forEach(
               event -> {
                 byte[] line = EventJson.write(event);
-                both.forEach(packer -> packer.send(event, line));
+                both.forEach(packer -> packer.send(event.key(), line));
               });
       both.forEach(Packer::flush);
     }

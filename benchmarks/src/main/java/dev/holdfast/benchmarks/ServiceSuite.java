@@ -8,9 +8,9 @@ import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.service.Service;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.EventJson;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.shared.Intake;
 import dev.holdfast.topology.shared.Replay;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -119,8 +119,8 @@ final class ServiceSuite {
             "streams: [{topic: t, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
             Map.of())
             .stream(null);
-    Intake intake = new Intake(stream);
-    Replay replay = new Replay(stream, Randomness.secure(), estimate -> {});
+
+    Replay replay = new Replay(stream, Randomness.secure(), Notices.ignored(), estimate -> {});
     List<byte[]> events =
         IntStream.range(0, GROUP_EVENTS)
             .mapToObj(
@@ -129,7 +129,7 @@ final class ServiceSuite {
                         Event.inc("k" + i / 2, 1).withLabels(Map.of("g", "g" + i / 2 % groups))))
             .toList();
     long start = System.nanoTime();
-    events.forEach(bytes -> replay.apply(intake.read(null, bytes)));
+    events.forEach(bytes -> replay.apply(null, bytes));
     return (double) (System.nanoTime() - start) / GROUP_EVENTS;
   }
 

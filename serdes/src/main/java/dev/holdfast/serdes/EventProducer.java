@@ -27,7 +27,11 @@ public final class EventProducer {
    * @throws java.util.concurrent.CompletionException if Kafka has refused an earlier one
    */
   public void send(Event event) {
-    packer.send(event, EventJson.write(event));
+    if (event.scope() == Event.Scope.KEY) {
+      packer.send(event.key(), EventJson.write(event));
+    } else {
+      packer.sendToAll(EventJson.write(event));
+    }
   }
 
   /**

@@ -1,12 +1,10 @@
 package dev.holdfast.serdes;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.EventJson;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Rejection;
-import dev.holdfast.serdes.shared.input.EventReader;
+import dev.holdfast.serdes.shared.input.NativeEvents;
 import java.util.function.Function;
 import org.apache.kafka.common.errors.SerializationException;
 import org.apache.kafka.common.serialization.Serde;
@@ -15,13 +13,13 @@ import org.apache.kafka.common.serialization.Serdes;
 /** Kafka serdes for Holdfast's JSON. Record keys are plain strings. Null stays null. */
 public final class HoldfastSerdes {
   /** Kafka Streams shares one serde among its threads. */
-  private static final ThreadLocal<EventReader> READER =
-      ThreadLocal.withInitial(() -> new EventReader(InputMapping.json()));
+  private static final ThreadLocal<NativeEvents> READER =
+      ThreadLocal.withInitial(NativeEvents::new);
 
   private HoldfastSerdes() {}
 
   public static Serde<Event> event() {
-    return serde(EventJson::write, bytes -> requireNonNull(READER.get().read(null, bytes)));
+    return serde(EventJson::write, bytes -> READER.get().read(bytes));
   }
 
   public static Serde<Estimate> estimate() {

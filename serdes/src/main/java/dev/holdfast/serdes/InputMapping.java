@@ -3,13 +3,15 @@ package dev.holdfast.serdes;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Where to find an event's parts in records of the user's own shape. Immutable.
  *
- * <p>A field is a name or a dotted path. A name that matches in another letter case is found too.
+ * <p>A field is a name or a path such as {@code items[0].sku}. A name that matches in another
+ * letter case is found too.
  */
 public final class InputMapping {
   private enum Format {
@@ -17,14 +19,36 @@ public final class InputMapping {
     DEBEZIUM
   }
 
+  /** How a record's key is encoded. */
+  public enum RecordKey {
+    /** Text, a quoted string, JSON or {@code Struct{id=7}}; other bytes by their length. */
+    AUTO,
+    /** The text as it is. */
+    STRING,
+    /** Four bytes, as Kafka's {@code IntegerSerializer} writes them. */
+    INT,
+    /** Eight bytes. */
+    LONG,
+    /** Sixteen bytes, or the usual text. */
+    UUID,
+    /** It does not identify anything, and is ignored. */
+    NONE
+  }
+
   private final Format format;
-  private @Nullable String key;
+  private boolean table;
+  private List<String> keys = List.of();
+  private boolean firstKey;
+  private RecordKey recordKey = RecordKey.AUTO;
+  private @Nullable String each;
+  private @Nullable String currency;
   private @Nullable String delta;
   private @Nullable String time;
   private List<String> labels = List.of();
   private @Nullable String opField;
   private Map<String, Event.Op> ops = Map.of();
-  private Event.Op defaultOp = Event.Op.INC;
+  private Set<String> skippedOps = Set.of();
+  private Event.@Nullable Op fixedOp;
 
   private InputMapping(Format format) {
     this.format = format;
@@ -36,13 +60,65 @@ public final class InputMapping {
   }
 
   /** Debezium change events as JSON. Fields name columns of the row, and the op is Debezium's. */
+  public static InputMapping debezium() {
+    return new InputMapping(Format.DEBEZIUM);
+  }
+
+  /** The same, with rows identified by this column in place of the record's key. */
   public static InputMapping debezium(String keyColumn) {
-    return new InputMapping(Format.DEBEZIUM).withKey(keyColumn);
+    return debezium().withKey(keyColumn);
+  }
+
+  /** Reads each record as its row's new state. Debezium's events are always read so. */
+  public InputMapping withTable(boolean table) {
+    return copy(copy -> copy.table = table);
   }
 
   /** Names the key's field. By default, or where the field is absent, the record's key is used. */
   public InputMapping withKey(String field) {
-    return copy(copy -> copy.key = field);
+    return withKeys(List.of(field), false);
+  }
+
+  /** The key is these fields' values, joined by "/". */
+  public InputMapping withCompositeKey(List<String> fields) {
+    return withKeys(fields, false);
+  }
+
+  /** The key is the first of these fields that has a value. */
+  public InputMapping withFirstKeyOf(List<String> fields) {
+    return withKeys(fields, true);
+  }
+
+  private InputMapping withKeys(List<String> fields, boolean first) {
+    if (fields.isEmpty()) {
+      throw new IllegalArgumentException("a key needs at least one field");
+    }
+    return copy(
+        copy -> {
+          copy.keys = List.copyOf(fields);
+          copy.firstKey = first;
+        });
+  }
+
+  public InputMapping withRecordKey(RecordKey encoding) {
+    return copy(copy -> copy.recordKey = encoding);
+  }
+
+  /**
+   * Names an array whose elements are the events. A field that an element lacks is taken from the
+   * record.
+   */
+  public InputMapping withEach(String field) {
+    if (isDebezium()) {
+      throw new IllegalArgumentException(
+          "a Debezium event is one row, so it has no array of events");
+    }
+    return copy(copy -> copy.each = field);
+  }
+
+  /** The sign or code, such as "$" or "EUR", that amounts may carry. Any other is rejected. */
+  public InputMapping withCurrency(String currency) {
+    return copy(copy -> copy.currency = currency);
   }
 
   /** Names the amount's field. By default, every event counts 1. */
@@ -72,13 +148,19 @@ public final class InputMapping {
         });
   }
 
+  /** Passes over the events whose op field has one of these values. */
+  public InputMapping withSkippedOps(Set<String> values) {
+    requireOwnOps();
+    return copy(copy -> copy.skippedOps = Set.copyOf(values));
+  }
+
   /** Gives every event this op, in place of {@code INC}. */
   public InputMapping withOp(Event.Op op) {
     requireOwnOps();
     return copy(
         copy -> {
           copy.opField = null;
-          copy.defaultOp = op;
+          copy.fixedOp = op;
         });
   }
 
@@ -86,19 +168,46 @@ public final class InputMapping {
     return format == Format.DEBEZIUM;
   }
 
+  public boolean isTable() {
+    return table || isDebezium();
+  }
+
   /** Whether records have Holdfast's native shape, with no field mapped. */
   public boolean isNative() {
-    return format == Format.JSON
-        && key == null
+    return !isTable()
+        && keys.isEmpty()
         && delta == null
         && time == null
         && opField == null
         && labels.isEmpty()
-        && defaultOp == Event.Op.INC;
+        && defaultOp() == Event.Op.INC;
   }
 
+  /** The key's field, if exactly one is named. */
   public Optional<String> key() {
-    return Optional.ofNullable(key);
+    return keys.size() == 1 ? Optional.of(keys.get(0)) : Optional.empty();
+  }
+
+  /** All fields that are named for the key. */
+  public List<String> keys() {
+    return keys;
+  }
+
+  /** Whether the key is the first of {@link #keys} that has a value, and not all of them. */
+  public boolean isFirstKey() {
+    return firstKey;
+  }
+
+  public RecordKey recordKey() {
+    return recordKey;
+  }
+
+  public Optional<String> each() {
+    return Optional.ofNullable(each);
+  }
+
+  public Optional<String> currency() {
+    return Optional.ofNullable(currency);
   }
 
   public Optional<String> delta() {
@@ -121,9 +230,18 @@ public final class InputMapping {
     return ops;
   }
 
-  /** The op of every event, if no field holds it. */
+  public Set<String> skippedOps() {
+    return skippedOps;
+  }
+
+  /** The op of an event, if no field holds it. */
   public Event.Op defaultOp() {
-    return defaultOp;
+    return fixedOp == null ? Event.Op.INC : fixedOp;
+  }
+
+  /** Whether {@link #withOp(Event.Op)} was called, so that a field named "op" means nothing. */
+  public boolean hasFixedOp() {
+    return fixedOp != null;
   }
 
   private void requireOwnOps() {
@@ -134,13 +252,19 @@ public final class InputMapping {
 
   private InputMapping copy(Consumer<InputMapping> change) {
     InputMapping copy = new InputMapping(format);
-    copy.key = key;
+    copy.table = table;
+    copy.keys = keys;
+    copy.firstKey = firstKey;
+    copy.recordKey = recordKey;
+    copy.each = each;
+    copy.currency = currency;
     copy.delta = delta;
     copy.time = time;
     copy.labels = labels;
     copy.opField = opField;
     copy.ops = ops;
-    copy.defaultOp = defaultOp;
+    copy.skippedOps = skippedOps;
+    copy.fixedOp = fixedOp;
     change.accept(copy);
     return copy;
   }

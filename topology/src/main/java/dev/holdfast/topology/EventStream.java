@@ -1,11 +1,13 @@
 package dev.holdfast.topology;
 
+import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Text;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A topic of events and the metrics over it. Immutable. */
@@ -21,6 +23,7 @@ public final class EventStream {
   private final boolean keepsKeys;
   private final InputMapping input;
   private final @Nullable Boolean packed;
+  private final boolean byMetric;
 
   private EventStream(
       String topic,
@@ -28,7 +31,8 @@ public final class EventStream {
       int partitions,
       boolean keepsKeys,
       InputMapping input,
-      @Nullable Boolean packed) {
+      @Nullable Boolean packed,
+      boolean byMetric) {
     if (!TOPIC.matcher(topic).matches()) {
       throw new IllegalArgumentException(
           "a topic's name must be 1 to 180 letters, digits, '_', '.' or '-', but is "
@@ -49,11 +53,19 @@ public final class EventStream {
     metrics.forEach(metric -> metric.kind().checkStream(metric.name(), metrics.size()));
     List<String> turnstile =
         metrics.stream().filter(Metric::isTurnstile).map(Metric::name).toList();
-    if (!turnstile.isEmpty() && (turnstile.size() < metrics.size() || input.isDebezium())) {
+    if (!turnstile.isEmpty() && (turnstile.size() < metrics.size() || input.isTable())) {
       throw new IllegalArgumentException(
           turnstile.get(0)
               + " is a turnstile statistic: it takes inc and dec, and cannot reset a key, whose value it does not know. "
-              + "A resettable statistic, like Debezium, sets and resets keys, and cannot take dec. Give each kind a stream of its own");
+              + "A resettable statistic, like a table, sets and resets keys, and cannot take dec. Give each kind a stream of its own");
+    }
+    if (input.isTable()
+        && Stream.concat(
+                input.ops().values().stream(),
+                input.hasFixedOp() ? Stream.of(input.defaultOp()) : Stream.empty())
+            .anyMatch(op -> op == Event.Op.INC || op == Event.Op.DEC)) {
+      throw new IllegalArgumentException(
+          "each record of a table is its row's new state, so its ops can be set and reset, but not inc or dec");
     }
     this.topic = topic;
     this.metrics = List.copyOf(metrics);
@@ -61,29 +73,43 @@ public final class EventStream {
     this.keepsKeys = keepsKeys;
     this.input = input;
     this.packed = packed;
+    this.byMetric = byMetric;
   }
 
   public static EventStream of(String topic, List<Metric> metrics) {
-    return new EventStream(topic, metrics, DEFAULT_PARTITIONS, false, InputMapping.json(), null);
+    return new EventStream(
+        topic, metrics, DEFAULT_PARTITIONS, false, InputMapping.json(), null, false);
   }
 
   /** The partitions to create the topic with, 4 by default. An existing topic's count wins. */
   public EventStream withPartitions(int partitions) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
   }
 
   /** Stores sampled keys as text, in memory and in the changelog. A reset by prefix needs that. */
   public EventStream withKeptKeys(boolean keepsKeys) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
   }
 
   public EventStream withInput(InputMapping input) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
   }
 
   /** Whether Holdfast's own producers put many events in a record. Any stream reads packs. */
   public EventStream withPacking(boolean packed) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed);
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+  }
+
+  /**
+   * Lets each metric take the events that it can. By default, an event reaches all metrics or none.
+   */
+  public EventStream withRejectionByMetric(boolean byMetric) {
+    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+  }
+
+  /** Always true for a table, or one metric's trouble would leave a stale row in the others. */
+  public boolean rejectsByMetric() {
+    return byMetric || input.isTable();
   }
 
   /**

@@ -1,10 +1,12 @@
 package dev.holdfast.topology;
 
+import dev.holdfast.serdes.Filter;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.shared.AbstractPlan;
 import dev.holdfast.sketches.shared.Plans;
+import dev.holdfast.topology.internal.metric.Measure;
 import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.UpdateModel;
@@ -27,12 +29,18 @@ public final class Metric {
   private final String name;
 
   private final MetricKind kind;
+  private final Measure measure;
   private final List<String> groupBy;
   private final @Nullable Windowing windowing;
   private final int maxGroups;
 
   private Metric(
-      String name, Plan plan, List<String> groupBy, @Nullable Windowing windowing, int maxGroups) {
+      String name,
+      Plan plan,
+      Measure measure,
+      List<String> groupBy,
+      @Nullable Windowing windowing,
+      int maxGroups) {
     if (!NAME.matcher(name).matches()) {
       throw new IllegalArgumentException(
           "a metric's name must be 1 to 100 letters, digits, '_', '.' or '-', but is "
@@ -51,9 +59,13 @@ public final class Metric {
     }
     this.kind = MetricKinds.of(plan);
     kind.checkMetric(groupBy, windowing != null);
+    if (measure.signed() && !kind.canBeSigned()) {
+      throw new IllegalArgumentException("only a sum can be signed");
+    }
     // A plan that cannot be met must fail here, and not on a stream thread.
     Plans.requireFeasible((AbstractPlan<?>) plan);
     this.name = name;
+    this.measure = measure;
 
     this.groupBy = groupBy.stream().sorted().toList();
     this.windowing = windowing;
@@ -62,26 +74,72 @@ public final class Metric {
 
   /** The stream decides the plan's shards, and whether it keeps keys. */
   public static Metric of(String name, Plan plan) {
-    return new Metric(name, plan, List.of(), null, DEFAULT_MAX_GROUPS);
+    return new Metric(name, plan, Measure.DEFAULT, List.of(), null, DEFAULT_MAX_GROUPS);
   }
 
   /** Distinct keys in unions of segments, each a value of the label. Ask a {@link ReachClient}. */
   public static Metric reach(String name, String segmentLabel, ReachPlan plan) {
-    return new Metric(name, plan, List.of(segmentLabel), null, DEFAULT_MAX_GROUPS);
+    return new Metric(name, plan, Measure.DEFAULT, List.of(segmentLabel), null, DEFAULT_MAX_GROUPS);
   }
 
-  /** One series for each combination of these labels' values. A missing label has the value "". */
+  /**
+   * One series for each combination of these labels' values. A missing label has the value "", and
+   * an array gives each of its elements.
+   */
   public Metric withGroupBy(List<String> labels) {
-    return new Metric(name, plan(), labels, windowing, maxGroups);
+    return new Metric(name, plan(), measure, labels, windowing, maxGroups);
   }
 
   public Metric withWindowing(Windowing windowing) {
-    return new Metric(name, plan(), groupBy, windowing, maxGroups);
+    return new Metric(name, plan(), measure, groupBy, windowing, maxGroups);
   }
 
   /** The most groups in one window on one shard; 50,000 by default. */
   public Metric withMaxGroups(int maxGroups) {
-    return new Metric(name, plan(), groupBy, windowing, maxGroups);
+    return new Metric(name, plan(), measure, groupBy, windowing, maxGroups);
+  }
+
+  /** Counts only the events or rows that pass. A reset always does. */
+  public Metric withFilter(Filter filter) {
+    return with(new Measure(filter, measure.field(), measure.constant(), measure.signed()));
+  }
+
+  /** Takes the amount from this field, in place of the stream's. */
+  public Metric withDelta(String field) {
+    return with(new Measure(measure.filter(), field, null, measure.signed()));
+  }
+
+  /** Gives every event this amount, in place of the stream's. */
+  public Metric withDelta(double amount) {
+    if (!(amount > 0 && Double.isFinite(amount))) {
+      throw new IllegalArgumentException("a constant delta must be above 0, but is " + amount);
+    }
+    return with(new Measure(measure.filter(), null, amount, measure.signed()));
+  }
+
+  /** Lets a sum count negative amounts, at twice the memory. Its estimate may then be negative. */
+  public Metric withSigned(boolean signed) {
+    return with(new Measure(measure.filter(), measure.field(), measure.constant(), signed));
+  }
+
+  private Metric with(Measure other) {
+    return new Metric(name, plan(), other, groupBy, windowing, maxGroups);
+  }
+
+  public Filter filter() {
+    return measure.filter();
+  }
+
+  public Optional<String> deltaField() {
+    return Optional.ofNullable(measure.field());
+  }
+
+  public Optional<Double> constantDelta() {
+    return Optional.ofNullable(measure.constant());
+  }
+
+  public boolean isSigned() {
+    return measure.signed();
   }
 
   public String name() {

@@ -10,4 +10,13 @@ public interface Observer {
 
   /** One record was rejected, for a reason from a short fixed list. */
   default void rejected(EventStream stream, String reason) {}
+
+  /**
+   * Something in the input is probably a mistake, though nothing was rejected for it. Each is
+   * reported once in a topology's life, and none for a private stream.
+   *
+   * @param kind from a short fixed list
+   * @param message what was seen, and the remedy
+   */
+  default void notice(EventStream stream, String kind, String message) {}
 }

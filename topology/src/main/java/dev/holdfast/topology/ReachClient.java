@@ -115,6 +115,7 @@ public final class ReachClient implements AutoCloseable {
     return Publication.of(
         Series.of(metric),
         sum,
+        false,
         true,
         doubt.map(Doubt::reason).orElse(null),
         replies.stream().mapToLong(ReachReply::sequence).sum(),

@@ -14,6 +14,13 @@ abstract class ConfiguredCommand extends PrintingCommand {
   private @Nullable Path file;
 
   Configuration configuration() {
-    return Configuration.load(file);
+    return configuration(false);
+  }
+
+  /** Also prints the configuration's notices. */
+  Configuration configuration(boolean keepsAllWindows) {
+    Configuration configuration = Configuration.load(file, keepsAllWindows);
+    configuration.notices().forEach(notice -> err().println(notice.line()));
+    return configuration;
   }
 }

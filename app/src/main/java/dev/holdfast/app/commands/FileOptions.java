@@ -7,7 +7,7 @@ import dev.holdfast.app.files.EventFile;
 import dev.holdfast.app.files.FileRecord;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.shared.Figures;
-import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.shared.Intake;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.CharacterCodingException;
@@ -25,7 +25,7 @@ final class FileOptions {
 
   @Parameters(
       paramLabel = "FILE",
-      description = "JSON Lines or CSV, gzipped or not; - is standard input.")
+      description = "JSON or CSV, gzipped or not; - is standard input.")
   private String name = "-";
 
   @Option(
@@ -50,17 +50,19 @@ final class FileOptions {
   /** Passes each record to the receiver, prints any rejection, and then runs {@code afterEach}. */
   void read(
       InputStream in,
-      EventStream stream,
+      Intake intake,
       Progress progress,
       Consumer<FileRecord> receiver,
       Runnable afterEach) {
+    RejectionLog log = new RejectionLog(progress::println);
     try (progress) {
       EventFile.read(
           in,
           dialect,
-          stream,
+          intake.fields(),
+          intake.notices(),
           (line, record) -> {
-            receive(line, record, receiver, progress);
+            receive(line, record, receiver, log);
             afterEach.run();
             if (Progress.ON_TERMINAL && records % PROGRESS_RECORDS == 0) {
               progress.show(this::tally);
@@ -73,17 +75,20 @@ final class FileOptions {
           e);
     } catch (IOException e) {
       throw unreadable(e);
+    } finally {
+      log.summarise();
     }
+    intake.finish();
   }
 
   private void receive(
-      long line, FileRecord record, Consumer<FileRecord> receiver, Progress progress) {
+      long line, FileRecord record, Consumer<FileRecord> receiver, RejectionLog log) {
     records++;
     try {
       receiver.accept(record);
     } catch (Rejection e) {
       rejected++;
-      progress.println("line %s: %s (%s)".formatted(line, Dialect.explain(e), e.reason()));
+      log.add(line, e);
     }
   }
 

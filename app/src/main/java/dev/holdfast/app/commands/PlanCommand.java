@@ -1,6 +1,5 @@
 package dev.holdfast.app.commands;
 
-import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
@@ -19,7 +18,7 @@ public final class PlanCommand extends ConfiguredCommand {
     Holdfast holdfast = configuration().holdfast();
     for (EventStream stream : holdfast.streams()) {
       for (Metric metric : stream.metrics()) {
-        Plan plan = MetricPlans.of(metric, stream);
+        long bytes = MetricPlans.worstCaseBytes(metric, stream);
         Map<String, String> lines = new LinkedHashMap<>();
         lines.put(
             "stream",
@@ -29,14 +28,23 @@ public final class PlanCommand extends ConfiguredCommand {
                 + " partitions (one shard each)");
         lines.put(
             "worst-case memory",
-            Figures.bytes(plan.worstCaseBytes() * stream.partitions())
+            Figures.bytes(bytes * stream.partitions())
                 + " ("
-                + Figures.bytes(plan.worstCaseBytes())
+                + Figures.bytes(bytes)
                 + " per shard)");
         if (stream.keepsKeys()) {
           lines.put("kept keys", "add about 24 bytes and the key's own length for each key held");
         }
+        if (stream.input().isTable()) {
+          lines.put(
+              "log positions", "add 11 to 22 bytes for each key held, if the changes carry them");
+        }
         if (!metric.groupBy().isEmpty() || metric.windowing().isPresent()) {
+          if (!metric.isTurnstile()) {
+            lines.put(
+                "key index",
+                "add 16 to 32 bytes for each key counted exactly, once keys move or are reset among many series");
+          }
           long windows =
               metric
                   .windowing()

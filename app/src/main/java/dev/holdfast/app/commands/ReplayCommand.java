@@ -3,9 +3,9 @@ package dev.holdfast.app.commands;
 import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.EstimateJson;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.shared.Intake;
 import dev.holdfast.topology.shared.Replay;
 import java.io.IOException;
 import java.io.InputStream;
@@ -48,7 +48,8 @@ public final class ReplayCommand extends ConfiguredCommand {
     if (releaseEvery < 1) {
       throw new UsageException("--release-every must be at least 1, but is " + releaseEvery);
     }
-    EventStream configured = configuration().stream(file.topic);
+    // With one release at the end, no window need close, so the order of the file does not matter.
+    EventStream configured = configuration(releaseEvery == Long.MAX_VALUE).stream(file.topic);
     InputMapping keyed = key == null ? configured.input() : configured.input().withKey(key);
     EventStream stream = configured.withInput(delta == null ? keyed : keyed.withDelta(delta));
     if (stream.isPrivate()) {
@@ -58,12 +59,13 @@ public final class ReplayCommand extends ConfiguredCommand {
                   ? "Each run spends the privacy budget anew, and the number of records is not protected."
                   : "With --seed, the output is not private.");
     }
-    Intake intake = new Intake(stream);
+
     Progress progress = new Progress(err());
     Replay replay =
         new Replay(
             stream,
             seed == null ? Randomness.secure() : Randomness.seeded(seed),
+            new Notices(notice -> progress.println(notice.line())),
             estimate -> {
               progress.clear();
               out().println(EstimateJson.text(estimate));
@@ -75,7 +77,7 @@ public final class ReplayCommand extends ConfiguredCommand {
           }
         };
     try (InputStream in = file.open()) {
-      file.read(in, stream, progress, record -> replay.apply(record.toEvent(intake)), afterEach);
+      file.read(in, replay.intake(), progress, record -> record.applyTo(replay), afterEach);
     }
     if (file.records() == 0 || file.records() % releaseEvery != 0) {
       release(replay);

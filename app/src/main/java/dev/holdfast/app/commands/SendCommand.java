@@ -4,6 +4,7 @@ import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.kafka.Cluster;
 import dev.holdfast.app.kafka.EventSender;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.shared.Topics;
 import java.io.IOException;
@@ -29,9 +30,11 @@ public final class SendCommand extends ConfiguredCommand {
           Cluster.withAdmin(
               kafka, admin -> new Topics(admin, kafka.forStreams()).ensureInput(stream));
       try (Producer<byte[], byte[]> producer = EventSender.producer(kafka)) {
-        EventSender sender = new EventSender(producer, actual);
-        file.read(
-            in, stream, new Progress(err()), record -> sender.send(record.toBytes()), () -> {});
+        Progress progress = new Progress(err());
+        EventSender sender =
+            new EventSender(
+                producer, actual, new Notices(notice -> progress.println(notice.line())));
+        file.read(in, sender.intake(), progress, record -> sender.send(record.toBytes()), () -> {});
         err()
             .println(
                 "Sent %s events to %s at %s; rejected %s"

@@ -2,14 +2,12 @@ package dev.holdfast.app.config;
 
 import static java.util.stream.Collectors.joining;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.holdfast.app.errors.FileProblems;
 import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.notices.Notice;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
 import java.io.IOException;
@@ -19,10 +17,10 @@ import java.util.List;
 import java.util.Map;
 import org.apache.kafka.streams.StreamsConfig;
 import org.jspecify.annotations.Nullable;
-import org.yaml.snakeyaml.error.MarkedYAMLException;
 
 /** The parsed and validated configuration file. */
-public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast holdfast) {
+public record Configuration(
+    KafkaSettings kafka, HttpSettings http, Holdfast holdfast, List<Notice> notices) {
   private static final String DEFAULT_STREAMS =
       """
       - topic: updates
@@ -31,13 +29,20 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
           - {name: sum, statistic: sum}
       """;
 
-  private static final YAMLMapper YAML =
-      YAMLMapper.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
-
   /** Reads the file, or gives the defaults for null. */
   public static Configuration load(@Nullable Path file) {
+    return load(file, false);
+  }
+
+  /**
+   * The same.
+   *
+   * @param keepsAllWindows whether a window with neither grace nor retention set stays open for
+   *     good
+   */
+  public static Configuration load(@Nullable Path file, boolean keepsAllWindows) {
     try {
-      return parse(file == null ? "" : Files.readString(file), System.getenv());
+      return parse(file == null ? "" : Files.readString(file), System.getenv(), keepsAllWindows);
     } catch (IOException e) {
       throw new UsageException(
           "cannot read the configuration " + file + ": " + FileProblems.describe(e), e);
@@ -45,16 +50,25 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
   }
 
   public static Configuration parse(String yaml, Map<String, String> environment) {
+    return parse(yaml, environment, false);
+  }
+
+  private static Configuration parse(
+      String yaml, Map<String, String> environment, boolean keepsAllWindows) {
+    JsonNode tree = Yaml.tree(yaml);
     Section root =
-        new Section(tree(yaml), "", environment)
+        new Section(tree, "", environment)
             .allow(List.of("kafka", "http", "release_every", "estimates_topic", "streams"));
     KafkaSettings kafka = KafkaSettings.read(root.section("kafka"));
     Section streamsIn =
         root.names().contains("streams")
             ? root
-            : new Section(Json.object().set("streams", tree(DEFAULT_STREAMS)), "", environment);
+            : new Section(
+                Json.object().set("streams", Yaml.tree(DEFAULT_STREAMS)), "", environment);
     List<EventStream> streams =
-        streamsIn.sections("streams").stream().map(StreamSections::read).toList();
+        streamsIn.sections("streams").stream()
+            .map(stream -> StreamSections.read(stream, keepsAllWindows))
+            .toList();
     Holdfast holdfast =
         root.build(
             () -> {
@@ -70,7 +84,16 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
     return new Configuration(
         kafka.withDefault(StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, ordered ? "0" : "-1"),
         HttpSettings.read(root.section("http")),
-        holdfast);
+        holdfast,
+        Yaml.emptyFields(tree, "").stream().map(Configuration::emptyField).toList());
+  }
+
+  private static Notice emptyField(String path) {
+    return Notice.of(
+        Notice.Kind.EMPTY_SETTING,
+        "the configuration's field "
+            + Text.oneLine(path)
+            + " is empty, so it has no effect. Give it a value, or remove it");
   }
 
   /** The named stream. Null is allowed if there is only one. */
@@ -91,24 +114,10 @@ public record Configuration(KafkaSettings kafka, HttpSettings http, Holdfast hol
   }
 
   public Configuration withPort(int port) {
-    return new Configuration(kafka, http.withPort(port), holdfast);
+    return new Configuration(kafka, http.withPort(port), holdfast, notices);
   }
 
   public Configuration withServers(String servers) {
-    return new Configuration(kafka.withServers(servers), http, holdfast);
-  }
-
-  private static JsonNode tree(String yaml) {
-    try {
-      return YAML.readTree(yaml);
-    } catch (JsonProcessingException e) {
-      // The parser's own message quotes the line, which may hold a password.
-      throw new UsageException(
-          "the configuration is not valid YAML: "
-              + (e.getCause() instanceof MarkedYAMLException marked
-                  ? "line %s: %s (in {...} or [...], quote a value with ${NAME})"
-                      .formatted(marked.getProblemMark().getLine() + 1, marked.getProblem())
-                  : e.getOriginalMessage()));
-    }
+    return new Configuration(kafka.withServers(servers), http, holdfast, notices);
   }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.app.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdfast.serdes.shared.input.Amounts;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.ReachPlan;
@@ -26,13 +27,15 @@ import java.util.stream.Stream;
 final class MetricSections {
   private static final double DEFAULT_ERROR = 0.05;
   private static final double DEFAULT_F2_ERROR = 0.2;
-  private static final List<String> COMMON = List.of("name", "statistic");
+  private static final Duration CENTURY = Duration.ofDays(36_500);
+
+  private static final List<String> COMMON = List.of("name", "statistic", "where", "delta");
   private static final List<String> SERIES =
       List.of("group_by", "max_groups", "window", "grace", "retention");
   private static final List<String> F2 =
       Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList();
   private static final List<String> PRIVATE =
-      List.of("epsilon", "delta", "max_events_per_key", "bound", "horizon");
+      List.of("epsilon", "max_events_per_key", "bound", "horizon");
   private static final List<String> REACH = List.of("error", "segment", "max_groups");
 
   /** The fields that a statistic takes beside the common ones, and how to read them. */
@@ -43,7 +46,7 @@ final class MetricSections {
 
   static {
     STATISTICS.put("distinct", total(metric -> Statistic.distinct()));
-    STATISTICS.put("sum", total(metric -> Statistic.sum()));
+    STATISTICS.put("sum", total(metric -> Statistic.sum(), "signed"));
     STATISTICS.put("cap", total("cap", Statistic::cap));
     STATISTICS.put("softcap", total("cap", Statistic::softCap));
     STATISTICS.put("moment", total("p", Statistic::moment));
@@ -55,7 +58,7 @@ final class MetricSections {
 
   private MetricSections() {}
 
-  static Metric read(Section metric) {
+  static Metric read(Section metric, boolean keepsAllWindows) {
     metric.allow(
         Stream.concat(
                 COMMON.stream(),
@@ -74,10 +77,28 @@ final class MetricSections {
     return metric.build(
         () ->
             withSeries(
-                syntax.metric().apply(metric.required("name", Section::text), metric), metric));
+                withMeasure(
+                    syntax.metric().apply(metric.required("name", Section::text), metric), metric),
+                metric,
+                keepsAllWindows));
   }
 
-  private static Metric withSeries(Metric plain, Section metric) {
+  private static Metric withMeasure(Metric plain, Section metric) {
+    Metric filtered =
+        plain
+            .withFilter(FilterSection.read(metric.section("where")))
+            .withSigned(metric.flag("signed"));
+    // A private metric's delta is that of its privacy budget.
+    if (plain.isPrivate() || !metric.has("delta")) {
+      return filtered;
+    }
+    String delta = metric.required("delta", Section::text);
+    return Amounts.isNumber(delta)
+        ? filtered.withDelta(Double.parseDouble(delta))
+        : filtered.withDelta(delta);
+  }
+
+  private static Metric withSeries(Metric plain, Section metric, boolean keepsAllWindows) {
     Metric grouped =
         (metric.has("group_by") ? plain.withGroupBy(metric.texts("group_by")) : plain)
             .withMaxGroups(metric.integer("max_groups").orElse(plain.maxGroups()));
@@ -85,6 +106,9 @@ final class MetricSections {
       return grouped;
     }
     Windowing defaults = Windowing.of(metric.required("window", Section::duration));
+    if (keepsAllWindows && !metric.has("grace") && !metric.has("retention")) {
+      return grouped.withWindowing(new Windowing(defaults.size(), CENTURY, CENTURY));
+    }
     // Each default is adjusted to the value that was set, so that the two cannot conflict.
     Optional<Duration> retention = metric.duration("retention");
     Duration grace =

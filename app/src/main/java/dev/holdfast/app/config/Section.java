@@ -5,6 +5,7 @@ import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.serdes.shared.Text;
 import java.math.BigDecimal;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumSet;
@@ -19,6 +20,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.commons.text.similarity.LevenshteinDistance;
+import org.jspecify.annotations.Nullable;
 
 /** One mapping of the configuration file. Every error names the field's path. */
 final class Section {
@@ -59,6 +61,10 @@ final class Section {
     return new Section(node.path(name), pathOf(name), environment);
   }
 
+  boolean isSection(String name) {
+    return node.path(name).isObject();
+  }
+
   List<Section> sections(String name) {
     JsonNode list = node.path(name);
     if (!list.isArray() || list.isEmpty()) {
@@ -76,6 +82,25 @@ final class Section {
       return value.valueStream().map(item -> expand(name, item)).toList();
     }
     return text(name).stream().toList();
+  }
+
+  /** A list or a single value, each as YAML types it: text, a number, a boolean or null. */
+  List<@Nullable Object> literals(String name) {
+    JsonNode value = node.path(name);
+    List<@Nullable Object> literals = new ArrayList<>();
+    for (JsonNode item : value.isArray() ? value : List.of(value)) {
+      literals.add(literal(name, item));
+    }
+    return literals;
+  }
+
+  private @Nullable Object literal(String name, JsonNode item) {
+    return switch (item.getNodeType()) {
+      case NULL -> null;
+      case BOOLEAN -> item.booleanValue();
+      case NUMBER -> item.decimalValue();
+      default -> expand(name, item);
+    };
   }
 
   Optional<String> text(String name) {

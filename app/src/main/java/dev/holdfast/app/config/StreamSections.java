@@ -8,18 +8,32 @@ import dev.holdfast.serdes.shared.input.Ops;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Reads the entries of {@code streams}. */
 final class StreamSections {
+  private static final String SKIP = "skip";
+
   private StreamSections() {}
 
-  static EventStream read(Section stream) {
-    stream.allow(List.of("topic", "partitions", "keep_keys", "pack", "input", "metrics"));
-    List<Metric> metrics = stream.sections("metrics").stream().map(MetricSections::read).toList();
-    InputMapping input = readInput(stream.section("input"));
+  static EventStream read(Section stream, boolean keepsAllWindows) {
+    stream.allow(List.of("topic", "partitions", "keep_keys", "pack", "reject", "input", "metrics"));
+    List<Metric> metrics =
+        stream.sections("metrics").stream()
+            .map(metric -> MetricSections.read(metric, keepsAllWindows))
+            .toList();
+    InputMapping input = stream.section("input").build(() -> readInput(stream.section("input")));
+    Optional<String> reject = stream.choice("reject", List.of("event", "metric"));
+    if (input.isTable() && reject.equals(Optional.of("event"))) {
+      throw stream.error(
+          "reject",
+          "a table always rejects by metric, or one metric's trouble would leave a stale row in the others");
+    }
     return stream.build(
         () -> {
           EventStream plain = EventStream.of(stream.required("topic", Section::text), metrics);
@@ -27,6 +41,7 @@ final class StreamSections {
               plain
                   .withPartitions(stream.integer("partitions").orElse(plain.partitions()))
                   .withKeptKeys(stream.flag("keep_keys"))
+                  .withRejectionByMetric(reject.equals(Optional.of("metric")))
                   .withInput(input);
           return stream.has("pack") ? configured.withPacking(stream.flag("pack")) : configured;
         });
@@ -34,14 +49,34 @@ final class StreamSections {
 
   /** A file's content tells CSV from JSON, so the two formats are one mapping. */
   private static InputMapping readInput(Section input) {
-    input.allow(List.of("format", "key", "delta", "time", "labels", "op"));
+    input.allow(
+        List.of(
+            "format",
+            "table",
+            "key",
+            "record_key",
+            "each",
+            "delta",
+            "currency",
+            "time",
+            "labels",
+            "op"));
+    boolean isDebezium =
+        input.choice("format", List.of("json", "csv", "debezium")).equals(Optional.of("debezium"));
+    if (isDebezium && input.has("table") && !input.flag("table")) {
+      throw input.error("table", "Debezium's events are always read as a table");
+    }
     InputMapping mapping =
-        switch (input.choice("format", List.of("json", "csv", "debezium")).orElse("json")) {
-          case "debezium" -> InputMapping.debezium(input.required("key", Section::text));
-          default -> InputMapping.json();
-        };
-    mapping = input.text("key").map(mapping::withKey).orElse(mapping);
+        withKey(isDebezium ? InputMapping.debezium() : InputMapping.json(), input)
+            .withTable(input.flag("table"));
+    mapping =
+        input
+            .choice("record_key", InputMapping.RecordKey.class)
+            .map(mapping::withRecordKey)
+            .orElse(mapping);
+    mapping = input.text("each").map(mapping::withEach).orElse(mapping);
     mapping = input.text("delta").map(mapping::withDelta).orElse(mapping);
+    mapping = input.text("currency").map(mapping::withCurrency).orElse(mapping);
     mapping = input.text("time").map(mapping::withTime).orElse(mapping);
     mapping = mapping.withLabels(input.texts("labels"));
     return input.has("op")
@@ -49,21 +84,40 @@ final class StreamSections {
         : mapping;
   }
 
+  private static InputMapping withKey(InputMapping mapping, Section input) {
+    if (input.isSection("key")) {
+      return mapping.withFirstKeyOf(
+          input.section("key").allow(List.of("first_of")).texts("first_of"));
+    }
+    return input.has("key") ? mapping.withCompositeKey(input.texts("key")) : mapping;
+  }
+
   private static InputMapping withOp(InputMapping mapping, Section op) {
     if (op.has("always")) {
-      return op.allow(List.of("always")).build(() -> mapping.withOp(op(op, "always")));
+      return op.allow(List.of("always"))
+          .build(() -> mapping.withOp(op(opName(op, "always", Stream.empty()))));
     }
     Section map = op.section("map");
     Map<String, Event.Op> ops = new HashMap<>();
-    map.names().forEach(name -> ops.put(name, op(map, name)));
-    return op.build(() -> mapping.withOp(op.required("field", Section::text), ops));
+    Set<String> skipped = new HashSet<>();
+    for (String value : map.names()) {
+      String name = opName(map, value, Stream.of(SKIP));
+      if (name.equals(SKIP)) {
+        skipped.add(value);
+      } else {
+        ops.put(value, op(name));
+      }
+    }
+    return op.build(
+        () -> mapping.withOp(op.required("field", Section::text), ops).withSkippedOps(skipped));
   }
 
-  private static Event.Op op(Section section, String field) {
-    return requireNonNull(
-        Ops.BY_NAME.get(
-            section.required(
-                field,
-                (in, name) -> in.choice(name, List.copyOf(new TreeSet<>(Ops.BY_NAME.keySet()))))));
+  private static String opName(Section section, String field, Stream<String> others) {
+    List<String> known = Stream.concat(Ops.BY_NAME.keySet().stream(), others).sorted().toList();
+    return section.required(field, (in, name) -> in.choice(name, known));
+  }
+
+  private static Event.Op op(String name) {
+    return requireNonNull(Ops.BY_NAME.get(name));
   }
 }

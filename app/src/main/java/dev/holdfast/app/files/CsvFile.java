@@ -1,7 +1,9 @@
 package dev.holdfast.app.files;
 
 import dev.holdfast.serdes.shared.Limits;
-import dev.holdfast.topology.EventStream;
+import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.notices.Notice;
+import dev.holdfast.serdes.shared.notices.Notices;
 import java.io.FilterReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,7 +16,6 @@ import java.util.Optional;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
-import org.apache.commons.lang3.StringUtils;
 
 /**
  * Splits a CSV file into rows. It reads one character per byte, so that a cell with invalid UTF-8
@@ -24,19 +25,19 @@ final class CsvFile {
   private static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
 
   private final CSVFormat format;
-  private final List<String> header;
+  private final CsvHeader header;
   private final Dialect dialect;
-  private final EventStream stream;
+  private final Fields fields;
 
-  private CsvFile(CSVFormat format, List<String> header, Dialect dialect, EventStream stream) {
+  private CsvFile(CSVFormat format, CsvHeader header, Dialect dialect, Fields fields) {
     this.format = format;
     this.header = header;
     this.dialect = dialect;
-    this.stream = stream;
+    this.fields = fields;
   }
 
   /** Treats the line as the header if, under some delimiter, it has the key's column. */
-  static Optional<CsvFile> ifHeader(String line, Dialect dialect, EventStream stream) {
+  static Optional<CsvFile> ifHeader(String line, Dialect dialect, Fields fields) {
     for (char delimiter : DELIMITERS) {
       CSVFormat format =
           CSVFormat.RFC4180
@@ -46,8 +47,9 @@ final class CsvFile {
               .get();
       try (CSVParser parser = CSVParser.parse(line, format)) {
         List<String> names = parser.stream().findFirst().map(CSVRecord::toList).orElse(List.of());
-        if (CsvDecoder.isHeader(names, stream)) {
-          return Optional.of(new CsvFile(format, names, dialect, stream));
+        CsvHeader header = new CsvHeader(names);
+        if (header.hasKey(fields)) {
+          return Optional.of(new CsvFile(format, header, dialect, fields));
         }
       } catch (IOException | UncheckedIOException e) {
         // Not CSV with this delimiter.
@@ -57,19 +59,28 @@ final class CsvFile {
   }
 
   /** Reads from the header on. Repeats of the header, as in concatenated files, are skipped. */
-  void read(InputStream in, long linesBefore, FileRecord.Receiver receiver) throws IOException {
+  void read(InputStream in, long linesBefore, Notices notices, FileRecord.Receiver receiver)
+      throws IOException {
     CsvDecoder decoder =
         new CsvDecoder(
             header,
             new CsvNumbers(dialect.decimal, format.getDelimiterString().equals(";")),
             dialect.dateOrder,
-            stream);
+            fields);
     RowReader reader = new RowReader(new InputStreamReader(in, StandardCharsets.ISO_8859_1));
     long line = linesBefore + 1;
     try (CSVParser parser = format.parse(reader)) {
       for (CSVRecord record : parser) {
         List<String> cells = record.toList();
-        if (!cells.stream().allMatch(String::isBlank) && !isHeader(cells)) {
+        boolean isHeader = header.isRepeatedBy(cells);
+        if (isHeader && header.size() == 1 && record.getRecordNumber() > 1) {
+          notices.raise(
+              Notice.Kind.HEADER_ROW,
+              "",
+              () ->
+                  "a row equal to the header was passed over, as in joined files. If it is a key, give the column another name");
+        }
+        if (!isHeader && !cells.stream().allMatch(String::isBlank)) {
           receiver.receive(line, decoder.record(cells));
         }
         line = linesBefore + parser.getCurrentLineNumber() + 1;
@@ -84,13 +95,6 @@ final class CsvFile {
               e)
           : e.getCause();
     }
-  }
-
-  /** A repeated header may start with a byte-order mark, which also leaves its quotes in place. */
-  private boolean isHeader(List<String> cells) {
-    return cells.size() == header.size()
-        && cells.subList(1, cells.size()).equals(header.subList(1, header.size()))
-        && StringUtils.strip(cells.get(0), "\u00ef\u00bb\u00bf\"").equals(header.get(0));
   }
 
   /** Stops a quote that is never closed from swallowing the file into memory. */

@@ -1,26 +1,34 @@
 package dev.holdfast.app.files;
 
 import dev.holdfast.serdes.shared.Text;
-import dev.holdfast.topology.EventStream;
+import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.notices.Notices;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Reads JSON Lines or CSV, told apart by content, record by record. */
+/** Reads JSON or CSV, told apart by content, record by record. */
 public final class EventFile {
   /** How far down a header or a first event may be. */
   private static final int HEAD_LINES = 100;
 
   private static final int HEAD_BYTES = 1 << 18;
 
+  private static final Pattern JSON_START = Pattern.compile("\\s*(\\[\\s*)?\\{");
+
   private EventFile() {}
 
   public static void read(
-      InputStream raw, Dialect dialect, EventStream stream, FileRecord.Receiver receiver)
+      InputStream raw,
+      Dialect dialect,
+      Fields fields,
+      Notices notices,
+      FileRecord.Receiver receiver)
       throws IOException {
     BufferedInputStream in = FileEncoding.toUtf8(raw, dialect.encoding);
     in.mark(HEAD_BYTES + 1);
@@ -30,10 +38,7 @@ public final class EventFile {
     for (String line = nextLine(in, HEAD_BYTES);
         line != null && head.size() < HEAD_LINES;
         line = nextLine(in, HEAD_BYTES - bytes)) {
-      if (line.stripLeading().startsWith("{")) {
-        if (String.join("", head).strip().equals("[")) {
-          throw jsonArray();
-        }
+      if (JSON_START.matcher(line).lookingAt()) {
         head.clear();
         break;
       }
@@ -44,32 +49,24 @@ public final class EventFile {
         continue;
       }
       head.add(line);
-      Optional<CsvFile> csv = CsvFile.ifHeader(line, dialect, stream);
+      Optional<CsvFile> csv = CsvFile.ifHeader(line, dialect, fields);
       if (csv.isPresent()) {
         in.reset();
         in.skipNBytes(bytes - line.length());
-        csv.get().read(in, head.size() - 1, receiver);
+        csv.get().read(in, head.size() - 1, notices, receiver);
         return;
       }
     }
-    if (String.join("", head).matches("(?s)\\s*\\[\\s*\\{.*")) {
-      throw jsonArray();
-    }
+
     Optional<String> table =
         head.stream().filter(line -> line.matches("(?s)[^\\[{\0]*[,;\t|].*\\S.*")).findFirst();
     if (table.isPresent()) {
       throw new IOException(
           "it has neither JSON objects nor a CSV header with the column %s. It starts %s; name yours with replay --key, or under input in a --config file"
-              .formatted(
-                  Text.quote(CsvDecoder.keyColumn(stream)), Text.quote(table.get().strip())));
+              .formatted(Text.quote(fields.keys().get(0).name()), Text.quote(table.get().strip())));
     }
     in.reset();
-    Lines.read(in, (number, line) -> receiver.receive(number, FileRecord.ofLine(line)));
-  }
-
-  private static IOException jsonArray() {
-    return new IOException(
-        "it is one JSON array, and not one object a line; convert it with: jq -c '.[]'");
+    JsonValues.read(in, fields, receiver);
   }
 
   /** A line with its ending, a character for each byte; null at the end or the limit. */

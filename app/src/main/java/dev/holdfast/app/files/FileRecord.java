@@ -1,13 +1,11 @@
 package dev.holdfast.app.files;
 
-import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
-import dev.holdfast.topology.shared.Intake;
-import org.jspecify.annotations.Nullable;
+import dev.holdfast.topology.shared.Replay;
 
 /**
- * One line or row of a file. Both methods throw a {@link Rejection} if it is not valid, and are
- * good only until the next record is read.
+ * One event of a file. Both methods throw a {@link Rejection} if it is not valid, and are good only
+ * until the next record is read.
  */
 public interface FileRecord {
   /** Receives each record, in order. */
@@ -15,24 +13,30 @@ public interface FileRecord {
     void receive(long line, FileRecord record);
   }
 
-  /** Null if it stands for no event. */
-  @Nullable Event toEvent(Intake intake);
+  void applyTo(Replay replay);
 
   /** The value to produce to the stream's topic. */
   byte[] toBytes();
 
-  /** A line of JSON, which is already what the topic carries. */
-  static FileRecord ofLine(byte[] line) {
-    return new FileRecord() {
-      @Override
-      public @Nullable Event toEvent(Intake intake) {
-        return intake.read(null, line);
-      }
+  /** JSON, which is already what the topic carries. */
+  @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
+  record Value(byte[] toBytes) implements FileRecord {
+    @Override
+    public void applyTo(Replay replay) {
+      replay.apply(null, toBytes);
+    }
+  }
 
-      @Override
-      public byte[] toBytes() {
-        return line;
-      }
-    };
+  /** A part of the file that holds no record that could be read. */
+  record Unreadable(Rejection rejection) implements FileRecord {
+    @Override
+    public void applyTo(Replay replay) {
+      throw rejection;
+    }
+
+    @Override
+    public byte[] toBytes() {
+      throw rejection;
+    }
   }
 }

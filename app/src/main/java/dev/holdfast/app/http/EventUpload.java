@@ -2,7 +2,7 @@ package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.holdfast.app.files.Lines;
+import dev.holdfast.app.files.JsonValues;
 import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.shared.Json;
@@ -66,13 +66,17 @@ final class EventUpload {
     ArrayNode rejected = Json.MAPPER.createArrayNode();
     AtomicLong rejectedCount = new AtomicLong();
     try {
-      Lines.read(
+      JsonValues.read(
           body,
-          (line, bytes) -> {
+          sender.intake().fields(),
+          (line, record) -> {
             try {
-              sender.send(bytes);
+              sender.send(record.toBytes());
             } catch (Rejection rejection) {
-              pipeline.monitor().rejected(stream, rejection.reason());
+              // One that was sent for the other metrics is counted when it is read from the topic.
+              if (rejection.metrics().isEmpty()) {
+                pipeline.monitor().rejected(stream, rejection.reason());
+              }
               if (rejectedCount.incrementAndGet() <= MAX_LISTED) {
                 rejected
                     .addObject()

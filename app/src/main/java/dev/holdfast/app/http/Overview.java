@@ -3,6 +3,7 @@ package dev.holdfast.app.http;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.app.kafka.Monitor;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.topology.EventStream;
@@ -50,6 +51,14 @@ public final class Overview {
         ObjectNode json = rejections.addObject().put("stream", stream.topic());
         json.put("reason", counted.getKey()).put("count", counted.getValue());
       }
+    }
+    ArrayNode notices = overview.putArray("notices");
+    for (Monitor.Raised raised : pipeline.monitor().notices()) {
+      notices
+          .addObject()
+          .put("stream", raised.stream())
+          .put("kind", raised.notice().kind())
+          .put("message", raised.notice().message());
     }
     overview.putArray("truth").addAll(truths);
     return overview;

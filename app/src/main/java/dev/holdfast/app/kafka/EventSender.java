@@ -4,6 +4,8 @@ import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Packer;
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Update;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.shared.Intake;
 import java.util.concurrent.CompletionException;
@@ -18,9 +20,13 @@ public final class EventSender {
   private long accepted;
 
   /** The stream must carry its topic's real partition count. */
-  public EventSender(Producer<byte[], byte[]> producer, EventStream stream) {
+  public EventSender(Producer<byte[], byte[]> producer, EventStream stream, Notices notices) {
     this.packer = new Packer(producer, stream.topic(), stream.partitions(), stream.isPacked());
-    this.intake = new Intake(stream);
+    this.intake = Intake.ofTopic(stream, notices);
+  }
+
+  public Intake intake() {
+    return intake;
   }
 
   public static Producer<byte[], byte[]> producer(KafkaSettings settings) {
@@ -29,16 +35,27 @@ public final class EventSender {
   }
 
   /**
-   * Sends one line.
+   * Sends one event.
    *
-   * @throws Rejection if the stream would not take it
+   * @throws Rejection if the stream would not take it. If that names metrics, the event was sent
+   *     for the others.
    */
   public void send(byte[] line) {
-    Event event = intake.read(null, line);
-    if (event != null) {
-      intake.checkTime(event);
-      packer.send(event, line);
-      accepted++;
+    Intake.Checked checked = intake.check(line);
+    if (checked == null) {
+      return;
+    }
+    Update update = checked.update();
+    if (update.scope() != Event.Scope.KEY) {
+      packer.sendToAll(line);
+    } else if (update.formerKey() != null) {
+      packer.send(update.key(), update.formerKey(), line);
+    } else {
+      packer.send(update.key(), line);
+    }
+    accepted++;
+    if (checked.rejection() != null) {
+      throw checked.rejection();
     }
   }
 

@@ -1,10 +1,12 @@
 package dev.holdfast.app.kafka;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.notices.Notice;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
@@ -14,6 +16,7 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.io.PrintWriter;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.EnumSet;
@@ -23,12 +26,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.processor.StateRestoreListener;
+import org.jspecify.annotations.Nullable;
 
 /**
  * This instance's Prometheus metrics. Kafka's and the JVM's own are left out on purpose: bytes
@@ -36,10 +41,21 @@ import org.apache.kafka.streams.processor.StateRestoreListener;
  * stream has no counts here at all.
  */
 public final class Monitor implements Observer, StateRestoreListener {
+  /** A notice, and its stream; null for one about the configuration. */
+  public record Raised(@Nullable String stream, Notice notice) {}
+
+  private final PrintWriter log;
+  private final List<Raised> notices = new CopyOnWriteArrayList<>();
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Set<TopicPartition> restoring = ConcurrentHashMap.newKeySet();
   private final AtomicLong restoredBatches = new AtomicLong();
+
+  /** Notices about the input go to the log. Those about the configuration have been printed. */
+  public Monitor(List<Notice> ofConfiguration, PrintWriter log) {
+    this.log = log;
+    ofConfiguration.forEach(notice -> keep(new Raised(null, notice)));
+  }
 
   void watch(
       Holdfast holdfast,
@@ -113,6 +129,25 @@ public final class Monitor implements Observer, StateRestoreListener {
     if (!stream.isPrivate()) {
       rejections(stream, reason).increment();
     }
+  }
+
+  @Override
+  public void notice(EventStream stream, String kind, String message) {
+    keep(new Raised(stream.topic(), new Notice(kind, message)));
+    log.println(new Notice(kind, stream.topic() + ": " + message).line());
+  }
+
+  private void keep(Raised raised) {
+    notices.add(raised);
+    Counter.builder("holdfast.notices")
+        .description("Likely mistakes that reject nothing; /v1/overview has their text")
+        .tags("stream", requireNonNullElse(raised.stream(), ""), "kind", raised.notice().kind())
+        .register(registry)
+        .increment();
+  }
+
+  public List<Raised> notices() {
+    return List.copyOf(notices);
   }
 
   private Counter rejections(EventStream stream, String reason) {

@@ -2,6 +2,7 @@ package dev.holdfast.app.kafka;
 
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.health.Wait;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
@@ -28,7 +29,7 @@ public final class Pipeline implements AutoCloseable {
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(15);
 
   private final Holdfast holdfast;
-  private final Monitor monitor = new Monitor();
+  private final Monitor monitor;
   private final KafkaStreams streams;
   private final KafkaProbe probe;
   private final ReachClient reach;
@@ -38,7 +39,8 @@ public final class Pipeline implements AutoCloseable {
   private volatile @Nullable Estimates estimates;
 
   /** Creates missing topics, but does not start. */
-  public Pipeline(Holdfast configured, KafkaSettings settings) {
+  public Pipeline(Holdfast configured, KafkaSettings settings, Monitor monitor) {
+    this.monitor = monitor;
     holdfast =
         Cluster.withAdmin(
             settings, admin -> configured.prepareTopics(admin, settings.forStreams()));
@@ -152,7 +154,8 @@ public final class Pipeline implements AutoCloseable {
   }
 
   public EventSender newSender(EventStream stream) {
-    return new EventSender(producer, stream);
+    // The notices are raised when the records are read from the topic.
+    return new EventSender(producer, stream, Notices.ignored());
   }
 
   @Override

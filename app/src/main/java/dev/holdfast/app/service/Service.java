@@ -8,6 +8,7 @@ import dev.holdfast.app.health.Watchdog;
 import dev.holdfast.app.http.HttpServer;
 import dev.holdfast.app.http.Overview;
 import dev.holdfast.app.kafka.EmbeddedBroker;
+import dev.holdfast.app.kafka.Monitor;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
@@ -61,7 +62,8 @@ public final class Service implements AutoCloseable {
       log.println("Kafka:   " + kafka.servers().orElseThrow());
       watchdog.waitFor(
           "Kafka at " + kafka.servers().orElseThrow() + " to describe and create the topics");
-      pipeline = new Pipeline(configuration.holdfast(), kafka);
+      pipeline =
+          new Pipeline(configuration.holdfast(), kafka, new Monitor(configuration.notices(), log));
       started.push(pipeline);
       watchdog.watch(pipeline::waits);
       // A pipeline that is closing is not stalled.
@@ -89,7 +91,7 @@ public final class Service implements AutoCloseable {
     long bytes = 0;
     for (EventStream stream : pipeline.holdfast().streams()) {
       for (Metric metric : stream.metrics()) {
-        bytes += MetricPlans.of(metric, stream).worstCaseBytes() * stream.partitions();
+        bytes += MetricPlans.worstCaseBytes(metric, stream) * stream.partitions();
       }
     }
     if (bytes > Runtime.getRuntime().maxMemory()) {

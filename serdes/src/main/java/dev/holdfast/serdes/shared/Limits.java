@@ -8,7 +8,10 @@ public final class Limits {
   public static final int RECORD_BYTES = 1_000_000;
 
   public static final int KEY_CHARS = 1024;
-  public static final int LABELS = 256;
+
+  /** How many groups of one metric the arrays in an event's labels may put it into. */
+  public static final int GROUPS_PER_EVENT = 256;
+
   public static final int LABEL_CHARS = 1024;
   public static final int NESTING = 64;
 

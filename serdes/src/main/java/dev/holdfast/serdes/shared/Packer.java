@@ -2,8 +2,8 @@ package dev.holdfast.serdes.shared;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.holdfast.serdes.Event;
 import java.io.ByteArrayOutputStream;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 public final class Packer {
   /** Enough that Kafka's cost per record no longer shows. */
   private static final int PACK_BYTES = 32 << 10;
+
+  private static final int RESET_KEY_BYTES = 4096;
 
   private static final Executor AFTER_LINGER =
       CompletableFuture.delayedExecutor(20, TimeUnit.MILLISECONDS);
@@ -44,13 +46,9 @@ public final class Packer {
     this.sent = new Acknowledgements(producer);
   }
 
-  /** Sends the bytes, one line of JSON, that the event was parsed from. */
-  public synchronized void send(Event event, byte[] line) {
-    if (event.scope() != Event.Scope.KEY) {
-      broadcast(event, line);
-      return;
-    }
-    int partition = Routing.home(event.key(), packs.size());
+  /** Sends the bytes, one line of JSON, that hold an event of this key. */
+  public synchronized void send(String key, byte[] line) {
+    int partition = Routing.home(key, packs.size());
     Pack pack = packs.get(partition);
     // Anything but a bare object, such as one behind a prefix, is not recognised inside a
     // pack.
@@ -58,7 +56,7 @@ public final class Packer {
     if (alone || pack.lines.size() + line.length >= packBytes) {
       close(partition);
     }
-    pack.key = pack.lines.size() == 0 ? event.key() : null;
+    pack.key = pack.lines.size() == 0 ? key : null;
     if (pack.key == null) {
       pack.lines.write('\n');
     }
@@ -71,16 +69,33 @@ public final class Packer {
     }
   }
 
+  /**
+   * Sends an event that also resets another key, so that it keeps its place among the events of
+   * both.
+   */
+  public synchronized void send(String key, String formerKey, byte[] line) {
+    broadcast(
+        IntStream.of(Routing.home(key, packs.size()), Routing.home(formerKey, packs.size()))
+            .distinct(),
+        key.getBytes(UTF_8),
+        line);
+  }
+
   /** Written to every partition, a reset of many keys keeps its place among the other events. */
-  private void broadcast(Event event, byte[] line) {
-    closeAll();
-    for (int partition = 0; partition < packs.size(); partition++) {
-      // It needs a key, because a compacted topic rejects records without one.
-      ProducerRecord<byte[], byte[]> record =
-          new ProducerRecord<>(topic, partition, EventJson.write(event), line);
-      record.headers().add(Routing.BROADCAST_HEADER, new byte[0]);
-      sent.send(record);
-    }
+  public synchronized void sendToAll(byte[] line) {
+    // A compacted topic needs a key, and must not take two different resets for the same.
+    byte[] key = Arrays.copyOf(line, Math.min(line.length, RESET_KEY_BYTES));
+    broadcast(IntStream.range(0, packs.size()), key, line);
+  }
+
+  private void broadcast(IntStream partitions, byte[] key, byte[] line) {
+    partitions.forEach(
+        partition -> {
+          close(partition);
+          ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(topic, partition, key, line);
+          record.headers().add(Routing.BROADCAST_HEADER, new byte[0]);
+          sent.send(record);
+        });
   }
 
   /** Waits until Kafka has acknowledged everything so far. */

@@ -6,7 +6,7 @@ import org.apache.kafka.common.utils.Utils;
 
 /** Decides which shard a key belongs to. */
 public final class Routing {
-  /** Marks a reset of many keys that its producer has itself written to every partition. */
+  /** Marks a record that its producer has itself written to every partition that it concerns. */
   public static final String BROADCAST_HEADER = "holdfast.broadcast";
 
   private Routing() {}

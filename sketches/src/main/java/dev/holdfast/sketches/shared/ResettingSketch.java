@@ -1,5 +1,6 @@
 package dev.holdfast.sketches.shared;
 
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 
 /** A sketch that can forget a key, but cannot subtract from it. */
@@ -15,4 +16,31 @@ public interface ResettingSketch extends Sketch {
     reset(key);
     increment(key, value);
   }
+
+  /** Also notes the change's place in its source, for {@link #resetBefore}. */
+  default void set(KeyHasher key, double value, long stamp) {
+    set(key, value);
+  }
+
+  /**
+   * Resets the keys that have a lower stamp, or none. Returns false, with no change, if this kind
+   * keeps no stamps.
+   */
+  default boolean resetBefore(long stamp) {
+    return false;
+  }
+
+  /**
+   * Whether it holds every live key. What it holds then follows from the input, and is no secret.
+   */
+  boolean isExact();
+
+  /** The number that the key is held under, which is the same in all sketches of a metric. */
+  long idOf(KeyHasher key);
+
+  /** False for every key unless {@link #isExact}. */
+  boolean isKnownToHold(KeyHasher key);
+
+  /** Passes on the id of each key that it is known to hold. */
+  void forEachKnownId(LongConsumer action);
 }

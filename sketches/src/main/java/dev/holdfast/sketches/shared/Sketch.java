@@ -5,8 +5,6 @@ public interface Sketch extends JournalEntry {
   /** Whether this much can be added without risk of overflow. */
   boolean accepts(double delta);
 
-  /**
-   * Adds to the key's value. The delta may be negative unless this is a {@code ResettingSketch}.
-   */
+  /** Adds to the key's value. Only a turnstile sketch or a signed sum takes a negative delta. */
   void increment(KeyHasher key, double delta);
 }

@@ -1,97 +1,135 @@
 package dev.holdfast.topology.shared;
 
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Amounts;
 import dev.holdfast.serdes.shared.input.EventReader;
+import dev.holdfast.serdes.shared.input.Fields;
 import dev.holdfast.serdes.shared.input.Row;
+import dev.holdfast.serdes.shared.input.Update;
+import dev.holdfast.serdes.shared.notices.Notices;
+import dev.holdfast.serdes.shared.notices.Watch;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.internal.engine.MetricSpecs;
+import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricKinds;
-import dev.holdfast.topology.internal.metric.WindowClock;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a stream's records, and rejects the events that no shard could apply. Not thread-safe. */
 public final class Intake {
+  /**
+   * An event that a producer may send, and the rejection by those metrics that will not count it.
+   */
+  public record Checked(Update update, @Nullable Rejection rejection) {}
+
   private final EventStream stream;
+  private final Fields fields;
+  private final Change change;
+  private final Notices notices;
+  private final Watch watch;
   private final EventReader reader;
 
-  /**
-   * One of each kind among the metrics, since the check of an event does not depend on the plan.
-   */
-  private final MetricKind[] kinds;
-
-  private final boolean windowed;
-
-  public Intake(EventStream stream) {
+  private Intake(EventStream stream, Notices notices, boolean isFile) {
     this.stream = stream;
-    this.reader = new EventReader(mappingOf(stream));
-    Map<Class<?>, MetricKind> byClass = new LinkedHashMap<>();
-    stream
-        .metrics()
-        .forEach(metric -> byClass.put(metric.plan().getClass(), MetricKinds.of(metric.plan())));
-    this.kinds = byClass.values().toArray(MetricKind[]::new);
-    this.windowed = hasWindows(stream);
+    this.fields = new Fields(stream.input());
+    List<MetricKind> kinds =
+        stream.metrics().stream().map(metric -> MetricKinds.of(metric.plan())).toList();
+    this.change = new Change(MetricSpecs.of(stream, 0), kinds, fields, stream.rejectsByMetric());
+    // Nothing of a private stream's input may be shown.
+    this.notices = stream.isPrivate() ? Notices.ignored() : notices;
+    this.watch = stream.isPrivate() ? Watch.none() : Watch.of(fields, notices);
+    this.reader = new EventReader(fields, new Amounts(stream.input(), isFile));
   }
 
-  static boolean hasWindows(EventStream stream) {
-    return stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
+  /** For records that are on the stream's topic, or bound for it. */
+  public static Intake ofTopic(EventStream stream, Notices notices) {
+    return new Intake(stream, notices, false);
+  }
+
+  /** For a file that is read whole, by this one reader. */
+  static Intake ofFile(EventStream stream, Notices notices) {
+    return new Intake(stream, notices, true);
+  }
+
+  public Fields fields() {
+    return fields;
+  }
+
+  public Notices notices() {
+    return notices;
   }
 
   /**
-   * The stream's mapping, with the labels that its metrics need. The native shape has all labels.
-   */
-  public static InputMapping mappingOf(EventStream stream) {
-    return stream.input().isNative() ? stream.input() : stream.input().withLabels(labelsOf(stream));
-  }
-
-  /** The labels that the stream's mapping lists, and those that its metrics need. */
-  public static List<String> labelsOf(EventStream stream) {
-    return Stream.concat(
-            stream.input().labels().stream(),
-            stream.metrics().stream().flatMap(metric -> metric.groupBy().stream()))
-        .distinct()
-        .toList();
-  }
-
-  /**
-   * Returns the record's event, or null if it stands for none.
+   * Returns the record's event, or null if it stands for none. It is good until the next call.
    *
    * @throws Rejection if the stream cannot take it
    */
-  public @Nullable Event read(byte @Nullable [] key, byte @Nullable [] value) {
-    return check(reader.read(key, value));
+  public @Nullable Change read(byte @Nullable [] key, byte @Nullable [] value) {
+    return select(watched(key, value));
   }
 
-  /** The same, for a row that the caller has decoded. */
-  public @Nullable Event map(Row row) {
-    return check(reader.map(row));
+  /** The same, for a record that another partition has already read. */
+  public @Nullable Change reread(byte @Nullable [] key, byte @Nullable [] value) {
+    return select(reader.read(key, value));
   }
 
-  private @Nullable Event check(@Nullable Event event) {
-    if (event == null) {
+  /** The same, for a record that the caller decodes. */
+  @Nullable Change read(Consumer<Row> decoder) {
+    Update update = reader.read(decoder);
+    if (update != null) {
+      watch.see(update, null, null);
+    }
+    return select(update);
+  }
+
+  private @Nullable Update watched(byte @Nullable [] key, byte @Nullable [] value) {
+    Update update = reader.read(key, value);
+    if (update != null) {
+      watch.see(update, key, value);
+    }
+    return update;
+  }
+
+  private @Nullable Change select(@Nullable Update update) {
+    if (update == null) {
       return null;
     }
-    for (MetricKind kind : kinds) {
-      kind.checkEvent(event);
-    }
-    if (event.scope() == Event.Scope.PREFIX && !stream.keepsKeys()) {
+    change.select(update);
+    if (update.scope() == Event.Scope.PREFIX && !stream.keepsKeys()) {
       throw new Rejection(
           Rejection.Reason.BAD_OP, "a reset by prefix needs keep_keys: true on the stream");
     }
-    return event;
+    return change;
   }
 
   /**
-   * For producers: rejects an event that is too far in the future, which needs no state to tell.
+   * For producers: reads the record as the stream would, as far as that needs no state. Null if it
+   * stands for no event.
+   *
+   * @throws Rejection if the stream would take nothing of it
    */
-  public void checkTime(Event event) {
-    if (windowed && event.time() != null && event.op() != Event.Op.RESET) {
-      WindowClock.rejectFuture(event.time().toEpochMilli(), System.currentTimeMillis());
+  public @Nullable Checked check(byte[] value) {
+    if (read(null, value) == null) {
+      return null;
     }
+    change.checkFuture(System.currentTimeMillis());
+    Rejection rejection = change.rejection();
+    if (rejection != null && rejection.metrics().isEmpty()) {
+      throw rejection;
+    }
+    return new Checked(change.update(), rejection);
+  }
+
+  /** Raises the notices that have waited long enough for input that would clear them. */
+  public void onTick(long now) {
+    watch.onTick(now);
+  }
+
+  /** Raises all such notices, since the input has ended. */
+  public void finish() {
+    watch.finish();
   }
 }

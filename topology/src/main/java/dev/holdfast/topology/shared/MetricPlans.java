@@ -17,11 +17,20 @@ public final class MetricPlans {
     return MetricKinds.of(metric.plan()).planFor(stream.partitions(), stream.keepsKeys());
   }
 
+  /** The most that one series takes on one shard. A signed sum is two sketches. */
+  public static long worstCaseBytes(Metric metric, EventStream stream) {
+    return of(metric, stream).worstCaseBytes() * (metric.isSigned() ? 2 : 1);
+  }
+
   /** Sizes, errors and claims for people to read, in order. */
   public static Map<String, String> describe(
       Metric metric, EventStream stream, Duration releaseEvery) {
     Map<String, String> lines = new LinkedHashMap<>(of(metric, stream).describe());
     lines.putAll(MetricKinds.of(metric.plan()).describe(releaseEvery));
+    if (metric.isSigned()) {
+      lines.put(
+          "signed", "the figures are for the credits and for the debits, and their errors add up");
+    }
     return lines;
   }
 }

@@ -1,15 +1,18 @@
 package dev.holdfast.topology.shared;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Row;
+import dev.holdfast.serdes.shared.input.Update;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.engine.Combiner;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.JournaledState;
+import dev.holdfast.topology.internal.metric.Change;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -27,33 +30,57 @@ public final class Replay implements Combiner.Publisher {
       };
 
   private final boolean windowed;
+  private final Intake intake;
   private final Shard shard;
   private final Combiner combiner;
   private final Consumer<Estimate> output;
 
   private boolean expiring;
 
-  public Replay(EventStream stream, Randomness random, Consumer<Estimate> output) {
+  public Replay(EventStream stream, Randomness random, Notices notices, Consumer<Estimate> output) {
     EventStream single = stream.withPartitions(1);
-    this.windowed = Intake.hasWindows(stream);
+    this.windowed = stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
+    this.intake = Intake.ofFile(single, notices);
     this.shard = new Shard(single, 0, random, System.currentTimeMillis());
     this.combiner = new Combiner(List.of(single));
     this.output = output;
   }
 
+  public Intake intake() {
+    return intake;
+  }
+
   /**
-   * Applies what {@link Intake} has read, with the present as its timestamp, and outputs any window
-   * that it ends.
+   * Applies one event, with the present as its timestamp, and outputs any window that it ends.
    *
-   * @throws Rejection if it cannot be applied
+   * @throws Rejection if any metric cannot take it
    */
-  public void apply(@Nullable Event event) {
-    if (event == null) {
+  public void apply(byte @Nullable [] key, byte @Nullable [] value) {
+    try {
+      apply(intake.read(key, value));
+    } catch (Rejection rejection) {
+      doubt(rejection.doubt());
+      throw rejection;
+    }
+  }
+
+  /** The same, for a record that the caller decodes into the row that it is given. */
+  public void apply(Consumer<Row> decoder) {
+    apply(intake.read(decoder));
+  }
+
+  private void apply(@Nullable Change change) {
+    if (change == null) {
       return;
     }
+    Update update = change.update();
     long now = windowed ? System.currentTimeMillis() : 0;
-    shard.admit(event, now, now);
-    shard.apply(event, now);
+    doubt(update.doubt());
+    shard.admit(change, now, now);
+    if (update.formerKey() != null) {
+      shard.resetFormerKey(change, update.formerKey(), now);
+    }
+    shard.apply(change, now, true, now);
     if (windowed) {
       shard.expire(horizon -> expiring = true, combiner::accept);
     }
@@ -61,6 +88,16 @@ public final class Replay implements Combiner.Publisher {
       expiring = false;
       combiner.publishEnded(now, this);
       forgetChanges();
+    }
+    Rejection partial = change.rejection();
+    if (partial != null) {
+      throw partial;
+    }
+  }
+
+  private void doubt(@Nullable String reason) {
+    if (reason != null) {
+      shard.doubt(reason, System.currentTimeMillis());
     }
   }
 

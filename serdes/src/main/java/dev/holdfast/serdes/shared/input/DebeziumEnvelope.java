@@ -3,120 +3,93 @@ package dev.holdfast.serdes.shared.input;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.input.Field.Role;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
-import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Unwraps Debezium's change events, in whatever encoding the inner decoder reads.
  *
  * <p>Only the key is taken from {@code before}. Unless a PostgreSQL table has REPLICA IDENTITY
- * FULL, {@code before} is null or lacks the other columns.
+ * FULL, {@code before} is null or has placeholders in the other columns.
  */
 final class DebeziumEnvelope implements Decoder {
-  private static final String UNAVAILABLE = "__debezium_unavailable_value";
-  private static final Pattern MILLIS = Pattern.compile("-?\\d{1,18}");
-
-  private final Fields columns;
-
-  /** The fields of a change event. The columns of {@code after} come first, in their own slots. */
   private final List<Field> wanted = new ArrayList<>();
-
-  private final Field oldKey;
   private final Field op;
   private final Field after;
   private final Field sourceTime;
   private final Field connectorTime;
+  private final Field lsn;
+  private final Field binlogFile;
+  private final Field binlogOffset;
   private final Decoder inner;
-  private final Row change;
 
-  DebeziumEnvelope(Fields columns, Function<List<Field>, Decoder> decoders) {
-    this.columns = columns;
-    columns.list().forEach(column -> wanted.add(column.under("after", column.slot())));
-    oldKey = columns.key.under("before", wanted.size());
-    wanted.add(oldKey);
-    op = want(Field.Role.OP, "op");
-    after = want(Field.Role.ENVELOPE, "after");
-    sourceTime = want(Field.Role.ENVELOPE, "source", "ts_ms");
-    connectorTime = want(Field.Role.ENVELOPE, "ts_ms");
+  /** The columns must be complete. */
+  DebeziumEnvelope(Fields fields, Function<List<Field>, Decoder> decoders) {
+    fields.columns().forEach(column -> wanted.add(column.under("after")));
+    fields.formerKeys.forEach(key -> wanted.add(key.under("before")));
+    op = want(fields.slot(Role.OP, "op"));
+    after = want(fields.slot(Role.MARKER, "after"));
+    sourceTime = want(fields.slot(Role.MARKER, "source", "ts_ms"));
+    connectorTime = want(fields.slot(Role.MARKER, "ts_ms"));
+    lsn = want(fields.slot(Role.MARKER, "source", "lsn"));
+    binlogFile = want(fields.slot(Role.MARKER, "source", "file"));
+    binlogOffset = want(fields.slot(Role.MARKER, "source", "pos"));
     inner = decoders.apply(wanted);
-    change = new Row(wanted);
   }
 
-  private Field want(Field.Role role, String... path) {
-    Field field = new Field(wanted.size(), role, List.of(path), false);
+  private Field want(Field field) {
     wanted.add(field);
     return field;
   }
 
   @Override
   public void decode(byte[] bytes, Row row) {
-    change.clear();
-    inner.decode(bytes, change);
-    row.kind = change.kind == Row.Kind.TOMBSTONE ? change.kind : kindOfOp();
-    if (row.kind == Row.Kind.UPSERT) {
-      copyColumns(row);
-    } else if (row.kind == Row.Kind.DELETE) {
-      row.put(columns.key, change.get(oldKey));
+    inner.decode(bytes, row);
+    if (row.kind == Row.Kind.TOMBSTONE) {
+      return;
     }
+    String name = requireNonNullElse(row.text(op), "");
+    row.kind = kindOf(name);
+    if ((row.kind == Row.Kind.CREATE || row.kind == Row.Kind.UPDATE)
+        && row.get(after) != Row.Marker.OBJECT) {
+      throw after.reject("the Debezium event has no row in \"after\"");
+    }
+    long atSource = number(row, sourceTime);
+    long time = atSource > 0 ? atSource : number(row, connectorTime);
+    row.source = SourcePosition.of(name, offset(row), atSource);
+    row.changeTime = time > 0 ? Instant.ofEpochMilli(time) : null;
   }
 
-  private Row.Kind kindOfOp() {
-    String name = requireNonNullElse(change.text(op), "");
+  private Row.Kind kindOf(String name) {
     return switch (name.toLowerCase(Locale.ROOT)) {
-      case "c", "r", "u" -> Row.Kind.UPSERT;
+      case "c", "r" -> Row.Kind.CREATE;
+      case "u" -> Row.Kind.UPDATE;
       case "d" -> Row.Kind.DELETE;
       case "t" -> Row.Kind.TRUNCATE;
       case "" ->
           throw op.reject(
-              "a Debezium event needs an op; if a transform has flattened it, use format: json");
+              "a Debezium event needs an op; if a transform has flattened it, use format: json with table: true");
       default ->
           throw op.reject("the Debezium op " + Text.quote(name) + " is none of c, r, u, d and t");
     };
   }
 
-  private void copyColumns(Row row) {
-    if (change.get(after) != Row.Marker.OBJECT) {
-      throw after.reject("the Debezium event has no row in \"after\"");
-    }
-    for (Field column : columns.list()) {
-      row.put(column, column.role() == Field.Role.KEY ? change.get(column) : valueOf(column));
-    }
-    Instant atSource = timeOf(sourceTime);
-    row.changeTime = atSource != null ? atSource : timeOf(connectorTime);
+  /**
+   * PostgreSQL's log sequence number, or the number of MySQL's binlog file and the offset in it.
+   */
+  private long offset(Row row) {
+    String file = row.textOrEmpty(binlogFile);
+    long fileNumber = SourcePosition.number(file.substring(file.lastIndexOf('.') + 1));
+    return fileNumber > 0 && fileNumber < 1 << 23
+        ? (fileNumber << 40) + number(row, binlogOffset) % (1L << 40)
+        : number(row, lsn);
   }
 
-  private Object valueOf(Field column) {
-    Object value = change.get(column);
-    if (value == Row.Marker.ABSENT) {
-      return column.reject("the row has no column " + Text.quote(column.name()));
-    }
-    if (value.equals(UNAVAILABLE)) {
-      return column.reject(
-          "Debezium left out the column "
-              + Text.quote(column.name())
-              + "; set REPLICA IDENTITY FULL on the table");
-    }
-    return column.role() == Field.Role.DELTA ? amount(value, column) : value;
-  }
-
-  private static Object amount(Object value, Field column) {
-    if (value instanceof String text && !Row.isNumber(text)) {
-      return column.reject(
-          "the column %s holds %s. If that is a base64 decimal, no schema gives its scale: set decimal.handling.mode to string or double on the connector, or value.converter.schemas.enable to true"
-              .formatted(Text.quote(column.name()), Text.quote(text)));
-    }
-    // SQL's NULL adds nothing to a sum.
-    return value == Row.Marker.NULL ? 0.0 : value;
-  }
-
-  private @Nullable Instant timeOf(Field millis) {
-    return change.get(millis) instanceof String text && MILLIS.matcher(text).matches()
-        ? Instant.ofEpochMilli(Long.parseLong(text))
-        : null;
+  private static long number(Row row, Field field) {
+    return SourcePosition.number(row.textOrEmpty(field));
   }
 }

@@ -6,18 +6,42 @@ import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
 import java.nio.charset.StandardCharsets;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a stream's records into events. It reuses its rows, so it is not thread-safe. */
+/**
+ * Turns a stream's records into updates. It reuses one row and one update, so it is not
+ * thread-safe.
+ */
 public final class EventReader {
+  private final Fields.Own own;
   private final boolean isNative;
-  private final InputFormat configured;
-  private final InputFormat nativeShape;
+  private final boolean takesPlainEvents;
+  private final Decoder nativeShape;
+  private final Decoder configured;
+  private final EventMapper mapper;
+  private final Row row;
+  private final Update update;
 
-  public EventReader(InputMapping mapping) {
+  /** Every metric must have asked for its fields by now. */
+  public EventReader(Fields fields, Amounts amounts) {
+    InputMapping mapping = fields.mapping();
+    own = fields.own;
     isNative = mapping.isNative();
-    configured = InputFormat.of(mapping);
-    nativeShape = isNative ? configured : InputFormat.of(InputMapping.json());
+    takesPlainEvents =
+        isNative
+            && mapping.skippedOps().isEmpty()
+            && own.scalars().stream().noneMatch(field -> fields.mentions(field.name()));
+    mapper = new EventMapper(fields);
+    nativeShape = new NativeDecoder(fields);
+    // A new format is one more case here.
+    if (mapping.isDebezium()) {
+      configured = new DebeziumEnvelope(fields, wanted -> new JsonDecoder(wanted, mapping));
+    } else {
+      configured = isNative ? nativeShape : new JsonDecoder(fields.columns(), mapping);
+    }
+    row = new Row(fields);
+    update = new Update(row, new Values(row, mapping, amounts));
   }
 
   /**
@@ -26,24 +50,30 @@ public final class EventReader {
    * @return null for a valid record that stands for no event
    * @throws Rejection if it is not valid
    */
-  public @Nullable Event read(byte @Nullable [] recordKey, byte @Nullable [] value) {
+  public @Nullable Update read(byte @Nullable [] recordKey, byte @Nullable [] value) {
     if ((recordKey == null ? 0L : recordKey.length) + (value == null ? 0 : value.length)
         > Limits.RECORD_BYTES) {
       throw Limits.exceeded("the record", Limits.RECORD_BYTES, "bytes");
     }
+    row.clear();
+    Event plain = takesPlainEvents && value != null ? PlainEvent.parse(value) : null;
+    if (plain != null) {
+      row.put(own.delta(), plain.delta());
+      return update.begin(plain.op(), Event.Scope.KEY, plain.key());
+    }
     if (value == null) {
-      return configured.read(recordKey, null);
+      row.kind = Row.Kind.TOMBSTONE;
+    } else {
+      (!isNative && isBulkReset(value) ? nativeShape : configured).decode(value, row);
     }
-    if (isNative) {
-      Event plain = PlainEvent.parse(value);
-      return plain != null ? plain : configured.read(recordKey, value);
-    }
-    return (isBulkReset(value) ? nativeShape : configured).read(recordKey, value);
+    return mapper.map(update, recordKey) ? update : null;
   }
 
-  /** Maps a row that the caller has decoded, for the {@link Fields} of this reader's mapping. */
-  public @Nullable Event map(Row row) {
-    return configured.map(row);
+  /** The same, for a record that the caller decodes into the row that it is given. */
+  public @Nullable Update read(Consumer<Row> decoder) {
+    row.clear();
+    decoder.accept(row);
+    return mapper.map(update, null) ? update : null;
   }
 
   /** Other shapes cannot say "reset many keys", so every stream takes that in the native shape. */

@@ -8,21 +8,24 @@ import java.util.stream.Stream;
  * One value that a decoder is asked to find in each record.
  *
  * @param slot its place in a {@code Row}
- * @param path the envelope's objects that it lies in, and then its name, which may have dots
- * @param required whether the user named it, so that an event must have it
+ * @param path the envelope's objects that it lies in, and then its name, which may be a path too
+ * @param named whether the user named it, as opposed to its being part of a known shape
  */
-public record Field(int slot, Role role, List<String> path, boolean required) {
+public record Field(int slot, Role role, List<String> path, boolean named) {
   /** What the value is for. */
   public enum Role {
     KEY,
-    DELTA,
+    /** An amount, or a field that a filter compares with numbers. */
+    NUMBER,
     TIME,
     OP,
     PREFIX,
     ALL,
     LABEL,
-    /** Read by an envelope, and not part of the event. */
-    ENVELOPE
+    /** A field that a filter compares with anything but numbers or times. */
+    FILTER,
+    /** It tells what kind of record this is, and is not part of the event. */
+    MARKER
   }
 
   public String name() {
@@ -30,20 +33,19 @@ public record Field(int slot, Role role, List<String> path, boolean required) {
   }
 
   /** The same field, inside the named object of an envelope. */
-  Field under(String parent, int newSlot) {
-    return new Field(
-        newSlot, role, Stream.concat(Stream.of(parent), path.stream()).toList(), required);
+  Field under(String parent) {
+    return new Field(slot, role, Stream.concat(Stream.of(parent), path.stream()).toList(), named);
   }
 
   Rejection reject(String detail) {
     return new Rejection(
         switch (role) {
           case KEY, PREFIX, ALL -> Rejection.Reason.BAD_KEY;
-          case DELTA -> Rejection.Reason.BAD_DELTA;
+          case NUMBER -> Rejection.Reason.BAD_DELTA;
           case TIME -> Rejection.Reason.BAD_TIME;
           case OP -> Rejection.Reason.BAD_OP;
-          case LABEL -> Rejection.Reason.BAD_LABELS;
-          case ENVELOPE -> Rejection.Reason.MALFORMED;
+          case LABEL, FILTER -> Rejection.Reason.BAD_LABELS;
+          case MARKER -> Rejection.Reason.MALFORMED;
         },
         detail);
   }

@@ -1,55 +1,151 @@
 package dev.holdfast.serdes.shared.input;
 
 import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.input.Field.Role;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The fields that an {@link InputMapping} wants from each record. A null one is not mapped. */
+/**
+ * The fields that a stream wants from each record. The mapping gives some, and each metric asks for
+ * its own before a reader is made.
+ */
 public final class Fields {
-  final Field key;
-  final @Nullable Field delta;
-  final @Nullable Field time;
-  final @Nullable Field op;
-  final @Nullable Field prefix;
-  final @Nullable Field all;
-  final List<Field> labels;
-
-  private final List<Field> list = new ArrayList<>();
-
-  public Fields(InputMapping mapping) {
-    if (mapping.isNative()) {
-      key = add(Role.KEY, "key", false);
-      delta = add(Role.DELTA, "delta", false);
-      time = add(Role.TIME, "time", false);
-      op = add(Role.OP, "op", false);
-      prefix = add(Role.PREFIX, "prefix", false);
-      all = add(Role.ALL, "all", false);
-    } else {
-      key = add(Role.KEY, mapping.key().orElse("key"), true);
-      delta = mapping.delta().map(name -> add(Role.DELTA, name, true)).orElse(null);
-      time = mapping.time().map(name -> add(Role.TIME, name, true)).orElse(null);
-      op = mapping.opField().map(name -> add(Role.OP, name, true)).orElse(null);
-      prefix = null;
-      all = null;
+  /** Holdfast's own shape. Every stream has these, since any stream takes a reset of many keys. */
+  record Own(Field key, Field delta, Field time, Field op, Field prefix, Field all, Field labels) {
+    List<Field> scalars() {
+      return List.of(key, delta, time, op, prefix, all);
     }
-    labels = mapping.labels().stream().map(name -> add(Role.LABEL, name, false)).toList();
   }
 
-  private Field add(Role role, String name, boolean required) {
-    Field field = new Field(list.size(), role, List.of(name), required);
-    list.add(field);
+  final Own own;
+  final List<Field> keys;
+
+  /** Where an envelope puts the key's fields as they were before the change. */
+  final List<Field> formerKeys;
+
+  private final InputMapping mapping;
+  private final @Nullable Field delta;
+  private final @Nullable Field time;
+  private final List<Field> columns = new ArrayList<>();
+  private final Set<Field> used = new HashSet<>();
+  private boolean wantsDelta;
+  private boolean wantsTime;
+  private int slots;
+
+  public Fields(InputMapping mapping) {
+    this.mapping = mapping;
+    own =
+        new Own(
+            slot(Role.KEY, "key"),
+            slot(Role.NUMBER, "delta"),
+            slot(Role.TIME, "time"),
+            slot(Role.OP, "op"),
+            slot(Role.PREFIX, "prefix"),
+            slot(Role.ALL, "all"),
+            slot(Role.LABEL, "labels"));
+    if (mapping.isNative()) {
+      columns.addAll(own.scalars());
+      keys = List.of(own.key());
+      delta = own.delta();
+      time = own.time();
+    } else {
+      List<String> names = mapping.keys().isEmpty() ? List.of("key") : mapping.keys();
+      keys = names.stream().map(name -> column(Role.KEY, name)).toList();
+      delta = mapping.delta().map(name -> column(Role.NUMBER, name)).orElse(null);
+      time = mapping.time().map(name -> column(Role.TIME, name)).orElse(null);
+    }
+    formerKeys = keys.stream().map(key -> slot(Role.KEY, key.name())).toList();
+    mapping.labels().forEach(name -> column(Role.LABEL, name));
+  }
+
+  /** Asks for a field that a metric reads. */
+  public Field use(Role role, String name) {
+    Field field = column(role, name);
+    used.add(field);
     return field;
   }
 
-  public Field key() {
-    return key;
+  /** Asks for the stream's amount. Null if every event counts 1. */
+  public @Nullable Field useDelta() {
+    wantsDelta = true;
+    return use(delta);
   }
 
-  /** In the order of their slots. */
-  public List<Field> list() {
-    return Collections.unmodifiableList(list);
+  /** Asks for the stream's time. Null if no field holds it. */
+  public @Nullable Field useTime() {
+    wantsTime = true;
+    return use(time);
+  }
+
+  private @Nullable Field use(@Nullable Field field) {
+    if (field != null) {
+      used.add(field);
+    }
+    return field;
+  }
+
+  /** Asks for a field that a record is free to lack. */
+  public Field marker(String name) {
+    return column(Role.MARKER, name);
+  }
+
+  private Field column(Role role, String name) {
+    for (Field known : columns) {
+      if (known.named() && known.role() == role && known.name().equals(name)) {
+        return known;
+      }
+    }
+    Field field = new Field(slots++, role, List.of(name), true);
+    columns.add(field);
+    return field;
+  }
+
+  /** A place in the row that is not a column of the record. */
+  Field slot(Role role, String... path) {
+    return new Field(slots++, role, List.of(path), false);
+  }
+
+  public InputMapping mapping() {
+    return mapping;
+  }
+
+  public List<Field> keys() {
+    return keys;
+  }
+
+  /** What a decoder looks for in a flat record. */
+  public List<Field> columns() {
+    return Collections.unmodifiableList(columns);
+  }
+
+  /** Whether any metric reads it. One that none reads must not reject anything. */
+  public boolean isUsed(Field field) {
+    return used.contains(field);
+  }
+
+  /** Whether the mapping or a metric gives a field of this name a meaning. */
+  public boolean mentions(String name) {
+    return columns.stream()
+        .anyMatch(
+            field ->
+                field.named() && field.role() != Role.MARKER && Names.match(field.name(), name));
+  }
+
+  /** Whether any metric takes the stream's amount. */
+  public boolean wantsDelta() {
+    return wantsDelta;
+  }
+
+  public boolean wantsTime() {
+    return wantsTime;
+  }
+
+  int slots() {
+    return slots;
   }
 }

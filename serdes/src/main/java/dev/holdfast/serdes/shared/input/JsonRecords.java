@@ -1,15 +1,13 @@
 package dev.holdfast.serdes.shared.input;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdfast.serdes.shared.Json;
-import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Utf8;
 import java.io.IOException;
 
-/** What the JSON decoders share: opening a record's bytes, and finding a field in its tree. */
-final class JsonRecords {
+/** Opens a record's bytes for the JSON decoders. */
+public final class JsonRecords {
   /** Reads valid UTF-8 with nothing in front of the JSON. */
   interface Reader<T> {
     T read(byte[] json) throws IOException;
@@ -34,45 +32,15 @@ final class JsonRecords {
     }
   }
 
-  static JsonNode tree(byte[] record) {
+  public static JsonNode tree(byte[] record) {
     return read(record, Json.MAPPER::readTree);
   }
 
-  static JsonNode find(JsonNode json, Field field) {
-    JsonNode found = json;
-    for (String step : field.path()) {
-      found = find(found, step);
-    }
-    return found;
-  }
-
-  /** A name with dots in it wins over the path that it spells. */
-  private static JsonNode find(JsonNode json, String path) {
-    JsonNode named = json.has(path) ? json.get(path) : Names.firstMatch(json.properties(), path);
-    if (named != null) {
-      return named;
-    }
-    int dot = path.indexOf('.');
-    return dot < 0
-        ? MissingNode.getInstance()
-        : find(find(json, path.substring(0, dot)), path.substring(dot + 1));
-  }
-
-  /** The node as a {@link Row} holds it. */
-  static Object value(JsonNode node) {
-    return switch (node.getNodeType()) {
-      case MISSING -> Row.Marker.ABSENT;
-      case NULL -> Row.Marker.NULL;
-      case OBJECT -> Row.Marker.OBJECT;
-      case ARRAY -> Row.Marker.ARRAY;
-      default -> node.asText();
-    };
-  }
-
-  static Rejection notAnObject() {
+  static Rejection notAnObject(boolean isNull) {
     return new Rejection(
         Rejection.Reason.MALFORMED,
-        "an event must be a JSON object, and in a file on a line of its own");
+        "an event must be a JSON object"
+            + (isNull ? "; if null deletes a row here, set table: true under input" : ""));
   }
 
   static Rejection numberOutOfRange() {

@@ -1,11 +1,14 @@
 package dev.holdfast.serdes.shared.input;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,42 +18,72 @@ import java.util.Map;
  * with, so that long ids stay apart.
  */
 final class NativeDecoder implements Decoder {
-  private final Map<String, Field> byName = new HashMap<>();
+  /** The slot of "labels" holds this. */
+  record Labels(Map<String, Object> byName) {}
 
-  NativeDecoder(List<Field> fields) {
-    fields.forEach(field -> byName.put(field.name(), field));
-    // This slot only numbers the field. The labels go into the row one by one.
-    byName.put("labels", new Field(fields.size(), Field.Role.LABEL, List.of("labels"), false));
+  private final Map<String, Field> byName = new HashMap<>();
+  private final Field labels;
+
+  /** What metrics read by name: a label or, for anything but a group, failing that any field. */
+  private final List<Field> named;
+
+  NativeDecoder(Fields fields) {
+    labels = fields.own.labels();
+    byName.put(labels.name(), labels);
+    fields.own.scalars().forEach(field -> byName.put(field.name(), field));
+    fields.columns().stream()
+        .filter(field -> field.role() == Field.Role.MARKER)
+        .forEach(field -> byName.putIfAbsent(field.name(), field));
+    named =
+        fields.columns().stream()
+            .filter(
+                field ->
+                    field.named()
+                        && field.role() != Field.Role.MARKER
+                        && (fields.mapping().isNative() || field.role() == Field.Role.LABEL))
+            .toList();
   }
 
   @Override
   public void decode(byte[] bytes, Row row) {
+    row.kind = Row.Kind.NATIVE;
     JsonRecords.read(bytes, json -> decodeObject(json, row));
+    JsonNodes tree = null;
+    for (Field field : named) {
+      Object value = label(row, field);
+      if (value == Row.Marker.ABSENT && field.role() != Field.Role.LABEL) {
+        tree = tree == null ? JsonNodes.of(JsonRecords.tree(bytes)) : tree;
+        value = tree.find(field.path()).value(field);
+      }
+      row.put(field, value);
+    }
+  }
+
+  private Object label(Row row, Field field) {
+    if (row.get(labels) instanceof Labels found) {
+      return requireNonNullElse(Names.find(found.byName(), field.name()), Row.Marker.ABSENT);
+    }
+    return row.has(labels) && field.role() == Field.Role.LABEL
+        ? row.get(labels)
+        : Row.Marker.ABSENT;
   }
 
   private Row decodeObject(byte[] bytes, Row row) throws IOException {
     try (JsonParser json = Json.MAPPER.createParser(bytes)) {
       if (json.nextToken() != JsonToken.START_OBJECT) {
-        throw JsonRecords.notAnObject();
+        throw JsonRecords.notAnObject(json.currentToken() == JsonToken.VALUE_NULL);
       }
-      int seen = 0;
       for (String name = json.nextFieldName(); name != null; name = json.nextFieldName()) {
         json.nextToken();
         Field field = Names.find(byName, name);
-        if (field == null) {
-          json.skipChildren();
-          continue;
+        if (field != null) {
+          if (row.get(field) != Row.Marker.ABSENT && field.role() != Field.Role.MARKER) {
+            throw new Rejection(
+                Rejection.Reason.MALFORMED, "the field \"" + field.name() + "\" appears twice");
+          }
+          row.put(field, field.role() == Field.Role.LABEL ? labels(json) : scalar(json, field));
         }
-        if ((seen & (1 << field.slot())) != 0) {
-          throw new Rejection(
-              Rejection.Reason.MALFORMED, "the field \"" + field.name() + "\" appears twice");
-        }
-        seen |= 1 << field.slot();
-        if (field.role() == Field.Role.LABEL) {
-          decodeLabels(json, field, row);
-        } else {
-          row.put(field, value(json, field));
-        }
+        json.skipChildren();
       }
       if (json.nextToken() != null) {
         throw new Rejection(Rejection.Reason.MALFORMED, "more JSON follows the event");
@@ -59,35 +92,48 @@ final class NativeDecoder implements Decoder {
     }
   }
 
-  private static Object value(JsonParser json, Field field) throws IOException {
+  private static Object scalar(JsonParser json, Field field) throws IOException {
     JsonToken token = json.currentToken();
+    boolean isKey = field.role() == Field.Role.KEY || field.role() == Field.Role.PREFIX;
+    if (token.isStructStart() || (isKey && token.isBoolean())) {
+      return Row.Marker.OBJECT;
+    }
     if (token == JsonToken.VALUE_NULL) {
       return Row.Marker.NULL;
     }
-    boolean isKey = field.role() == Field.Role.KEY || field.role() == Field.Role.PREFIX;
-    if (token.isStructStart() || (isKey && token.isBoolean())) {
-      throw field.reject("the field \"" + field.name() + "\" must be a string or a number");
-    }
-    return field.role() == Field.Role.DELTA && token.isNumeric()
+    return field.role() == Field.Role.NUMBER && token.isNumeric()
         ? json.getDoubleValue()
         : json.getText();
   }
 
-  private static void decodeLabels(JsonParser json, Field labels, Row row) throws IOException {
+  private Object labels(JsonParser json) throws IOException {
     if (json.currentToken() == JsonToken.VALUE_NULL) {
-      return;
+      return Row.Marker.NULL;
     }
     if (json.currentToken() != JsonToken.START_OBJECT) {
-      throw labels.reject("labels must be an object such as {\"country\": \"PT\"}");
+      return labels.reject("labels must be an object such as {\"country\": \"PT\"}");
     }
+    Map<String, Object> found = new HashMap<>();
     for (String name = json.nextFieldName(); name != null; name = json.nextFieldName()) {
-      JsonToken token = json.nextToken();
-      if (token.isStructStart()) {
-        throw labels.reject("a label must be a string or a number");
-      }
-      if (token != JsonToken.VALUE_NULL) {
-        row.addLabel(name, json.getText());
+      Object value = json.nextToken() == JsonToken.START_ARRAY ? elements(json) : element(json);
+      if (value != Row.Marker.NULL && !value.equals("")) {
+        found.put(name, value);
       }
     }
+    return new Labels(found);
+  }
+
+  private List<Object> elements(JsonParser json) throws IOException {
+    List<Object> elements = new ArrayList<>();
+    while (json.nextToken() != JsonToken.END_ARRAY) {
+      elements.add(element(json));
+    }
+    return elements;
+  }
+
+  private Object element(JsonParser json) throws IOException {
+    Object value = scalar(json, labels);
+    json.skipChildren();
+    return value;
   }
 }

@@ -1,5 +1,7 @@
 package dev.holdfast.serdes.shared.input;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
@@ -7,7 +9,9 @@ import dev.holdfast.serdes.shared.Text;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.TreeSet;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The names of the ops, in events and in the configuration. */
 public final class Ops {
@@ -27,17 +31,25 @@ public final class Ops {
     return Collections.unmodifiableMap(ops);
   }
 
-  /** Looks the name up in the user's own map or, if that is empty, in {@link #BY_NAME}. */
-  static Event.Op parse(String name, Map<String, Event.Op> mapped) {
+  /**
+   * Looks the name up in the user's own map or, if that is empty, in {@link #BY_NAME}. Null if it
+   * is skipped.
+   */
+  static Event.@Nullable Op parse(String name, Map<String, Event.Op> mapped, Set<String> skipped) {
+    if (skipped.contains(name)) {
+      return null;
+    }
     Map<String, Event.Op> known = mapped.isEmpty() ? BY_NAME : mapped;
     Event.Op op = Names.find(known, name);
-    if (op == null) {
+    if (op == null && skipped.stream().noneMatch(other -> Names.match(other, name))) {
       throw new Rejection(
           Rejection.Reason.BAD_OP,
           "unknown op "
               + Text.quote(name)
               + (mapped.isEmpty() ? "; use one of " : "; input.op.map has ")
-              + String.join(", ", new TreeSet<>(known.keySet())));
+              + Stream.concat(known.keySet().stream(), skipped.stream())
+                  .sorted()
+                  .collect(joining(", ")));
     }
     return op;
   }

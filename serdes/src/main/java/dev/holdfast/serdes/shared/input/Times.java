@@ -10,7 +10,9 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.Month;
 import java.time.ZoneOffset;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +41,20 @@ public final class Times {
           \\h*(?<half>[ap]m)? \\ *(?:z|utc|gmt)? (?<offset>[+-]\\d\\d(?::?\\d\\d)?)? (?:(?<=z|[+-]\\d\\d:\\d\\d)\\[[^]]+])? )?
       """,
           Pattern.COMMENTS);
+
+  /** Forms that logs and Go write, each with the change that makes it {@link #SPELLED}. */
+  private static final List<Map.Entry<Pattern, String>> REWRITES =
+      List.of(
+          Map.entry(Pattern.compile("^\\[(.*)]$"), "$1"),
+          // 05/Jan/2026:10:00:00 +0000
+          Map.entry(Pattern.compile("^(\\d+/[a-z]+/\\d{4}):"), "$1 "),
+          // 2026-01-05 10:00:00 +0100 CET m=+0.01, where the offset makes the zone's name needless
+          Map.entry(
+              Pattern.compile("([+-]\\d{4}) (?:[a-z]{2,5}|[+-]\\d+|\\([a-z ]+\\))(?: m=\\S+)?$"),
+              "$1"),
+          // Mon Jan  5 10:00:00 UTC 2026
+          Map.entry(
+              Pattern.compile("^([a-z]+ [a-z]+) +(\\d+) (\\d+:.*) (\\d{4})$"), "$1 $2 $4 $3"));
 
   /** Also bounds the patterns' backtracking. */
   private static final int MAX_CHARS = 100;
@@ -92,8 +108,9 @@ public final class Times {
   }
 
   private static Instant spelled(String text, @Nullable DateOrder order) {
-    Matcher parts = SPELLED.matcher(text.toLowerCase(Locale.ROOT));
-    if (!parts.matches()) {
+    String lower = text.toLowerCase(Locale.ROOT);
+    Matcher parts = SPELLED.matcher(lower);
+    if (!parts.matches() && !parts.reset(rewritten(lower)).matches()) {
       throw refuse(
           text,
           "cannot be read; write it as 2026-01-05T10:00:00Z, or as epoch seconds or milliseconds");
@@ -107,6 +124,14 @@ public final class Times {
     return date(text, parts, order)
         .atTime(hour, number(parts.group("minute")), number(parts.group("second")), nanos)
         .toInstant(ZoneOffset.of(requireNonNullElse(parts.group("offset"), "Z")));
+  }
+
+  private static String rewritten(String text) {
+    String result = text;
+    for (Map.Entry<Pattern, String> rewrite : REWRITES) {
+      result = rewrite.getKey().matcher(result).replaceFirst(rewrite.getValue());
+    }
+    return result;
   }
 
   private static LocalDate date(String text, Matcher parts, @Nullable DateOrder order) {

@@ -1,5 +1,6 @@
 /**
- * Turns records into events. A decoder fills a {@code Row} with the wanted fields, and the mapper
- * makes an event of the row. Start at {@code EventReader}. Not public API.
+ * Turns records into updates. A decoder fills a {@code Row} with the wanted fields, the mapper
+ * finds its op and key, and each metric reads its own {@code Values}. Start at {@code EventReader}.
+ * Not public API.
  */
 package dev.holdfast.serdes.shared.input;

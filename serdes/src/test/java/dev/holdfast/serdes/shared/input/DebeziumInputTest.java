@@ -48,7 +48,9 @@ class DebeziumInputTest {
     assertThat(parse("{'id':7}", "{'schema':null,'payload':null}")).isEqualTo(Event.reset("7"));
     assertThat(parse(null, "null")).isNull();
     assertThat(parse(null, "{'op':'t'}")).isEqualTo(Event.resetAll());
-    assertThatThrownBy(() -> parse("{'other':7}", null)).hasMessageContaining("\"id\"");
+    assertThat(parse("{'other':7}", null)).isNull();
+    assertThatThrownBy(() -> parse("{'other':7}", "{'before':{'other':7,'id':0},'op':'d'}"))
+        .hasMessageContaining("not the primary key");
   }
 
   @Test

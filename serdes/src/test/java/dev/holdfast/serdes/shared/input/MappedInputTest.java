@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Rejection;
-import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -24,13 +23,7 @@ class MappedInputTest {
           .withOp("action", Map.of("created", Event.Op.SET, "deleted", Event.Op.RESET));
 
   static Event parse(InputMapping mapping, String key, String value) {
-    return new EventReader(mapping).read(bytes(key), bytes(value));
-  }
-
-  private static byte[] bytes(String singleQuoted) {
-    return singleQuoted == null
-        ? null
-        : singleQuoted.replace('\'', '"').getBytes(StandardCharsets.ISO_8859_1);
+    return new Reading(mapping).event(key, value);
   }
 
   @Test
@@ -87,9 +80,9 @@ class MappedInputTest {
 
   @Test
   void aRowKeepsNothingOfTheRecordBefore() {
-    EventReader reader = new EventReader(InputMapping.json());
-    reader.read(null, bytes("{'op':'set','key':'a','delta':5,'time':0,'labels':{'c':'PT'}}"));
-    assertThat(reader.read(bytes("b"), bytes("{}"))).isEqualTo(Event.inc("b", 1));
+    Reading reading = new Reading(InputMapping.json());
+    reading.event(null, "{'op':'set','key':'a','delta':5,'time':0,'labels':{'c':'PT'}}");
+    assertThat(reading.event("b", "{}")).isEqualTo(Event.inc("b", 1));
   }
 
   @Test

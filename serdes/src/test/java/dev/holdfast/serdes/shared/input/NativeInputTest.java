@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class NativeInputTest {
   private static Event parse(String json) {
-    return new EventReader(InputMapping.json()).read(null, json.replace('\'', '"').getBytes(UTF_8));
+    return new NativeEvents().read(json.replace('\'', '"').getBytes(UTF_8));
   }
 
   @Test
@@ -35,7 +35,7 @@ class NativeInputTest {
 
   @Test
   void aBinaryRecordKeyIsNamedInHexadecimal() {
-    assertThat(new EventReader(InputMapping.json()).read(new byte[] {0, (byte) 0xff}, null))
+    assertThat(new Reading(InputMapping.json()).event("\0\u00ff", null))
         .isEqualTo(Event.reset("0x00ff"));
   }
 
@@ -77,7 +77,6 @@ class NativeInputTest {
   @Test
   void rejectsBytesThatAreNotUtf8() {
     byte[] latin = "{\"key\":\"é\"}".getBytes(StandardCharsets.ISO_8859_1);
-    assertThatThrownBy(() -> new EventReader(InputMapping.json()).read(null, latin))
-        .hasMessageContaining("UTF-8");
+    assertThatThrownBy(() -> new NativeEvents().read(latin)).hasMessageContaining("UTF-8");
   }
 }

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.InputMapping;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -40,7 +39,7 @@ class PlainEventTest {
 
   @Test
   void whateverItReadsTheFullParserReadsAlike() {
-    EventReader reader = new EventReader(InputMapping.json());
+    NativeEvents reader = new NativeEvents();
     SplittableRandom random = new SplittableRandom(1);
     int shortcuts = 0;
     for (int trial = 0; trial < 200_000; trial++) {
@@ -72,7 +71,7 @@ class PlainEventTest {
       if (quick != null) {
         shortcuts++;
         // A trailing space keeps the shortcut out.
-        assertThat(reader.read(null, (json + " ").getBytes(UTF_8))).as(json).isEqualTo(quick);
+        assertThat(reader.read((json + " ").getBytes(UTF_8))).as(json).isEqualTo(quick);
       }
     }
     assertThat(shortcuts).isBetween(50_000, 150_000);

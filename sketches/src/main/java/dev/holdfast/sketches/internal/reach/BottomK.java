@@ -15,6 +15,7 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -117,6 +118,28 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
     }
     version++;
     requireWholeWrite();
+  }
+
+  @Override
+  public boolean isExact() {
+    return settled.isExact();
+  }
+
+  @Override
+  public long idOf(KeyHasher key) {
+    return priorities.of(key.fingerprint());
+  }
+
+  @Override
+  public boolean isKnownToHold(KeyHasher key) {
+    return isExact() && holds(idOf(key));
+  }
+
+  @Override
+  public void forEachKnownId(LongConsumer action) {
+    if (view().isExact()) {
+      LongStream.of(settled.sorted()).forEach(action);
+    }
   }
 
   private void bumpUnlessExact() {

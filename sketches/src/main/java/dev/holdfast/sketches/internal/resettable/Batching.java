@@ -7,6 +7,7 @@ import dev.holdfast.sketches.shared.TotalSketch;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -77,6 +78,36 @@ final class Batching implements TotalSketch {
   @Override
   public void resetAll() {
     flushed().resetAll();
+  }
+
+  @Override
+  public void set(KeyHasher key, double value, long stamp) {
+    flushed().set(key, value, stamp);
+  }
+
+  @Override
+  public boolean resetBefore(long stamp) {
+    return flushed().resetBefore(stamp);
+  }
+
+  @Override
+  public boolean isExact() {
+    return flushed().isExact();
+  }
+
+  @Override
+  public long idOf(KeyHasher key) {
+    return sketch.idOf(key);
+  }
+
+  @Override
+  public boolean isKnownToHold(KeyHasher key) {
+    return flushed().isKnownToHold(key);
+  }
+
+  @Override
+  public void forEachKnownId(LongConsumer action) {
+    flushed().forEachKnownId(action);
   }
 
   @Override

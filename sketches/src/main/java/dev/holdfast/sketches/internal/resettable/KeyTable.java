@@ -3,8 +3,8 @@ package dev.holdfast.sketches.internal.resettable;
 import java.util.function.IntPredicate;
 
 /**
- * The keys of a sample: fingerprints in numbered slots, each with an optional number and optional
- * text. Adding or removing a key may move the others to different slots.
+ * The keys of a sample: fingerprints in numbered slots, each with an optional number, text and
+ * stamp. Adding or removing a key may move the others to different slots.
  */
 public interface KeyTable {
   /** Stands for no slot. */
@@ -48,4 +48,12 @@ public interface KeyTable {
   byte[] text(int slot);
 
   void setText(int slot, byte[] text);
+
+  /** Whether any key has been given a stamp. Until then, stamps take no memory. */
+  boolean hasStamps();
+
+  /** 0 for a key that has none. */
+  long stamp(int slot);
+
+  void setStamp(int slot, long stamp);
 }

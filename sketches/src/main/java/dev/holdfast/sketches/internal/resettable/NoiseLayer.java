@@ -1,5 +1,7 @@
 package dev.holdfast.sketches.internal.resettable;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.sketches.internal.NoiseCounter;
@@ -12,6 +14,7 @@ import dev.holdfast.sketches.shared.TotalSketch;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class NoiseLayer extends AbstractEntry implements TotalSketch {
-  public static final Format FORMAT = new Format("sketch", 1);
+  public static final Format FORMAT = new Format("sketch", 2);
 
   /** Leaves room to add ten thousand shards and their bounds within a double. */
   private static final double MAX_VOLUME = 1e303;
@@ -155,7 +158,46 @@ public final class NoiseLayer extends AbstractEntry implements TotalSketch {
 
   @Override
   public void resetIf(Predicate<String> matches) {
-    changed(sample.resetIf(matches));
+    changed(sample.resetSlots(slot -> matches.test(new String(sample.table.text(slot), UTF_8))));
+  }
+
+  @Override
+  public void set(KeyHasher key, double value, long stamp) {
+    set(key, value);
+    sample.stamp(key, stamp);
+  }
+
+  @Override
+  public boolean resetBefore(long stamp) {
+    changed(sample.resetSlots(slot -> sample.table.stamp(slot) < stamp));
+    return true;
+  }
+
+  @Override
+  public boolean isExact() {
+    return sampling == null;
+  }
+
+  @Override
+  public long idOf(KeyHasher key) {
+    return key.fingerprint();
+  }
+
+  @Override
+  public boolean isKnownToHold(KeyHasher key) {
+    return isExact() && sample.table.find(key.fingerprint()) != KeyTable.ABSENT;
+  }
+
+  @Override
+  public void forEachKnownId(LongConsumer action) {
+    if (isExact()) {
+      KeyTable table = sample.table;
+      for (int slot = table.next(KeyTable.ABSENT);
+          slot != KeyTable.ABSENT;
+          slot = table.next(slot)) {
+        action.accept(table.fingerprint(slot));
+      }
+    }
   }
 
   @Override
@@ -238,6 +280,6 @@ public final class NoiseLayer extends AbstractEntry implements TotalSketch {
       sampling.counter.read(in);
       sampling.last = Envelope.readRelease(in);
     }
-    sample.read(in, 2 * Math.min(noise.capacity(), Integer.MAX_VALUE));
+    sample.read(in, version, 2 * Math.min(noise.capacity(), Integer.MAX_VALUE));
   }
 }

@@ -21,6 +21,7 @@ public final class ProbingTable implements KeyTable {
   private static final long HIGH_BITS = LOW_BITS << 7;
   private static final double[] NO_VALUES = {};
   private static final byte[][] NO_TEXTS = {};
+  private static final long[] NO_STAMPS = {};
 
   private final boolean hasValues;
   private final boolean hasTexts;
@@ -28,6 +29,7 @@ public final class ProbingTable implements KeyTable {
   private long[] fingerprints = {};
   private double[] values = NO_VALUES;
   private byte[][] texts = NO_TEXTS;
+  private long[] stamps = NO_STAMPS;
   private int size;
 
   public ProbingTable(boolean hasValues, boolean hasTexts) {
@@ -121,7 +123,7 @@ public final class ProbingTable implements KeyTable {
       if (((next - home) & mask) >= ((next - hole) & mask)) {
         tags[hole] = tags[next];
         fingerprints[hole] = fingerprints[next];
-        copyPayload(values, texts, next, hole);
+        copyPayload(values, texts, stamps, next, hole);
         hole = next;
       }
     }
@@ -183,6 +185,24 @@ public final class ProbingTable implements KeyTable {
     texts[slot] = text;
   }
 
+  @Override
+  public boolean hasStamps() {
+    return stamps.length > 0;
+  }
+
+  @Override
+  public long stamp(int slot) {
+    return hasStamps() ? stamps[slot] : 0;
+  }
+
+  @Override
+  public void setStamp(int slot, long stamp) {
+    if (!hasStamps()) {
+      stamps = new long[tags.length];
+    }
+    stamps[slot] = stamp;
+  }
+
   private static byte tagOf(long fingerprint) {
     return (byte) ((fingerprint >>> 57) | 0x80);
   }
@@ -198,6 +218,9 @@ public final class ProbingTable implements KeyTable {
     if (hasValues) {
       values[slot] = 0;
     }
+    if (hasStamps()) {
+      stamps[slot] = 0;
+    }
     return slot;
   }
 
@@ -206,23 +229,29 @@ public final class ProbingTable implements KeyTable {
     long[] oldFingerprints = fingerprints;
     double[] oldValues = values;
     byte[][] oldTexts = texts;
+    long[] oldStamps = stamps;
     tags = new byte[slots];
     fingerprints = new long[slots];
     values = hasValues ? new double[slots] : NO_VALUES;
     texts = hasTexts ? new byte[slots][] : NO_TEXTS;
+    stamps = hasStamps() ? new long[slots] : NO_STAMPS;
     for (int old = 0; old < oldTags.length; old++) {
       if (oldTags[old] != 0) {
-        copyPayload(oldValues, oldTexts, old, place(oldFingerprints[old]));
+        copyPayload(oldValues, oldTexts, oldStamps, old, place(oldFingerprints[old]));
       }
     }
   }
 
-  private void copyPayload(double[] fromValues, byte[][] fromTexts, int from, int to) {
+  private void copyPayload(
+      double[] fromValues, byte[][] fromTexts, long[] fromStamps, int from, int to) {
     if (hasValues) {
       values[to] = fromValues[from];
     }
     if (hasTexts) {
       texts[to] = fromTexts[from];
+    }
+    if (hasStamps()) {
+      stamps[to] = fromStamps[from];
     }
   }
 }

@@ -1,6 +1,5 @@
 package dev.holdfast.sketches.internal.resettable;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.sketches.shared.Envelope;
@@ -11,7 +10,7 @@ import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.function.Predicate;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,8 +18,10 @@ import org.jspecify.annotations.Nullable;
  * estimate of the statistic. A sample knows nothing of noise.
  *
  * <pre>
- * totals of the subclass | keys held (int) | entries (int) | entry... | removals (int) | fingerprint...
- * entry: fingerprint (long) | text length (int), text, if kept | value of the subclass
+ * totals of the subclass | since version 2: stamped (boolean) | keys held (int) |
+ *   entries (int) | entry... | removals (int) | fingerprint...
+ * entry: fingerprint (long) | text length (int), text, if kept | stamp (long), if stamped |
+ *   value of the subclass
  * </pre>
  */
 abstract class Sample {
@@ -58,17 +59,25 @@ abstract class Sample {
     return slot != KeyTable.ABSENT;
   }
 
-  /** Returns whether any matching key was held. */
-  final boolean resetIf(Predicate<String> matches) {
+  /** Returns whether any slot matched. */
+  final boolean resetSlots(IntPredicate matches) {
     // Matches are collected first, so that a predicate that throws changes nothing.
     LongArrayList matching = new LongArrayList();
     for (int slot = table.next(KeyTable.ABSENT); slot != KeyTable.ABSENT; slot = table.next(slot)) {
-      if (matches.test(new String(table.text(slot), UTF_8))) {
+      if (matches.test(slot)) {
         matching.add(table.fingerprint(slot));
       }
     }
     matching.forEach((long fingerprint) -> remove(table.find(fingerprint)));
     return !matching.isEmpty();
+  }
+
+  final void stamp(KeyHasher key, long stamp) {
+    int slot = table.find(key.fingerprint());
+    if (slot != KeyTable.ABSENT) {
+      table.setStamp(slot, stamp);
+      touch(slot);
+    }
   }
 
   final int add(KeyHasher key) {
@@ -111,6 +120,7 @@ abstract class Sample {
 
   final void write(DataOutput out, boolean whole) throws IOException {
     writeTotals(out);
+    out.writeBoolean(table.hasStamps());
     out.writeInt(table.size());
     LongArrayList removed = new LongArrayList();
     if (whole) {
@@ -141,8 +151,9 @@ abstract class Sample {
     }
   }
 
-  final void read(DataInput in, long maxKeys) throws IOException {
+  final void read(DataInput in, int version, long maxKeys) throws IOException {
     readTotals(in);
+    boolean stamped = version >= 2 && in.readBoolean();
     int keys = Envelope.readCount(in, maxKeys);
     // Entries come in slot order, which would pile up in a table that grows as it goes.
     table.reserve(keys);
@@ -156,6 +167,9 @@ abstract class Sample {
         byte[] text = new byte[Envelope.readCount(in, MAX_TEXT_BYTES)];
         in.readFully(text);
         table.setText(slot, text);
+      }
+      if (stamped) {
+        table.setStamp(slot, in.readLong());
       }
       readValue(in, slot, maxKeys);
     }
@@ -175,6 +189,9 @@ abstract class Sample {
     if (table.hasTexts()) {
       out.writeInt(table.text(slot).length);
       out.write(table.text(slot));
+    }
+    if (table.hasStamps()) {
+      out.writeLong(table.stamp(slot));
     }
     writeValue(out, slot, whole);
   }

@@ -44,6 +44,7 @@ public final class Combiner implements JournaledState {
   /** These are published at every tick, and stamped with the tick's scheduled time. */
   private final Set<String> privateMetrics = new HashSet<>();
 
+  private final Set<String> signedMetrics = new HashSet<>();
   private final long intervalMillis;
 
   /** For {@code replay}, which does not release on a clock. */
@@ -58,6 +59,9 @@ public final class Combiner implements JournaledState {
         header.metrics.put(metric.name(), new CombinerHeader.Shards(stream.partitions()));
         if (metric.isPrivate()) {
           privateMetrics.add(metric.name());
+        }
+        if (metric.isSigned()) {
+          signedMetrics.add(metric.name());
         }
       }
     }
@@ -149,6 +153,7 @@ public final class Combiner implements JournaledState {
         publisher.publish(
             total.next(
                 shards,
+                signedMetrics.contains(total.series.metric()),
                 privateMetrics.contains(total.series.metric()) ? now - now % intervalMillis : now));
       } else {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);

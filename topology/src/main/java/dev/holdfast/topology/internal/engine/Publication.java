@@ -19,12 +19,14 @@ public final class Publication {
   /**
    * Rounds the sum and gives it a status.
    *
+   * @param signed whether the true value can be negative
    * @param complete whether every shard has reported
    * @param doubt why the sum may be wrong, or null
    */
   public static Estimate of(
       Series series,
       Release sum,
+      boolean signed,
       boolean complete,
       @Nullable String doubt,
       long sequence,
@@ -40,11 +42,12 @@ public final class Publication {
     } else {
       status = Estimate.Status.OK;
     }
+    double margin = sum.bias() + Release.Z * sum.deviation();
     return new Estimate(
         series,
-        round(sum, sum.estimate(), RoundingMode.HALF_EVEN),
-        round(sum, sum.low(), RoundingMode.FLOOR),
-        round(sum, sum.high(), RoundingMode.CEILING),
+        round(sum, signed ? sum.value() : sum.estimate(), RoundingMode.HALF_EVEN),
+        round(sum, signed ? sum.value() - margin : sum.low(), RoundingMode.FLOOR),
+        round(sum, signed ? sum.value() + margin : sum.high(), RoundingMode.CEILING),
         sum.exact() && complete && doubt == null,
         status,
         sequence,

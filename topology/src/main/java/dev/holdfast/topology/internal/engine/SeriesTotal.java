@@ -48,13 +48,13 @@ final class SeriesTotal extends AbstractEntry {
     this.due = due;
   }
 
-  Estimate next(CombinerHeader.Shards shards, long now) {
+  Estimate next(CombinerHeader.Shards shards, boolean signed, long now) {
     markDirty();
     Release sum = byShard.values().stream().reduce(Release.exactly(0), Release::plus);
     stale.retainAll(byShard.keySet());
     String doubt = shards.doubtAbout(series).orElse(stale.isEmpty() ? null : STALE);
     return Publication.of(
-        series, sum, shards.allComplete(), doubt, ++sequence, now, shards.latestStart());
+        series, sum, signed, shards.allComplete(), doubt, ++sequence, now, shards.latestStart());
   }
 
   @Override

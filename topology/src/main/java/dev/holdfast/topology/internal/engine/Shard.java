@@ -1,21 +1,18 @@
 package dev.holdfast.topology.internal.engine;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
-import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.messages.Doubt;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.Report;
 import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
+import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.internal.metric.MetricHeader;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.MetricSpec;
@@ -23,8 +20,8 @@ import dev.holdfast.topology.internal.metric.ReachQueries;
 import dev.holdfast.topology.internal.metric.ReleaseQueue;
 import dev.holdfast.topology.internal.metric.SeriesTable;
 import dev.holdfast.topology.internal.metric.ShardParts;
-import dev.holdfast.topology.internal.metric.Updater;
 import dev.holdfast.topology.internal.metric.WindowClock;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -34,24 +31,17 @@ public final class Shard implements JournaledState {
   private final int number;
   private final ShardParts parts;
   private final ShardHeader header;
+  private final ShardWriter writer;
 
   public Shard(EventStream stream, int number, Randomness random, long now) {
     this.number = number;
     this.parts = new ShardParts(now);
-    for (Metric metric : stream.metrics()) {
-      MetricSpec spec =
-          new MetricSpec(
-              metric.name(),
-              metric.groupBy(),
-              metric.windowing(),
-              metric.maxGroups(),
-              number,
-              stream.partitions(),
-              stream.keepsKeys(),
-              stream.input().isDebezium());
-      MetricKinds.of(metric.plan()).addTo(parts, spec, random);
+    List<MetricSpec> specs = MetricSpecs.of(stream, number);
+    for (int i = 0; i < specs.size(); i++) {
+      MetricKinds.of(stream.metrics().get(i).plan()).addTo(parts, specs.get(i), random);
     }
     this.header = new ShardHeader(parts.headers, new KeyHasher(random));
+    this.writer = new ShardWriter(parts, header, stream.input().isTable());
   }
 
   /**
@@ -59,39 +49,36 @@ public final class Shard implements JournaledState {
    * time. This happens here even if another shard applies the event.
    *
    * @param timestamp the record's, or 0 if it has none
-   * @throws Rejection if a windowed metric cannot take it
+   * @throws Rejection if a windowed metric cannot take it, and that rejects it for all
    */
-  public void admit(Event event, long timestamp, long now) {
-    if (parts.clocks.isEmpty() || event.op() == Event.Op.RESET) {
-      return;
-    }
-    long time = timeOf(event, timestamp);
-    parts.clocks.forEach(clock -> clock.check(time, now));
-    parts.clocks.forEach(clock -> clock.advance(time, now));
-    header.markDirty();
+  public void admit(Change change, long timestamp, long now) {
+    writer.admit(change, timestamp, now);
   }
 
   /**
-   * Applies an admitted event to all metrics.
+   * Applies an admitted event to the metrics that take it.
    *
-   * @throws Rejection if any of them cannot take it; none has then changed
+   * @param inOrder for a truncate: whether it has kept its place among this shard's records
+   * @throws Rejection if one cannot take it, and that rejects it for all; none has then changed
    */
-  public void apply(Event event, long timestamp) {
-    long time = timeOf(event, timestamp);
-    for (Updater updater : parts.updaters) {
-      updater.prepare(event, time);
-    }
-    // Encoding here allocates, but is faster than the hasher's own copy of a string.
-    KeyHasher key = header.hasher.of(event.key().getBytes(UTF_8));
-    for (Updater updater : parts.updaters) {
-      updater.apply(event, key);
+  public void apply(Change change, long timestamp, boolean inOrder, long now) {
+    if (change.update().isTruncate()) {
+      writer.truncate(change, inOrder, now);
+    } else {
+      writer.apply(change, timestamp, now);
     }
   }
 
-  private static long timeOf(Event event, long timestamp) {
-    return event.time() != null
-        ? event.time().toEpochMilli()
-        : timestamp > 0 ? timestamp : WindowClock.NEVER;
+  /** Resets the other name that the event's key had. */
+  public void resetFormerKey(Change change, String formerKey, long now) {
+    writer.resetFormerKey(change, formerKey, now);
+  }
+
+  /**
+   * Marks the metrics as possibly wrong, for a cause in the input that may recur with every record.
+   */
+  public void doubt(String reason, long now) {
+    writer.doubtAll(reason, now);
   }
 
   /** Releases the series that have changed. */

@@ -24,17 +24,19 @@ import java.util.Set;
  *
  * <pre>
  * fingerprint secret (2 longs) | count (int) | metric (UTF), state id (UTF), since (long),
- *   clock length (int), {@link WindowClock}, since version 2: {@link Doubt}...
+ *   clock length (int), {@link WindowClock}, since version 2: {@link Doubt}... |
+ *   since version 4: {@link SourceOrder}
  * </pre>
  *
  * <p>Before version 3, the state id is in prose.
  */
 final class ShardHeader extends AbstractEntry {
-  private static final Format FORMAT = new Format("shard header", 3);
+  private static final Format FORMAT = new Format("shard header", 4);
 
   private static final int MAX_CLOCK_BYTES = 1 << 20;
 
   private final Map<String, MetricHeader> metrics;
+  final SourceOrder order = new SourceOrder();
   KeyHasher hasher;
 
   /** Whether the stored header has an older version, or other metrics than the configuration. */
@@ -62,6 +64,7 @@ final class ShardHeader extends AbstractEntry {
       out.write(clock.toByteArray());
       Doubt.write(out, metric.doubt);
     }
+    order.write(out);
   }
 
   @Override
@@ -91,6 +94,9 @@ final class ShardHeader extends AbstractEntry {
       if (metric.clock != null) {
         metric.clock.read(new DataInputStream(new ByteArrayInputStream(clock)));
       }
+    }
+    if (version >= 4) {
+      order.read(in);
     }
     outdated = version < FORMAT.version() || !names.equals(metrics.keySet());
   }

@@ -8,7 +8,7 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Why a metric's values may be wrong: its shard may have missed events.
+ * Why a metric's values may be wrong: its shard may have missed or misplaced events.
  *
  * <pre>
  * present (boolean) | if present: reason (UTF), time (long)

@@ -9,6 +9,7 @@ import java.io.DataInputStream;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,13 +18,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * 0 | partition (int) | offset (long) | line (int) | timestamp (long) |
- *   key, value: length (int, -1 for null), bytes
+ *   key, value: length (int, -1 for null), bytes |
+ *   since version 2: count (int), refusing metric (UTF)...
  * 1 | metric (UTF) | partition (int) | horizon (long)
  * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
  * </pre>
  */
 public final class Rerouted {
-  private static final Format FORMAT = new Format("rerouted record", 1);
+  private static final Format FORMAT = new Format("rerouted record", 2);
 
   private static final int INPUT = 0;
   private static final int HORIZON = 1;
@@ -42,6 +44,7 @@ public final class Rerouted {
           out.writeLong(input.timestamp());
           writeBytes(out, input.key());
           writeBytes(out, input.value());
+          Envelope.writeTexts(out, input.refusedBy());
         });
   }
 
@@ -79,10 +82,10 @@ public final class Rerouted {
   }
 
   public static ShardMessage read(byte[] bytes) {
-    return Envelope.unwrap(FORMAT, bytes, (in, version) -> readBody(in));
+    return Envelope.unwrap(FORMAT, bytes, Rerouted::readBody);
   }
 
-  private static ShardMessage readBody(DataInputStream in) throws IOException {
+  private static ShardMessage readBody(DataInputStream in, int version) throws IOException {
     return switch (in.readByte()) {
       case INPUT ->
           new Input(
@@ -91,7 +94,8 @@ public final class Rerouted {
               in.readInt(),
               in.readLong(),
               readBytes(in),
-              readBytes(in));
+              readBytes(in),
+              version < 2 ? List.of() : Envelope.readTexts(in));
       case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
       case QUERY ->
           new ReachQuery(in.readLong(), in.readUTF(), in.readLong(), Envelope.readTexts(in));

@@ -8,7 +8,9 @@ public sealed interface ShardMessage {
   /**
    * An input record and where it came from.
    *
-   * @param line its number in a packed record, in which case the value is that line; otherwise 0
+   * @param line its number in a packed record, or in an array, in which case the value is that
+   *     event alone; otherwise 0
+   * @param refusedBy the metrics that its partition has already rejected it for
    */
   @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
   record Input(
@@ -17,8 +19,13 @@ public sealed interface ShardMessage {
       int line,
       long timestamp,
       byte @Nullable [] key,
-      byte @Nullable [] value)
-      implements ShardMessage {}
+      byte @Nullable [] value,
+      List<String> refusedBy)
+      implements ShardMessage {
+    public Input withRefusals(List<String> metrics) {
+      return new Input(partition, offset, line, timestamp, key, value, metrics);
+    }
+  }
 
   /** The partition will reroute no more events for windows that end by {@code time}. */
   record Horizon(String metric, int partition, long time) implements ShardMessage {}

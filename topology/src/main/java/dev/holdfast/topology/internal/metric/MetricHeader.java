@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 public final class MetricHeader {
   public final MetricSpec spec;
 
-  /** The plan's id, followed by the groups and the window. */
+  /** The plan's id, followed by the measure, the groups and the window. */
   public final StateId stateId;
 
   /** Null for a metric without windows. */
@@ -17,18 +17,16 @@ public final class MetricHeader {
   /** When this shard began to count the metric. */
   public long since;
 
-  /** Null unless the shard may have missed events. */
+  /** Null unless the shard may have missed or misplaced events. */
   public @Nullable Doubt doubt;
 
   MetricHeader(MetricSpec spec, StateId plan, long now) {
-    StateId grouped = plan.withIf(!spec.groupBy().isEmpty(), "group_by", spec.groupBy());
+    StateId grouped =
+        spec.measure().addTo(plan).withIf(!spec.groupBy().isEmpty(), "group_by", spec.groupBy());
     this.spec = spec;
     this.stateId =
         spec.windowing().map(windowing -> grouped.with("window", windowing.size())).orElse(grouped);
-    this.clock =
-        spec.windowing()
-            .map(windowing -> new WindowClock(spec.name(), windowing, spec.shard(), spec.shards()))
-            .orElse(null);
+    this.clock = spec.windowing().map(windowing -> new WindowClock(spec, windowing)).orElse(null);
     this.since = now;
   }
 }

@@ -1,7 +1,5 @@
 package dev.holdfast.topology.internal.metric;
 
-import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.shared.Randomness;
 import java.time.Duration;
@@ -12,10 +10,9 @@ import java.util.Map;
  * Everything in which one kind of metric differs from another: its ops, its checks, and the parts
  * that it is built from. A check of the configuration throws {@link IllegalArgumentException}.
  */
-public sealed interface MetricKind permits TotalKind, ReachKind, SecondMomentKind, PrivateKind {
+public sealed interface MetricKind extends EventRules
+    permits TotalKind, ReachKind, SecondMomentKind, PrivateKind {
   Plan plan();
-
-  UpdateModel model();
 
   /** The plan of one shard of a stream. */
   default Plan planFor(int shards, boolean keepsKeys) {
@@ -41,9 +38,9 @@ public sealed interface MetricKind permits TotalKind, ReachKind, SecondMomentKin
   /** Checks that the named metric may be one of so many on its stream. */
   default void checkStream(String name, int metrics) {}
 
-  /** Throws a {@link Rejection} for an event that no metric of this kind could take. */
-  default void checkEvent(Event event) {
-    model().check(event.op());
+  /** Whether it can count negative amounts. */
+  default boolean canBeSigned() {
+    return false;
   }
 
   /** Lines for {@code holdfast plan} that depend on how often it is released. */

@@ -7,10 +7,12 @@ import java.util.Optional;
 /**
  * The settings of one metric on one shard, apart from its plan.
  *
- * @param isTable whether each event is the new state of a row, which is then in no other group
+ * @param isTable whether each event is the new state of a row, which is then in no other group or
+ *     window
  */
 public record MetricSpec(
     String name,
+    Measure measure,
     List<String> groupBy,
     Optional<Windowing> windowing,
     int maxGroups,

@@ -45,9 +45,9 @@ record PrivateKind(PrivateDistinctPlan plan) implements MetricKind {
   }
 
   @Override
-  public void checkEvent(Event event) {
-    MetricKind.super.checkEvent(event);
-    if (event.delta() != 1) {
+  public void checkEvent(Event.Op op, double amount) {
+    MetricKind.super.checkEvent(op, amount);
+    if (amount != 1) {
       throw new Rejection(
           Rejection.Reason.BAD_DELTA,
           "a private stream takes only a delta of 1, since its noise is sized to hide one insert or delete");

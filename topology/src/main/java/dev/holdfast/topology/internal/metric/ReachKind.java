@@ -24,7 +24,7 @@ record ReachKind(ReachPlan plan) implements MetricKind {
       ShardParts parts, MetricSpec spec, ReachLedger<S> ledger) {
     StateId id = Plans.stateId(plan).withIf(spec.keepsKeys(), "keep_keys", true);
     SeriesTable<S> segments = parts.addTable(spec, id, () -> ledger.newSegment(spec.keepsKeys()));
-    parts.updaters.add(new ResettingUpdater<>(segments));
+    parts.addResetting(segments);
     parts.reachQueries.put(
         ReachQueries.ledgerId(spec.name()), new ReachQueries<>(ledger, segments));
   }

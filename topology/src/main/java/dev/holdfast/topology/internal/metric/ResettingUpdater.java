@@ -1,49 +1,144 @@
 package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.shared.input.Update;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.ResettingSketch;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** Applies inc, set and reset. */
-final class ResettingUpdater<S extends ResettingSketch> implements Updater {
-  private final SeriesTable<S> table;
-  private final boolean oneGroupPerKey;
+public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S> {
+  /** A reset that names its group looks into up to so many windows, and so needs no index. */
+  private static final int FEW_WINDOWS = 64;
 
-  ResettingUpdater(SeriesTable<S> table) {
-    this.table = table;
-    this.oneGroupPerKey = table.header.spec.isTable() && !table.header.spec.groupBy().isEmpty();
+  private final KeyIndex<S> index;
+
+  ResettingUpdater(SeriesTable<S> table, int metric) {
+    super(table, metric);
+    this.index = new KeyIndex<>(table);
   }
 
   @Override
-  public void prepare(Event event, long time) {
-    if (event.op() != Event.Op.RESET) {
-      table.prepare(event, time);
-    }
-  }
-
-  @Override
-  public void apply(Event event, KeyHasher key) {
-    if (event.op() == Event.Op.RESET) {
-      table.updateMatching(event.labels(), sketch -> reset(sketch, event, key));
+  public void apply(Change change, KeyHasher key) {
+    Update update = change.update();
+    Selection selection = change.selection(metric);
+    if (update.op() == Event.Op.RESET) {
+      reset(update, selection.groups, key);
       return;
     }
-    SeriesEntry<S> series = table.prepared();
-    if (oneGroupPerKey) {
-      table.updateGroups(group -> !group.equals(series.group), sketch -> sketch.reset(key));
+    if (table.header.spec.isTable()) {
+      resetWhere(key, series -> !table.prepared.contains(series));
     }
-    if (event.op() == Event.Op.SET) {
-      series.sketch.set(key, event.delta());
+    for (int i = 0; i < table.prepared.size(); i++) {
+      SeriesEntry<S> series = table.prepared.get(i);
+      if (update.op() != Event.Op.SET) {
+        series.sketch.increment(key, selection.amount);
+      } else if (update.source().offset() > 0) {
+        series.sketch.set(key, selection.amount, update.source().offset());
+      } else {
+        series.sketch.set(key, selection.amount);
+      }
+      table.onChange(series);
+      index.add(key, series);
+    }
+  }
+
+  /**
+   * Resets the key under its former name: everywhere for a row, and else where the reset's labels
+   * say.
+   */
+  public void resetFormer(Change change, KeyHasher key) {
+    if (table.header.spec.isTable()) {
+      resetWhere(key, series -> true);
     } else {
-      series.sketch.increment(key, event.delta());
+      reset(change.update(), change.selection(metric).groups, key);
     }
+  }
+
+  private void reset(Update update, List<List<String>> patterns, KeyHasher key) {
+    if (update.scope() != Event.Scope.KEY) {
+      resetMany(
+          series -> agrees(series, patterns),
+          update.scope() == Event.Scope.ALL
+              ? ResettingSketch::resetAll
+              : sketch -> sketch.resetIf(text -> text.startsWith(update.key())));
+    } else if (patterns.size() == 1
+        && !patterns.get(0).contains("")
+        && table.windowCount() <= FEW_WINDOWS) {
+      for (SeriesEntry<S> series : table.inEveryWindow(patterns.get(0))) {
+        reset(key, series);
+      }
+    } else {
+      resetWhere(key, series -> agrees(series, patterns));
+    }
+  }
+
+  private void resetWhere(KeyHasher key, Predicate<SeriesEntry<S>> chosen) {
+    for (SeriesEntry<S> series : index.mayHold(key)) {
+      if (chosen.test(series)) {
+        reset(key, series);
+      }
+    }
+  }
+
+  private void reset(KeyHasher key, SeriesEntry<S> series) {
+    index.remove(key, series);
+    series.sketch.reset(key);
     table.onChange(series);
   }
 
-  private static void reset(ResettingSketch sketch, Event event, KeyHasher key) {
-    switch (event.scope()) {
-      case KEY -> sketch.reset(key);
-      case PREFIX -> sketch.resetIf(text -> text.startsWith(event.key()));
-      case ALL -> sketch.resetAll();
+  /** Removes the rows from before this place in the log. Returns false if it had to remove all. */
+  public boolean resetBefore(long offset) {
+    AtomicBoolean told = new AtomicBoolean(true);
+    resetMany(
+        series -> true,
+        sketch -> {
+          if (!sketch.resetBefore(offset)) {
+            sketch.resetAll();
+            told.set(false);
+          }
+        });
+    return told.get();
+  }
+
+  private void resetMany(Predicate<SeriesEntry<S>> chosen, Consumer<S> reset) {
+    index.discard();
+    for (SeriesEntry<S> series : table.all()) {
+      if (chosen.test(series)) {
+        reset.accept(series.sketch);
+        table.onChange(series);
+      }
     }
+  }
+
+  /**
+   * Whether the key is held where it should be new, or missing where it should be known. A secret
+   * sample is not asked.
+   */
+  public boolean contradicts(Change change, KeyHasher key) {
+    Update.Expectation expected = change.update().expectation();
+    List<SeriesEntry<S>> candidates = index.mayHold(key);
+    boolean held = candidates.stream().anyMatch(series -> series.sketch.isKnownToHold(key));
+    if (expected == Update.Expectation.NEW_KEY) {
+      return held;
+    }
+    return !held && candidates.stream().allMatch(series -> series.sketch.isExact());
+  }
+
+  private static boolean agrees(SeriesEntry<?> series, List<List<String>> patterns) {
+    for (List<String> pattern : patterns) {
+      int i = 0;
+      while (i < pattern.size()
+          && (pattern.get(i).isEmpty() || pattern.get(i).equals(series.group.get(i)))) {
+        i++;
+      }
+      if (i == pattern.size()) {
+        return true;
+      }
+    }
+    return false;
   }
 }

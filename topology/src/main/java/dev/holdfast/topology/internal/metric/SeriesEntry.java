@@ -2,6 +2,7 @@ package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.sketches.shared.Sketch;
 import java.util.List;
+import java.util.Set;
 
 /** One series on one shard. Its flags keep it from being added to a table or queue twice. */
 final class SeriesEntry<S extends Sketch> {
@@ -14,6 +15,10 @@ final class SeriesEntry<S extends Sketch> {
   final List<String> group;
 
   final S sketch;
+
+  /** The set of just this series, for {@code KeyIndex}. */
+  final Set<SeriesEntry<S>> alone = Set.of(this);
+
   boolean inTable;
   boolean queuedToSave;
   boolean queuedToRelease;

@@ -1,11 +1,6 @@
 package dev.holdfast.topology.internal.metric;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-
-import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Sketch;
@@ -17,7 +12,6 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +34,12 @@ public final class SeriesTable<S extends Sketch> {
   /** The only series of a metric with neither groups nor windows, which needs no lookup. */
   private @Nullable SeriesEntry<S> sole;
 
-  private @Nullable SeriesEntry<S> prepared;
+  /** The series that {@link #prepare} found last. */
+  final List<SeriesEntry<S>> prepared = new ArrayList<>();
+
+  private int size;
+  private Consumer<SeriesEntry<S>> deleteListener = series -> {};
+  private Runnable restoreListener = () -> {};
   private Consumer<SeriesEntry<S>> listener = series -> {};
 
   SeriesTable(MetricHeader header, Supplier<S> sketches) {
@@ -58,40 +57,53 @@ public final class SeriesTable<S extends Sketch> {
     this.listener = listener;
   }
 
+  void onDelete(Consumer<SeriesEntry<S>> listener) {
+    deleteListener = listener;
+  }
+
+  void onRestore(Runnable listener) {
+    restoreListener = listener;
+  }
+
   /**
-   * Finds the event's series, and checks that it can take the event. A new series joins the table
-   * only in {@link #onChange}, so a rejection by another metric leaves nothing behind.
+   * Finds the event's series, and checks that they can take it. A new series joins the table only
+   * in {@link #onChange}, so a rejection by another metric leaves nothing behind.
    *
-   * @throws Rejection if it cannot
+   * @throws Rejection if one cannot; none is then prepared
    */
-  void prepare(Event event, long time) {
-    if (sole == null) {
-      prepared = findOrCreate(groupOf(event.labels()), time);
+  void prepare(List<List<String>> groups, double amount, long time) {
+    prepared.clear();
+    if (groups.isEmpty() || (header.clock != null && !header.clock.retains(time))) {
+      return;
     }
-    if (!prepared().sketch.accepts(event.delta())) {
-      throw new Rejection(
-          Rejection.Reason.BAD_DELTA, "adding " + event.delta() + " could overflow " + spec.name());
+    if (sole != null) {
+      prepared.add(sole);
+    } else {
+      findOrCreate(groups, windows.endOf(time));
+    }
+    for (int i = 0; i < prepared.size(); i++) {
+      if (!prepared.get(i).sketch.accepts(Math.abs(amount))) {
+        prepared.clear();
+        throw new Rejection(
+            Rejection.Reason.BAD_DELTA,
+            "adding " + Math.abs(amount) + " could overflow " + spec.name());
+      }
     }
   }
 
-  /** The series that {@link #prepare} found last. */
-  SeriesEntry<S> prepared() {
-    return sole != null ? sole : requireNonNull(prepared);
-  }
-
-  private SeriesEntry<S> findOrCreate(List<String> group, long time) {
-    if (header.clock != null) {
-      header.clock.requireRetained(time);
+  private void findOrCreate(List<List<String>> groups, long end) {
+    Map<List<String>, SeriesEntry<S>> known = groupsIn(end);
+    int count = known.size();
+    for (List<String> group : groups) {
+      SeriesEntry<S> found = known.get(group);
+      if (found == null && count++ >= spec.maxGroups()) {
+        prepared.clear();
+        throw new Rejection(
+            Rejection.Reason.TOO_MANY_GROUPS,
+            spec.name() + " already has its max_groups of " + spec.maxGroups() + " on this shard");
+      }
+      prepared.add(found != null ? found : newSeries(end, group));
     }
-    long end = windows.endOf(time);
-    Map<List<String>, SeriesEntry<S>> groups = groupsIn(end);
-    SeriesEntry<S> found = groups.get(group);
-    if (found == null && groups.size() >= spec.maxGroups()) {
-      throw new Rejection(
-          Rejection.Reason.TOO_MANY_GROUPS,
-          spec.name() + " already has its max_groups of " + spec.maxGroups() + " on this shard");
-    }
-    return found != null ? found : newSeries(end, group);
   }
 
   /** Call it after changing a series' sketch. */
@@ -103,54 +115,33 @@ public final class SeriesTable<S extends Sketch> {
     queueToSave(series);
   }
 
-  /** Changes every series, in every window, whose group agrees with the labels that are given. */
-  void updateMatching(Map<String, String> labels, Consumer<S> change) {
+  List<SeriesEntry<S>> inEveryWindow(List<String> group) {
     if (sole != null) {
-      update(sole, change);
-      return;
+      return List.of(sole);
     }
-    List<String> given = groupOf(labels);
-    if (given.contains("")) {
-      updateGroups(group -> agrees(group, given), change);
-      return;
-    }
+    List<SeriesEntry<S>> found = new ArrayList<>();
     for (Map<List<String>, SeriesEntry<S>> groups : byWindow.values()) {
-      SeriesEntry<S> series = groups.get(given);
+      SeriesEntry<S> series = groups.get(group);
       if (series != null) {
-        update(series, change);
+        found.add(series);
       }
     }
+    return found;
   }
 
-  void updateGroups(Predicate<List<String>> chosen, Consumer<S> change) {
-    for (Map<List<String>, SeriesEntry<S>> groups : byWindow.values()) {
-      for (SeriesEntry<S> series : groups.values()) {
-        if (chosen.test(series.group)) {
-          update(series, change);
-        }
-      }
-    }
+  int windowCount() {
+    return byWindow.size();
   }
 
-  private void update(SeriesEntry<S> series, Consumer<S> change) {
-    change.accept(series.sketch);
-    onChange(series);
-  }
-
-  private static boolean agrees(List<String> group, List<String> given) {
-    for (int i = 0; i < given.size(); i++) {
-      if (!given.get(i).isEmpty() && !given.get(i).equals(group.get(i))) {
-        return false;
-      }
-    }
-    return true;
+  int size() {
+    return size;
   }
 
   /** A label that is absent has the value "". */
   private List<String> groupOf(Map<String, String> labels) {
     String[] values = new String[spec.groupBy().size()];
     for (int i = 0; i < values.length; i++) {
-      values[i] = requireNonNullElse(Names.find(labels, spec.groupBy().get(i)), "");
+      values[i] = labels.getOrDefault(spec.groupBy().get(i), "");
     }
     return List.of(values);
   }
@@ -161,18 +152,22 @@ public final class SeriesTable<S extends Sketch> {
 
   /** The series whose windows end at or before the given time. */
   List<SeriesEntry<S>> endingBy(long time) {
-    return byWindow.headMap(time, true).values().stream()
-        .flatMap(groups -> groups.values().stream())
-        .toList();
+    List<SeriesEntry<S>> found = new ArrayList<>();
+    byWindow.headMap(time, true).values().forEach(groups -> found.addAll(groups.values()));
+    return found;
   }
 
   List<SeriesEntry<S>> all() {
-    return endingBy(WindowAssigner.Global.END);
+    return sole != null ? List.of(sole) : endingBy(WindowAssigner.Global.END);
   }
 
   /** Removes those series, from storage too. */
   void deleteEndingBy(long time) {
-    endingBy(time).forEach(series -> deleted.add(series.id));
+    for (SeriesEntry<S> series : endingBy(time)) {
+      deleted.add(series.id);
+      deleteListener.accept(series);
+      size--;
+    }
     byWindow.headMap(time, true).clear();
     unsaved.removeIf(series -> series.windowEnd <= time);
   }
@@ -186,6 +181,7 @@ public final class SeriesTable<S extends Sketch> {
 
   private void add(SeriesEntry<S> series) {
     series.inTable = true;
+    size++;
     byWindow.computeIfAbsent(series.windowEnd, absent -> new HashMap<>()).put(series.group, series);
     sole = header.clock == null && series.group.isEmpty() ? series : null;
   }
@@ -221,6 +217,8 @@ public final class SeriesTable<S extends Sketch> {
   }
 
   public void onRestored() {
+    restoreListener.run();
+    size = all().size();
     unsaved.clear();
     for (SeriesEntry<S> series : all()) {
       series.queuedToSave = false;

@@ -4,6 +4,7 @@ import dev.holdfast.sketches.shared.AbstractPlan;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.ReleasingSketch;
+import dev.holdfast.sketches.shared.ResettingSketch;
 import dev.holdfast.sketches.shared.Sketch;
 import dev.holdfast.sketches.shared.StateId;
 import java.util.ArrayList;
@@ -19,7 +20,11 @@ public final class ShardParts {
   public final Map<String, MetricHeader> headers = new LinkedHashMap<>();
 
   public final Map<String, SeriesTable<?>> tables = new LinkedHashMap<>();
-  public final List<Updater> updaters = new ArrayList<>();
+
+  /** In the order of the stream's metrics. */
+  public final List<Updater<?>> updaters = new ArrayList<>();
+
+  public final List<ResettingUpdater<?>> resetting = new ArrayList<>();
   public final List<WindowClock> clocks = new ArrayList<>();
   public final List<ReleaseQueue<?>> releaseQueues = new ArrayList<>();
 
@@ -44,11 +49,18 @@ public final class ShardParts {
     return table;
   }
 
+  /** Makes the table's metric take inc, set and reset. */
+  <S extends ResettingSketch> void addResetting(SeriesTable<S> table) {
+    ResettingUpdater<S> updater = new ResettingUpdater<>(table, updaters.size());
+    updaters.add(updater);
+    resetting.add(updater);
+  }
+
   /** Adds a metric that takes inc and dec, and is published. */
   void addTurnstile(MetricSpec spec, AbstractPlan<ReleasingSketch> plan, Randomness random) {
     SeriesTable<ReleasingSketch> table =
         addTable(spec, Plans.stateId(plan), Plans.factory(plan, random));
-    updaters.add(new TurnstileUpdater<>(table));
+    updaters.add(new TurnstileUpdater<>(table, updaters.size()));
     releaseQueues.add(new ReleaseQueue<>(table));
   }
 }

@@ -1,8 +1,10 @@
 package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.SignedSum;
 import dev.holdfast.sketches.shared.TotalSketch;
 import java.util.function.Supplier;
 
@@ -14,6 +16,11 @@ record TotalKind(SketchPlan plan) implements MetricKind {
   }
 
   @Override
+  public boolean canBeSigned() {
+    return plan.statistic().kind() == Statistic.Kind.SUM;
+  }
+
+  @Override
   public SketchPlan planFor(int shards, boolean keepsKeys) {
     return plan.withShards(shards).withKeptKeys(keepsKeys);
   }
@@ -22,10 +29,15 @@ record TotalKind(SketchPlan plan) implements MetricKind {
   public void addTo(ShardParts parts, MetricSpec spec, Randomness random) {
     SketchPlan ofShard = planFor(spec.shards(), spec.keepsKeys());
     Supplier<TotalSketch> plain = Plans.factory(ofShard, random);
-    // A batch takes 2 kB, which is too much for each of many small groups.
-    Supplier<TotalSketch> sketches = spec.groupBy().isEmpty() ? () -> plain.get().batched() : plain;
+    Supplier<TotalSketch> sketches = plain;
+    if (spec.measure().signed()) {
+      sketches = () -> new SignedSum(plain);
+    } else if (spec.groupBy().isEmpty() && !spec.isTable()) {
+      // A batch takes 2 kB, which is too much for each of many small groups, and holds no stamps.
+      sketches = () -> plain.get().batched();
+    }
     SeriesTable<TotalSketch> table = parts.addTable(spec, Plans.stateId(ofShard), sketches);
-    parts.updaters.add(new ResettingUpdater<>(table));
+    parts.addResetting(table);
     parts.releaseQueues.add(new ReleaseQueue<>(table));
   }
 }

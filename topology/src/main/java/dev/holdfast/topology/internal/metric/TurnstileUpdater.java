@@ -1,20 +1,20 @@
 package dev.holdfast.topology.internal.metric;
 
-import dev.holdfast.serdes.Event;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Sketch;
 
 /** Applies inc and dec. */
-record TurnstileUpdater<S extends Sketch>(SeriesTable<S> table) implements Updater {
-  @Override
-  public void prepare(Event event, long time) {
-    table.prepare(event, time);
+final class TurnstileUpdater<S extends Sketch> extends Updater<S> {
+  TurnstileUpdater(SeriesTable<S> table, int metric) {
+    super(table, metric);
   }
 
   @Override
-  public void apply(Event event, KeyHasher key) {
-    SeriesEntry<S> series = table.prepared();
-    series.sketch.increment(key, event.op() == Event.Op.DEC ? -event.delta() : event.delta());
-    table.onChange(series);
+  public void apply(Change change, KeyHasher key) {
+    for (int i = 0; i < table.prepared.size(); i++) {
+      SeriesEntry<S> series = table.prepared.get(i);
+      series.sketch.increment(key, change.selection(metric).amount);
+      table.onChange(series);
+    }
   }
 }

@@ -9,7 +9,7 @@ import java.util.Set;
 public enum UpdateModel {
   RESETTABLE(
       Set.of(Event.Op.INC, Event.Op.SET, Event.Op.RESET),
-      "dec needs a turnstile stream; this resettable one samples keys, so it can forget a key but not subtract from it. Use set or reset"),
+      "dec needs a turnstile stream; this resettable one samples keys, so it can forget a key but not subtract from it. Use set or reset, or a sum with signed: true"),
   TURNSTILE(
       Set.of(Event.Op.INC, Event.Op.DEC),
       "this is a turnstile stream, which does not know a key's value and so cannot set or reset it; send dec with the amount to take away");

@@ -3,20 +3,42 @@ package dev.holdfast.topology.internal.metric;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.sketches.shared.KeyHasher;
+import dev.holdfast.sketches.shared.Sketch;
+import java.util.List;
 
 /**
- * Applies events to one metric's series, in two steps, so that an event reaches all metrics or
+ * Applies events to one metric's series, in two steps, so that an event can reach all metrics or
  * none.
  */
-public interface Updater {
+public abstract class Updater<S extends Sketch> {
+  final SeriesTable<S> table;
+
+  /** The metric's place in its stream's list. */
+  final int metric;
+
+  Updater(SeriesTable<S> table, int metric) {
+    this.table = table;
+    this.metric = metric;
+  }
+
+  public final MetricHeader header() {
+    return table.header;
+  }
+
   /**
    * Finds the event's series and validates the event, so that {@link #apply} cannot fail partway.
-   * It changes nothing. The op must be one that the metric's {@code UpdateModel} takes.
+   * It changes nothing.
    *
    * @throws Rejection if the metric cannot take it
    */
-  void prepare(Event event, long time);
+  public final void prepare(Change change, long time) {
+    Selection selection = change.selection(metric);
+    table.prepare(
+        change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
+        selection.amount,
+        time);
+  }
 
   /** Applies the event that was prepared last. */
-  void apply(Event event, KeyHasher key);
+  public abstract void apply(Change change, KeyHasher key);
 }

@@ -8,6 +8,7 @@ import java.io.DataOutput;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One partition's event time for one windowed metric.
@@ -16,6 +17,8 @@ import java.util.Arrays;
  * rerouting never makes an event late. Each partition sends all shards its <em>horizon</em>: the
  * time up to which it accepts no more events. A window expires once it ends at or before every
  * horizon.
+ *
+ * <p>The row of a table is never late. It counts for as long as its window is retained.
  *
  * <pre>
  * stream time, previous time, horizon (longs) | the latest horizon of each partition (long)
@@ -40,6 +43,10 @@ public final class WindowClock {
   private final long grace;
   private final long retention;
   private final long[] horizons;
+
+  /** Null unless the stream is a table. */
+  private final @Nullable HorizonDelay tableDelay;
+
   private long streamTime = NEVER;
   private long previous = NEVER;
   private long horizon = NEVER;
@@ -50,13 +57,14 @@ public final class WindowClock {
   private long quietSince;
   private int quietTicks;
 
-  WindowClock(String metric, Windowing windowing, int partition, int partitions) {
-    this.metric = metric;
-    this.partition = partition;
+  WindowClock(MetricSpec spec, Windowing windowing) {
+    this.metric = spec.name();
+    this.partition = spec.shard();
+    this.tableDelay = spec.isTable() ? new HorizonDelay() : null;
     this.windows = new WindowAssigner.Tumbling(windowing.size().toMillis());
     this.grace = windowing.grace().toMillis();
     this.retention = windowing.retention().toMillis();
-    this.horizons = new long[partitions];
+    this.horizons = new long[spec.shards()];
     Arrays.fill(horizons, NEVER);
   }
 
@@ -65,13 +73,17 @@ public final class WindowClock {
   }
 
   /**
-   * Refuses an event whose window has expired. It may have been rerouted before the metric was
-   * added.
+   * Whether the time's window is still kept.
+   *
+   * @throws Rejection if not, unless this is a table. The event may have been rerouted before the
+   *     metric was added.
    */
-  void requireRetained(long time) {
-    if (time == NEVER || windows.endOf(time) <= expiry()) {
+  boolean retains(long time) {
+    boolean kept = time != NEVER && windows.endOf(time) > expiry();
+    if (!kept && tableDelay == null) {
       throw new Rejection(Rejection.Reason.LATE, "the event has no retained window in " + metric);
     }
+    return kept;
   }
 
   public void check(long time, long now) {
@@ -85,7 +97,7 @@ public final class WindowClock {
     }
     rejectFuture(time, now);
     long end = windows.endOf(time);
-    if (end + grace <= streamTime || end <= horizon) {
+    if (tableDelay == null && (end + grace <= streamTime || end <= horizon)) {
       throw new Rejection(
           Rejection.Reason.LATE,
           Instant.ofEpochMilli(time) + " is past the grace period of " + metric);
@@ -102,21 +114,35 @@ public final class WindowClock {
 
   /** Stream time never passes the wall clock, and expiry takes two events in a row. */
   public void advance(long time, long now) {
+    if (time < EARLIEST || time > now + Limits.FUTURE_MILLIS) {
+      return;
+    }
     long reached = Math.min(time, now);
     long agreed = Math.min(reached, previous);
     previous = reached;
     quietTicks = 0;
     if (agreed != NEVER) {
       streamTime = Math.max(streamTime, agreed);
-      horizon = Math.max(horizon, windows.startOf(agreed - retention));
-      if (reached <= streamTime + LEAP_WINDOWS * windows.size() + grace) {
-        streamTime = Math.max(streamTime, reached);
+      if (tableDelay == null) {
+        horizon = Math.max(horizon, windows.startOf(agreed - retention));
+        if (reached <= streamTime + LEAP_WINDOWS * windows.size() + grace) {
+          streamTime = Math.max(streamTime, reached);
+        }
+      } else if (time < tableHorizon() && windows.endOf(time) > horizon) {
+        tableDelay.onOldRow();
       }
     }
   }
 
+  private long tableHorizon() {
+    return streamTime == NEVER ? NEVER : windows.startOf(streamTime - retention);
+  }
+
   /** An idle partition takes on the others' horizon, or it would keep every window alive. */
   public void onTick(long now) {
+    if (tableDelay != null && tableHorizon() > horizon && tableDelay.isOver(now)) {
+      horizon = tableHorizon();
+    }
     if (quietTicks++ == 0) {
       lead = Arrays.stream(horizons).max().orElseThrow();
       quietSince = now;

@@ -1,17 +1,22 @@
 package dev.holdfast.topology.internal.nodes;
 
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.shared.Packs;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Routing;
+import dev.holdfast.serdes.shared.input.Pieces;
+import dev.holdfast.serdes.shared.input.Update;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.messages.ShardMessage.Input;
+import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.shared.Intake;
+import java.util.List;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.apache.kafka.streams.processor.api.Record;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The step ahead of a shard. It unpacks records, reads their events, and takes each event to the
@@ -23,6 +28,7 @@ import org.apache.kafka.streams.processor.api.Record;
 final class Ingest {
   private final EventStream stream;
   private final Intake intake;
+  private final Pieces pieces;
   private final Shard shard;
   private final ShardSinks sinks;
   private final Observer observer;
@@ -35,9 +41,11 @@ final class Ingest {
       Shard shard,
       ShardSinks sinks,
       Observer observer,
+      Notices notices,
       ProcessingContext context) {
     this.stream = stream;
-    this.intake = new Intake(stream);
+    this.intake = Intake.ofTopic(stream, notices);
+    this.pieces = new Pieces(stream.input());
     this.shard = shard;
     this.sinks = sinks;
     this.observer = observer;
@@ -47,65 +55,137 @@ final class Ingest {
 
   /** Takes a record of the input topic. */
   void onRecord(Record<byte[], byte[]> record, long offset) {
-    Packs.Receiver each =
-        (line, bytes) ->
-            route(
-                new Input(partition, offset, line, record.timestamp(), record.key(), bytes),
-                record.headers());
-    if (record.value() != null && Packs.isPack(record.value())) {
-      Packs.split(record.value(), each);
-    } else {
-      each.line(0, record.value());
-    }
+    pieces.split(
+        record.value(),
+        new Pieces.Receiver() {
+          @Override
+          public void piece(int number, byte @Nullable [] bytes) {
+            route(input(number, bytes), record.headers());
+          }
+
+          @Override
+          public void reject(int number, byte[] bytes, Rejection rejection) {
+            Ingest.this.reject(input(number, bytes), rejection);
+          }
+
+          private Input input(int number, byte @Nullable [] bytes) {
+            return new Input(
+                partition, offset, number, record.timestamp(), record.key(), bytes, List.of());
+          }
+        });
   }
 
   private void route(Input input, Headers headers) {
     try {
-      Event event = intake.read(input.key(), input.value());
-      if (event == null) {
+      Change change = intake.read(input.key(), input.value());
+      if (change == null) {
         return;
       }
-      shard.admit(event, input.timestamp(), context.currentSystemTimeMs());
-      if (event.scope() == Event.Scope.KEY) {
-        int home = Routing.home(event.key(), stream.partitions());
-        if (home != partition) {
-          sinks.reroute(input, home);
-          return;
-        }
-      } else if (headers.lastHeader(Routing.BROADCAST_HEADER) == null) {
-        sinks.broadcast(input);
+      Update update = change.update();
+      if (update.doubt() != null) {
+        shard.doubt(update.doubt(), context.currentSystemTimeMs());
       }
-      apply(event, input);
+      // Its producer has then sent a copy to each shard that it concerns.
+      boolean copied =
+          (update.scope() != Event.Scope.KEY || update.formerKey() != null)
+              && headers.lastHeader(Routing.BROADCAST_HEADER) != null;
+      shard.admit(change, input.timestamp(), context.currentSystemTimeMs());
+      if (change.hasEffect()) {
+        deliver(change, input, copied);
+      }
+      if (!copied || update.scope() != Event.Scope.KEY || home(update.key()) == partition) {
+        reportRefusals(change, input);
+      }
     } catch (Rejection rejection) {
       reject(input, rejection);
+    }
+  }
+
+  private void deliver(Change change, Input input, boolean copied) {
+    Update update = change.update();
+    if (update.scope() != Event.Scope.KEY) {
+      if (!copied) {
+        sinks.broadcast(input.withRefusals(change.refusing()));
+      }
+      apply(change, input, copied || stream.partitions() == 1);
+      return;
+    }
+    int home = home(update.key());
+    int formerHome = update.formerKey() == null ? home : home(update.formerKey());
+    if (!copied && home != partition) {
+      sinks.reroute(input.withRefusals(change.refusing()), home);
+    }
+    if (!copied && formerHome != partition && formerHome != home) {
+      sinks.reroute(input.withRefusals(change.refusing()), formerHome);
+    }
+    if (formerHome == partition) {
+      resetFormerKey(change);
+    }
+    if (home == partition) {
+      apply(change, input, true);
     }
   }
 
   /** Takes an input that another partition has admitted and routed here. */
   void onRerouted(Input input) {
     try {
-      Event event = intake.read(input.key(), input.value());
-      if (event != null) {
-        apply(event, input);
+      Change change = intake.reread(input.key(), input.value());
+      if (change == null) {
+        return;
+      }
+      change.exclude(input.refusedBy());
+      String formerKey = change.update().formerKey();
+      boolean forFormerKey = formerKey != null && home(formerKey) == partition;
+      if (forFormerKey) {
+        resetFormerKey(change);
+      }
+      if (!forFormerKey || home(change.update().key()) == partition) {
+        apply(change, input, false);
+        reportRefusals(change, input);
       }
     } catch (Rejection rejection) {
       reject(input, rejection);
     }
   }
 
-  private void apply(Event event, Input input) {
-    shard.apply(event, input.timestamp());
+  private int home(String key) {
+    return Routing.home(key, stream.partitions());
+  }
+
+  private void resetFormerKey(Change change) {
+    String formerKey = change.update().formerKey();
+    if (formerKey != null) {
+      shard.resetFormerKey(change, formerKey, context.currentSystemTimeMs());
+    }
+  }
+
+  private void apply(Change change, Input input, boolean inOrder) {
+    shard.apply(change, input.timestamp(), inOrder, context.currentSystemTimeMs());
     applied++;
   }
 
+  private void reportRefusals(Change change, Input input) {
+    Rejection rejection = change.rejection();
+    if (rejection != null) {
+      reject(input, rejection);
+    }
+  }
+
   private void reject(Input input, Rejection rejection) {
+    if (rejection.doubt() != null) {
+      shard.doubt(rejection.doubt(), context.currentSystemTimeMs());
+    }
     observer.rejected(stream, rejection.reason());
     sinks.reject(input, rejection);
   }
 
-  /** Tells the observer how many events were applied since the last call. */
-  void reportApplied() {
+  /**
+   * Tells the observer how many events were applied since the last call, and what looks amiss by
+   * now.
+   */
+  void onTick(long now) {
     observer.applied(stream, applied);
     applied = 0;
+    intake.onTick(now);
   }
 }

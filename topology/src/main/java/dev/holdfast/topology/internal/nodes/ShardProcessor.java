@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.nodes;
 
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Observer;
@@ -37,6 +38,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   private final ShardSinks.Names names;
 
   private final Observer observer;
+  private final Notices notices;
 
   @SuppressWarnings("NullAway.Init")
   private ShardSinks sinks;
@@ -52,6 +54,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
       EventStream stream,
       ShardSinks.Names names,
       Observer observer,
+      Notices notices,
       Brokers brokers) {
     super(
         Layout.sketchesStore(stream),
@@ -62,6 +65,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     this.stream = stream;
     this.names = names;
     this.observer = observer;
+    this.notices = notices;
   }
 
   @Override
@@ -74,7 +78,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     }
     super.init(context);
     sinks = new ShardSinks(layout, stream, names, context, forwarder);
-    ingest = new Ingest(stream, state, sinks, observer, context);
+    ingest = new Ingest(stream, state, sinks, observer, notices, context);
     scheduleTicks(layout.releaseEvery(), Duration.ZERO);
     scheduleEvery(FULL_RELEASE_INTERVAL, now -> state.requestFullRelease());
   }
@@ -119,7 +123,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   @Override
   void onTick(long now) {
-    ingest.reportApplied();
+    ingest.onTick(now);
     state.onTick(now);
     if (now >= nextReleaseAt) {
       nextReleaseAt = now;

@@ -26,6 +26,8 @@ final class ShardSinks {
   /** For the headers or the rerouting envelope, and Kafka's own framing. */
   private static final int OVERHEAD_BYTES = 4096;
 
+  private static final long METRIC_NAME_BYTES = 102;
+
   /** At three bytes each, this leaves room for the other headers. */
   private static final int MAX_DETAIL_CHARS = 1000;
 
@@ -86,7 +88,7 @@ final class ShardSinks {
   }
 
   private byte[] encode(Input input) {
-    if (!fits(input, producerBytes)) {
+    if (!fits(input, input.refusedBy().size(), producerBytes)) {
       throw Limits.exceeded(
           "the record, which must be rerouted,", producerBytes, "bytes that max.request.size sets");
     }
@@ -117,6 +119,7 @@ final class ShardSinks {
     Headers headers = new RecordHeaders();
     BiConsumer<String, Object> add =
         (name, text) -> headers.add("holdfast." + name, text.toString().getBytes(UTF_8));
+
     String detail = rejection.detail();
     add.accept("reason", rejection.reason());
     add.accept("detail", detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS)));
@@ -126,7 +129,10 @@ final class ShardSinks {
     if (input.line() > 0) {
       add.accept("line", input.line());
     }
-    boolean fits = fits(input, rejectedBytes);
+    if (!rejection.metrics().isEmpty()) {
+      add.accept("metrics", String.join(",", rejection.metrics()));
+    }
+    boolean fits = fits(input, rejection.metrics().size(), rejectedBytes);
     if (!fits) {
       add.accept("omitted", true);
     }
@@ -134,9 +140,10 @@ final class ShardSinks {
         names.rejected(), fits ? input.key() : null, fits ? input.value() : new byte[0], headers);
   }
 
-  private static boolean fits(Input input, int recordBytes) {
+  private static boolean fits(Input input, int metrics, int recordBytes) {
     return (input.key() == null ? 0L : input.key().length)
             + (input.value() == null ? 0 : input.value().length)
+            + METRIC_NAME_BYTES * metrics
         < recordBytes - OVERHEAD_BYTES;
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.nodes;
 
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.internal.audit.Brokers;
@@ -74,11 +75,13 @@ public final class Wiring {
     String prefix = "holdfast-" + stream.topic();
     String shard = prefix + "-shard";
     ShardSinks.Names names = new ShardSinks.Names(prefix);
+    Notices notices =
+        new Notices(notice -> observer.notice(stream, notice.kind(), notice.message()));
     addSource(topology, prefix + "-source", stream.topic(), ZERO_IF_MISSING);
     addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream), AS_PRODUCED);
     topology.addProcessor(
         shard,
-        () -> new ShardProcessor(layout, stream, names, observer, brokers),
+        () -> new ShardProcessor(layout, stream, names, observer, notices, brokers),
         prefix + "-source",
         prefix + "-rerouted-source");
     JournaledStore.builders(Layout.sketchesStore(stream))

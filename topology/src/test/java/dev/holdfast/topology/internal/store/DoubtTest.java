@@ -43,7 +43,7 @@ class DoubtTest implements Combiner.Publisher {
   }
 
   private static Shard shard(EventStream stream) {
-    return new Shard(stream, 0, Randomness.seeded(1), NOW);
+    return Shards.of(stream, 0, Randomness.seeded(1), NOW);
   }
 
   private static Report report(String metric, Doubt doubt) {
@@ -69,7 +69,7 @@ class DoubtTest implements Combiner.Publisher {
         stream(sum("all"), sum("daily").withWindowing(Windowing.of(Duration.ofDays(1))));
     Shard shard = shard(stream);
     Combiner combiner = new Combiner(List.of(stream));
-    shard.apply(Event.inc("a", 1), NOW);
+    Shards.apply(shard, Event.inc("a", 1), NOW);
     release(shard, combiner);
     assertThat(latest.values())
         .hasSize(2)
@@ -82,8 +82,8 @@ class DoubtTest implements Combiner.Publisher {
         .containsOnly(tuple(1.0, Estimate.Status.DEGRADED, false, DOUBT.reason()));
 
     // A lost event may have been up to a day ahead.
-    shard.apply(Event.inc("a", 1), NOW + DAY);
-    shard.apply(Event.inc("a", 1), NOW + 2 * DAY);
+    Shards.apply(shard, Event.inc("a", 1), NOW + DAY);
+    Shards.apply(shard, Event.inc("a", 1), NOW + 2 * DAY);
     release(shard, combiner);
     assertThat(latest.values())
         .extracting(Estimate::exact)
@@ -96,10 +96,10 @@ class DoubtTest implements Combiner.Publisher {
     Shard shard = shard(stream);
     Combiner combiner = new Combiner(List.of(stream));
     release(shard, combiner);
-    shard.apply(Event.inc("a", 1).withLabels(Map.of("c", "missed")), NOW);
+    Shards.apply(shard, Event.inc("a", 1).withLabels(Map.of("c", "missed")), NOW);
     shard.release(report -> {});
     combiner.onMissedReports();
-    shard.apply(Event.inc("b", 1).withLabels(Map.of("c", "seen")), NOW);
+    Shards.apply(shard, Event.inc("b", 1).withLabels(Map.of("c", "seen")), NOW);
     release(shard, combiner);
     assertThat(latest.values())
         .extracting(Estimate::status)
@@ -118,7 +118,7 @@ class DoubtTest implements Combiner.Publisher {
                 Changelog.recording(
                     journal -> {
                       Shard shard = shard(stream(sum("old")));
-                      shard.apply(Event.inc("a", 3), NOW);
+                      Shards.apply(shard, Event.inc("a", 3), NOW);
                       shard.markInDoubt(DOUBT);
                       journal.drain(shard);
                     }));

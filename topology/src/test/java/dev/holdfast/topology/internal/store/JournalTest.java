@@ -35,7 +35,7 @@ class JournalTest {
   private final Set<String> live = new HashSet<>();
 
   private static Shard shard(long now, Metric... metrics) {
-    return new Shard(
+    return Shards.of(
         EventStream.of("t", List.of(metrics)).withPartitions(1), 0, Randomness.seeded(now), now);
   }
 
@@ -50,10 +50,10 @@ class JournalTest {
       String key = "k" + random.nextInt(60_000);
       if (random.nextInt(4) == 0) {
         live.remove(key);
-        shard.apply(Event.reset(key), 0);
+        Shards.apply(shard, Event.reset(key), 0);
       } else {
         live.add(key);
-        shard.apply(Event.inc(key, 1), 0);
+        Shards.apply(shard, Event.inc(key, 1), 0);
       }
     }
     Map<String, Release> releases = releases(shard);

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 class MomentStateTest {
   private static Shard shard(RobustTracker.Method method, long seed) {
-    return new Shard(
+    return Shards.of(
         EventStream.of("t", List.of(Metric.of("f", SecondMomentPlan.of(0.5).withMethod(method))))
             .withPartitions(1),
         0,
@@ -39,7 +39,7 @@ class MomentStateTest {
   }
 
   private static void toAll(Shard shard, Function<String, Event> event) {
-    IntStream.range(0, 1100).forEach(key -> shard.apply(event.apply("k" + key), 0));
+    IntStream.range(0, 1100).forEach(key -> Shards.apply(shard, event.apply("k" + key), 0));
   }
 
   @ParameterizedTest
@@ -71,16 +71,16 @@ class MomentStateTest {
                       Shard shard = shard(method, 1);
                       toAll(shard, key -> Event.inc(key, 1));
                       toAll(shard, key -> Event.dec(key, 1));
-                      shard.apply(Event.inc("a", 30), 0);
+                      Shards.apply(shard, Event.inc("a", 30), 0);
                       release(shard);
                       journal.drain(shard);
-                      shard.apply(Event.inc("b", 40), 0);
+                      Shards.apply(shard, Event.inc("b", 40), 0);
                       journal.drain(shard);
                     }));
     Shard shard = Changelog.restore(records, shard(method, 2));
     assertThat(release(shard).estimate()).isCloseTo(2500, withinPercentage(5));
-    shard.apply(Event.dec("a", 30), 0);
-    shard.apply(Event.dec("b", 40), 0);
+    Shards.apply(shard, Event.dec("a", 30), 0);
+    Shards.apply(shard, Event.dec("b", 40), 0);
     assertThat(release(shard).estimate()).isZero();
     if (method == RobustTracker.Method.WRAPPER) {
       Changelog.assertRefusesDamage(records, () -> shard(method, 2));

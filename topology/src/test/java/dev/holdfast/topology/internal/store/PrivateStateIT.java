@@ -30,7 +30,7 @@ class PrivateStateIT {
           .withPartitions(1);
 
   private static Shard shard(long seed) {
-    return new Shard(STREAM, 0, Randomness.seeded(seed), 0);
+    return Shards.of(STREAM, 0, Randomness.seeded(seed), 0);
   }
 
   private static Release release(Shard shard) {
@@ -41,7 +41,9 @@ class PrivateStateIT {
 
   private static void toKeys(Shard shard, int from, int to, boolean insert) {
     IntStream.range(from, to)
-        .forEach(key -> shard.apply(insert ? Event.inc("k" + key, 1) : Event.dec("k" + key, 1), 0));
+        .forEach(
+            key ->
+                Shards.apply(shard, insert ? Event.inc("k" + key, 1) : Event.dec("k" + key, 1), 0));
   }
 
   private static List<byte[]> eightReleases(long seed) {

@@ -27,12 +27,14 @@ class ReachStateTest {
           .withKeptKeys(true);
 
   private static Shard shard(long seed) {
-    return new Shard(STREAM, 0, Randomness.seeded(seed), 0);
+    return Shards.of(STREAM, 0, Randomness.seeded(seed), 0);
   }
 
   private static void add(Shard shard, String segment, int from, int to) {
     IntStream.range(from, to)
-        .forEach(key -> shard.apply(Event.inc("k" + key, 1).withLabels(Map.of("s", segment)), 0));
+        .forEach(
+            key ->
+                Shards.apply(shard, Event.inc("k" + key, 1).withLabels(Map.of("s", segment)), 0));
   }
 
   private static ReachReply ask(Shard shard, String... segments) {
@@ -80,7 +82,7 @@ class ReachStateTest {
                       journal.drain(shard);
                       add(shard, "big", 0, 4100);
                       ask(shard, "big");
-                      shard.apply(Event.reset("k60"), 0);
+                      Shards.apply(shard, Event.reset("k60"), 0);
                       journal.drain(shard);
                     }));
     Shard shard = Changelog.restore(records, shard(2));
@@ -88,8 +90,8 @@ class ReachStateTest {
     assertThat(ask(shard, "a", "b"))
         .extracting(ReachReply::release, ReachReply::sequence)
         .containsExactly(Release.exactly(149), 2L);
-    shard.apply(Event.reset("k70"), 0);
-    shard.apply(Event.resetPrefix("k14"), 0);
+    Shards.apply(shard, Event.reset("k70"), 0);
+    Shards.apply(shard, Event.resetPrefix("k14"), 0);
     assertThat(ask(shard, "a", "b").release()).isEqualTo(Release.exactly(137));
     assertThat(ask(shard, "big").release().estimate()).isCloseTo(3987, withinPercentage(25));
     Changelog.assertRefusesDamage(records, () -> shard(2));

@@ -100,22 +100,22 @@ class StoredFormatsTest {
             () ->
                 Changelog.recording(
                     journal -> {
-                      Shard shard = new Shard(STREAM, 0, Randomness.seeded(1), NOW);
+                      Shard shard = Shards.of(STREAM, 0, Randomness.seeded(1), NOW);
                       for (int key = 0; key < 42; key++) {
                         Event event =
                             key == 41
                                 ? Event.reset("k0")
                                 : Event.inc("k" + key, 2).withLabels(Map.of("c", "PT"));
-                        shard.admit(event, NOW, NOW);
-                        shard.apply(event, NOW);
+                        Shards.admit(shard, event, NOW, NOW);
+                        Shards.apply(shard, event, NOW);
                         if (key >= 39) {
                           journal.drain(shard);
                         }
                       }
                     }));
-    Shard shard = Changelog.restore(records, new Shard(STREAM, 0, Randomness.secure(), 0));
-    shard.apply(Event.reset("k1"), NOW);
-    shard.apply(Event.resetPrefix("k2"), NOW);
+    Shard shard = Changelog.restore(records, Shards.of(STREAM, 0, Randomness.secure(), 0));
+    Shards.apply(shard, Event.reset("k1"), NOW);
+    Shards.apply(shard, Event.resetPrefix("k2"), NOW);
     List<Report> reports = new ArrayList<>();
     shard.release(reports::add);
     assertThat(reports)
@@ -123,14 +123,14 @@ class StoredFormatsTest {
         .containsExactly(
             tuple(NOW, Map.of("keys", Release.exactly(28))),
             tuple(NOW, Map.of(WINDOW, Release.exactly(56))));
-    assertThatThrownBy(() -> shard.admit(Event.inc("k", 1), NOW - 3 * DAY, NOW))
+    assertThatThrownBy(() -> Shards.admit(shard, Event.inc("k", 1), NOW - 3 * DAY, NOW))
         .hasMessageContaining("grace");
     assertThatThrownBy(
             () ->
                 Changelog.restore(
-                    records, new Shard(STREAM.withKeptKeys(false), 0, Randomness.secure(), 0)))
+                    records, Shards.of(STREAM.withKeptKeys(false), 0, Randomness.secure(), 0)))
         .isInstanceOf(StateMismatchException.class);
-    Changelog.assertRefusesDamage(records, () -> new Shard(STREAM, 0, Randomness.seeded(1), 0));
+    Changelog.assertRefusesDamage(records, () -> Shards.of(STREAM, 0, Randomness.seeded(1), 0));
   }
 
   @Test

@@ -1,23 +1,17 @@
 package dev.holdfast.serdes.shared.input;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.MissingNode;
-import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Text;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.Base64;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/**
- * Decodes the JSON that Kafka Connect's JsonConverter writes. It unwraps any envelope of schema and
- * payload, and turns decimals, dates and timestamps into text.
- */
-record ConnectDecoder(List<Field> fields) implements Decoder {
+/** Turns Kafka Connect's and Debezium's decimals, dates and timestamps into text. */
+final class ConnectTypes {
   private static final String DECIMAL = "org.apache.kafka.connect.data.Decimal";
   private static final Set<String> DATES =
       Set.of("io.debezium.time.Date", "org.apache.kafka.connect.data.Date");
@@ -29,39 +23,19 @@ record ConnectDecoder(List<Field> fields) implements Decoder {
           Map.entry("io.debezium.time.NanoTimestamp", 1_000_000L));
   private static final int MAX_DECIMAL_DIGITS = 1000;
 
-  @Override
-  public void decode(byte[] bytes, Row row) {
-    JsonNode json = JsonRecords.tree(bytes);
-    JsonNode payload = payload(json);
-    if (payload.isNull()) {
-      row.kind = Row.Kind.TOMBSTONE;
-      return;
-    }
-    for (Field field : fields) {
-      JsonNode value = JsonRecords.find(payload, field);
-      row.put(
-          field,
-          switch (field.role()) {
-            case ENVELOPE, OP -> JsonRecords.value(value);
-            // A key ignores the schema, so that it is the same text with schemas on or off.
-            case KEY -> untyped(value, field);
-            default -> typed(value, typeOf(field, json.path("schema")), field);
-          });
-    }
-  }
-
-  static JsonNode payload(JsonNode json) {
-    return json.has("schema") && json.has("payload") ? json.get("payload") : json;
-  }
+  private ConnectTypes() {}
 
   /** A decimal of variable scale carries its own, and so needs no schema. */
-  static Object untyped(JsonNode value, Field field) {
-    return value.has("scale")
+  static Object ofObject(JsonNode value, Field field) {
+    return field.role() != Field.Role.MARKER
+            && value.size() == 2
+            && value.has("scale")
+            && value.has("value")
         ? decimal(value.path("value"), value.path("scale"), field)
-        : JsonRecords.value(value);
+        : Row.Marker.OBJECT;
   }
 
-  private static Object typed(JsonNode value, JsonNode type, Field field) {
+  static Object ofScalar(JsonNode value, JsonNode type, Field field) {
     String name = type.path("name").asText();
     if (value.isTextual() && name.equals(DECIMAL)) {
       return decimal(value, type.path("parameters").path("scale"), field);
@@ -73,20 +47,7 @@ record ConnectDecoder(List<Field> fields) implements Decoder {
       return Instant.ofEpochMilli(Math.floorDiv(value.asLong(), UNITS_PER_MILLI.get(name)))
           .toString();
     }
-    return untyped(value, field);
-  }
-
-  private static JsonNode typeOf(Field field, JsonNode schema) {
-    JsonNode type = schema;
-    for (String step : field.path()) {
-      type =
-          type.path("fields")
-              .valueStream()
-              .filter(member -> Names.match(member.path("field").asText(), step))
-              .findFirst()
-              .orElse(MissingNode.getInstance());
-    }
-    return type;
+    return value.asText();
   }
 
   /** The decimal's text, or the rejection for it. */

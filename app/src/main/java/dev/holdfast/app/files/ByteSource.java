@@ -1,0 +1,93 @@
+package dev.holdfast.app.files;
+
+import java.io.IOException;
+import java.io.InputStream;
+
+/** Bytes with a little lookahead and a line count. It never waits for more than it is asked for. */
+final class ByteSource {
+  static final int END = -1;
+
+  private final InputStream in;
+  private byte[] buffer = new byte[1 << 16];
+  private int at;
+  private int filled;
+  private long line = 1;
+  private boolean afterReturn;
+
+  ByteSource(InputStream in) {
+    this.in = in;
+  }
+
+  long line() {
+    return line;
+  }
+
+  int peek() throws IOException {
+    if (at == filled) {
+      at = 0;
+      filled = Math.max(0, in.read(buffer));
+    }
+    return at == filled ? END : buffer[at] & 0xff;
+  }
+
+  int next() throws IOException {
+    int next = peek();
+    if (next != END) {
+      at++;
+      line += next == '\r' || (next == '\n' && !afterReturn) ? 1 : 0;
+      afterReturn = next == '\r';
+    }
+    return next;
+  }
+
+  /**
+   * Moves the bytes up to the next quote, bracket, backslash or line break, as far as they are at
+   * hand.
+   */
+  void copyPlainRun(RecordBytes into) {
+    int from = at;
+    int end = Math.min(filled, at + RecordBytes.RUN_BYTES);
+    while (at < end && !isSpecial(buffer[at])) {
+      at++;
+    }
+    afterReturn &= at == from;
+    into.add(buffer, from, at - from);
+  }
+
+  private static boolean isSpecial(byte b) {
+    return switch (b) {
+      case '"', '\\', '{', '}', '[', ']', '\n', '\r' -> true;
+      default -> false;
+    };
+  }
+
+  /** Makes these the next bytes. They must hold no line break. */
+  void unread(byte[] bytes, int from) {
+    byte[] joined = new byte[Math.max(buffer.length, bytes.length - from + filled - at)];
+    System.arraycopy(bytes, from, joined, 0, bytes.length - from);
+    System.arraycopy(buffer, at, joined, bytes.length - from, filled - at);
+    filled = bytes.length - from + filled - at;
+    at = 0;
+    buffer = joined;
+  }
+
+  /** Returns the first other byte, without taking it. */
+  int skipSpaces() throws IOException {
+    while (peek() == ' ' || peek() == '\t') {
+      next();
+    }
+    return peek();
+  }
+
+  /** The same, across lines. */
+  int skipBlankSpace() throws IOException {
+    while (isLineBreak(skipSpaces())) {
+      next();
+    }
+    return peek();
+  }
+
+  static boolean isLineBreak(int b) {
+    return b == '\n' || b == '\r';
+  }
+}

@@ -1,0 +1,109 @@
+package dev.holdfast.serdes.shared.input;
+
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Reads amounts, bare or with a currency. Two currencies do not add up, so only one is read. */
+public final class Amounts {
+  private static final Pattern NUMBER =
+      Pattern.compile("[+-]?(\\d++\\.?\\d*+|\\.\\d++)([eE][+-]?\\d++)?");
+  private static final String DIGITS = "(?<digits>[+-]?[\\d.,](?:[\\d.,'’\\h]{0,40}\\d)?)";
+  private static final List<Pattern> WITH_CURRENCY =
+      List.of(
+          Pattern.compile(
+              "(?<sign>[+-]?)(?<currency>[A-Z]{0,3}\\p{Sc}|[A-Z]{3}(?=\\h))\\h?" + DIGITS),
+          Pattern.compile(
+              "(?<sign>)" + DIGITS + "\\h?(?<currency>[A-Z]{0,3}\\p{Sc}|(?<=\\h)[A-Z]{3})"));
+  private static final Pattern WITH_POINT =
+      Pattern.compile("[+-]?([1-9]\\d{0,2}(,\\d{3})++|\\d*+)(\\.\\d++)?");
+  private static final Pattern WITH_COMMA =
+      Pattern.compile("[+-]?([1-9]\\d{0,2}([.\\h]\\d{3})++|\\d*+)(,\\d++)?");
+
+  /** Written before the digits, these go with a decimal point. */
+  private static final String POINT_SIGNS = "$£¥₹";
+
+  private final @Nullable String configured;
+  private final boolean takesFirstSeen;
+  private final Map<String, String> seen = new HashMap<>();
+
+  /**
+   * Without a configured currency, a file has the first one that it shows in each field. A topic
+   * has no first record that all its readers would agree on.
+   */
+  public Amounts(InputMapping mapping, boolean isFile) {
+    this.configured = mapping.currency().orElse(null);
+    this.takesFirstSeen = isFile;
+  }
+
+  public static boolean isNumber(String text) {
+    return NUMBER.matcher(text.strip()).matches();
+  }
+
+  /** The amount as JSON writes it, or other text unchanged. */
+  String plain(Field field, String text) {
+    if (isNumber(text)) {
+      return text.strip();
+    }
+    String digits = withoutCurrency(field, text.strip());
+    boolean point = WITH_POINT.matcher(digits).matches();
+    boolean comma = WITH_COMMA.matcher(digits).matches();
+    if (digits.equals(text.strip()) || (!point && !comma)) {
+      return text;
+    }
+    if (point
+        && comma
+        && !digits.matches("[+-]?\\d+")
+        && POINT_SIGNS.indexOf(text.strip().replaceFirst("^[+-]", "").charAt(0)) < 0) {
+      throw field.reject(
+          Text.quote(text) + " could have decimals or thousands; write it as a plain number");
+    }
+    return point ? digits.replace(",", "") : digits.replaceAll("[.\\h]", "").replace(',', '.');
+  }
+
+  /**
+   * The text without its currency, if it has one.
+   *
+   * @throws Rejection if that is not the stream's currency
+   */
+  public String withoutCurrency(Field field, String text) {
+    if (text.isEmpty() || (isDigit(text.charAt(0)) && isDigit(text.charAt(text.length() - 1)))) {
+      return text;
+    }
+    for (Pattern form : WITH_CURRENCY) {
+      Matcher parts = form.matcher(text);
+      if (parts.matches()) {
+        requireCurrency(field, text, parts.group("currency"));
+        return parts.group("sign") + parts.group("digits");
+      }
+    }
+    return text;
+  }
+
+  private void requireCurrency(Field field, String text, String currency) {
+    String expected =
+        configured == null && takesFirstSeen
+            ? seen.computeIfAbsent(field.name(), name -> currency)
+            : configured;
+    if (!currency.equals(expected)) {
+      throw field.reject(
+          "the amount "
+              + Text.quote(text)
+              + " is in "
+              + currency
+              + (expected == null
+                  ? "; to read it, set currency: \"" + currency + "\" under input"
+                  : ", but the amounts that are counted are in " + Text.oneLine(expected)));
+    }
+  }
+
+  private static boolean isDigit(char c) {
+    return c >= '0' && c <= '9';
+  }
+}

@@ -1,0 +1,41 @@
+package dev.holdfast.serdes.shared.input;
+
+import java.util.List;
+
+/** Reads the marks that Debezium leaves on a change when a transform has flattened it to a row. */
+final class Flattened {
+  private final Field deleted;
+  private final Field op;
+  private final List<Field> offsets;
+  private final Field time;
+  private final Field source;
+  private final Field after;
+
+  Flattened(Fields fields) {
+    deleted = fields.marker("__deleted");
+    op = fields.marker("__op");
+    offsets = List.of(fields.marker("__lsn"), fields.marker("__source_lsn"));
+    time = fields.marker("__source_ts_ms");
+    source = fields.marker("source.connector");
+    after = fields.marker("after");
+  }
+
+  /** Makes the row a delete or a truncate if it is marked as one. */
+  void read(Row row) {
+    if (row.has(source) && row.get(after) != Row.Marker.ABSENT) {
+      throw source.reject(
+          "this is a Debezium event in its envelope, and not a row; use format: debezium");
+    }
+    String name = row.textOrEmpty(op);
+    if (name.equalsIgnoreCase("t")) {
+      row.kind = Row.Kind.TRUNCATE;
+    } else if (name.equalsIgnoreCase("d") || row.textOrEmpty(deleted).equalsIgnoreCase("true")) {
+      row.kind = Row.Kind.DELETE;
+    }
+    long offset = 0;
+    for (Field field : offsets) {
+      offset = Math.max(offset, SourcePosition.number(row.textOrEmpty(field)));
+    }
+    row.source = SourcePosition.of(name, offset, SourcePosition.number(row.textOrEmpty(time)));
+  }
+}

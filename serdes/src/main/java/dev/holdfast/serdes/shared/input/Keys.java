@@ -1,0 +1,226 @@
+package dev.holdfast.serdes.shared.input;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Limits;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.Utf8;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the key of an event or a row, in the record's value or in its key. */
+public final class Keys {
+  /** What PostgreSQL and Debezium put into a column that the log does not have. */
+  private static final Pattern PLACEHOLDER = Pattern.compile("[0.-]*|false|AA==|1970-01-01.*");
+
+  private final InputMapping mapping;
+  private final List<Field> fields;
+  private final List<Field> formerFields;
+  private final boolean isNamed;
+
+  public Keys(Fields wanted) {
+    mapping = wanted.mapping();
+    fields = wanted.keys;
+    formerFields = wanted.formerKeys;
+    isNamed = !mapping.keys().isEmpty();
+  }
+
+  /**
+   * Sets the update's key, and what follows from it.
+   *
+   * @return false if the record needs none, since it changes nothing
+   */
+  boolean find(Update update, byte @Nullable [] recordKey) {
+    if (!mapping.isTable()) {
+      findOfEvent(update, recordKey);
+      return true;
+    }
+    RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
+    if (!isNamed && decoded != null) {
+      update.keyIsInValue = false;
+      update.key = checked("key", decoded.whole());
+      return true;
+    }
+    if (decoded != null
+        && decoded.hasFields()
+        && !(holdsAll(decoded) && decoded.names().size() <= fields.size())) {
+      update.mismatch = new KeyMismatch(mapping.keys(), decoded.names());
+    }
+    if (update.op == Event.Op.RESET) {
+      return findOfDelete(update, decoded);
+    }
+    findOfRow(update, decoded);
+    return true;
+  }
+
+  private void findOfEvent(Update update, byte @Nullable [] recordKey) {
+    String key = combine(fields, update.row()::get);
+    if (key == null && recordKey != null) {
+      update.keyIsInValue = false;
+      RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
+      key = decoded == null ? null : inRecordKey(decoded);
+      String literal = decoded == null ? null : literalName(recordKey, decoded);
+      // An event counts under the literal name, but one that has the key's field counts under the
+      // other.
+      if (update.op != Event.Op.RESET || key == null || key.isEmpty()) {
+        key = literal != null ? literal : key;
+      } else if (literal != null && !literal.equals(key)) {
+        update.formerKey = literal;
+      }
+    }
+    update.key = required(key);
+  }
+
+  /**
+   * The name that an event with no key field is stored under, where that is its record key's bytes.
+   */
+  private @Nullable String literalName(byte[] bytes, RecordKey decoded) {
+    boolean selectsFields =
+        !mapping.isNative()
+            && (RecordKey.isJsonObject(bytes)
+                || (isNamed && holdsAll(decoded) && decoded.names().size() > 1));
+    return mapping.recordKey() != InputMapping.RecordKey.AUTO || fields.size() > 1 || selectsFields
+        ? null
+        : RecordKey.literal(bytes);
+  }
+
+  private void findOfRow(Update update, @Nullable RecordKey decoded) {
+    Row row = update.row();
+    String key = combine(fields, row::get);
+    update.keyIsInValue = key != null;
+    update.key = required(key == null && decoded != null ? inRecordKey(decoded) : key);
+    String former = before(update, formerFields);
+    if (former != null && !former.equals(update.key)) {
+      update.formerKey = former;
+    }
+    if (update.mismatch == null) {
+      return;
+    }
+    if (!mapping.isDebezium()) {
+      // With no earlier state of the row, nothing would show that its key has changed.
+      update.doubt = KeyMismatch.DOUBT;
+    } else if (row.kind == Row.Kind.CREATE || update.formerKey != null) {
+      update.expectation = Update.Expectation.NEW_KEY;
+    } else if (former == null) {
+      update.expectation = Update.Expectation.KNOWN_KEY;
+    }
+  }
+
+  private boolean findOfDelete(Update update, @Nullable RecordKey decoded) {
+    String key =
+        decoded != null && holdsAll(decoded)
+            ? null
+            : before(update, mapping.isDebezium() ? formerFields : fields);
+    update.keyIsInValue = key != null;
+    if (key == null && decoded != null && (update.mismatch == null || holdsAll(decoded))) {
+      key = inRecordKey(decoded);
+    }
+    if (key == null && update.isTombstone() && mapping.isDebezium()) {
+      return false; // The delete before it did the work.
+    }
+    if (key == null && update.mismatch != null) {
+      throw fields
+          .get(0)
+          .reject("the delete does not tell which row it means: " + update.mismatch.describe())
+          .withDoubt(KeyMismatch.DOUBT);
+    }
+    update.key = required(key);
+    return true;
+  }
+
+  /** The key in a row's earlier state, or null if that has only placeholders for it. */
+  private @Nullable String before(Update update, List<Field> slots) {
+    Row row = update.row();
+    String key =
+        combine(
+            slots,
+            field ->
+                row.get(field) instanceof String text
+                        && !Values.isUnavailable(text)
+                        && (update.mismatch == null || !PLACEHOLDER.matcher(text).matches())
+                    ? text
+                    : Row.Marker.ABSENT);
+    return key == null || key.isEmpty() ? null : key;
+  }
+
+  /** The key that a tombstone with this record key would reset, or null if it lacks the fields. */
+  public @Nullable String inRecordKey(RecordKey decoded) {
+    String named = decoded.hasFields() ? combine(fields, decoded::get) : null;
+    return named != null || (decoded.hasFields() && isNamed) ? named : decoded.whole();
+  }
+
+  private boolean holdsAll(RecordKey decoded) {
+    return decoded.hasFields()
+        && fields.stream().allMatch(field -> decoded.get(field) != Row.Marker.ABSENT);
+  }
+
+  /** The key that the fields spell, or null if they are absent. */
+  private @Nullable String combine(List<Field> from, Function<Field, Object> values) {
+    List<String> parts = new ArrayList<>(from.size());
+    Field isNull = null;
+    for (Field field : from) {
+      Object value = values.apply(field);
+      if (value == Row.Marker.NULL) {
+        isNull = field;
+      } else if (value != Row.Marker.ABSENT) {
+        String text = text(field, value);
+        if (mapping.isFirstKey() && !text.isEmpty()) {
+          return text;
+        }
+        parts.add(text);
+      }
+    }
+    if (isNull != null) {
+      throw isNull.reject("the key's field " + Text.quote(isNull.name()) + " is null");
+    }
+    if (mapping.isFirstKey()) {
+      return parts.isEmpty() ? null : "";
+    }
+    return parts.size() == from.size() ? RecordKey.join(parts) : null;
+  }
+
+  private String text(Field field, Object value) {
+    if (mapping.isTable() && Values.isUnavailable(value)) {
+      throw field
+          .reject("Debezium left out the key's column " + Text.quote(field.name()))
+          .withDoubt(KeyMismatch.DOUBT);
+    }
+    return Row.textOf(field, value);
+  }
+
+  private String required(@Nullable String key) {
+    if (key != null) {
+      return checked("key", key);
+    }
+    String names =
+        fields.stream()
+            .map(field -> Text.quote(field.name()))
+            .collect(joining(mapping.isFirstKey() ? " or " : " and "));
+    throw fields
+        .get(0)
+        .reject(
+            mapping.isNative()
+                ? "the key is missing"
+                : isNamed
+                    ? "the key is missing: neither the event nor the record's key has " + names
+                    : "the key is missing: the record has no key, and no field is named by input.key");
+  }
+
+  static String checked(String what, String text) {
+    if (text.length() > Limits.KEY_CHARS) {
+      throw Limits.exceeded("the " + what, Limits.KEY_CHARS, "characters");
+    }
+    if (text.isEmpty() || !Utf8.canEncode(text)) {
+      throw new Rejection(
+          Rejection.Reason.BAD_KEY,
+          "the " + what + (text.isEmpty() ? " is empty" : " is not valid Unicode"));
+    }
+    return text;
+  }
+}

@@ -1,0 +1,124 @@
+package dev.holdfast.serdes.shared.input;
+
+import dev.holdfast.serdes.Filter;
+import dev.holdfast.serdes.shared.Limits;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Tests rows against a {@link Filter}. */
+public final class RowFilter {
+  private static final Set<String> TRUE = Set.of("true", "t", "1");
+  private static final Set<String> FALSE = Set.of("false", "f", "0");
+  private static final Pattern BASE64 =
+      Pattern.compile("(?:[A-Za-z0-9+/]{4}){0,5}[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}");
+
+  private record Test(Filter.Condition condition, Field field) {}
+
+  private final List<Test> tests;
+
+  /** Asks for the fields that the filter reads. */
+  public RowFilter(Filter filter, Fields fields) {
+    tests =
+        filter.conditions().stream()
+            .map(condition -> new Test(condition, fields.use(roleOf(condition), condition.field())))
+            .toList();
+  }
+
+  private static Field.Role roleOf(Filter.Condition condition) {
+    List<Object> values = condition.values();
+    if (!values.isEmpty() && values.stream().allMatch(BigDecimal.class::isInstance)) {
+      return Field.Role.NUMBER;
+    }
+    return values.stream().anyMatch(Instant.class::isInstance)
+        ? Field.Role.TIME
+        : Field.Role.FILTER;
+  }
+
+  /**
+   * Whether the row meets every condition.
+   *
+   * @throws Rejection if that turns on a field that cannot be read
+   */
+  public boolean test(Values row) {
+    Rejection unreadable = null;
+    for (Test test : tests) {
+      try {
+        if (!meets(test, row)) {
+          return false;
+        }
+      } catch (Rejection e) {
+        unreadable = e;
+      }
+    }
+    if (unreadable != null) {
+      throw unreadable;
+    }
+    return true;
+  }
+
+  private static boolean meets(Test test, Values row) {
+    Filter.Condition condition = test.condition();
+    boolean negated = condition.operator() == Filter.Operator.NONE_OF;
+    // A value that Debezium left out is not null, so a test for null alone need not read it.
+    Object value =
+        condition.values().isEmpty() && row.isLeftOut(test.field()) ? "" : row.get(test.field());
+    if (value == Row.Marker.ABSENT || value == Row.Marker.NULL) {
+      return !negated && condition.withNull();
+    }
+    for (Object element : value instanceof List<?> elements ? elements : List.of(value)) {
+      for (Object operand : condition.values()) {
+        if (element != Row.Marker.NULL && matches(test, row, element, operand)) {
+          return !negated;
+        }
+      }
+    }
+    return negated;
+  }
+
+  private static boolean matches(Test test, Values row, Object value, Object operand) {
+    Field field = test.field();
+    return switch (test.condition().operator()) {
+      case ONE_OF, NONE_OF -> equal(field, row, value, operand);
+      case AT_LEAST -> compare(field, row, value, operand) >= 0;
+      case ABOVE -> compare(field, row, value, operand) > 0;
+      case AT_MOST -> compare(field, row, value, operand) <= 0;
+      case BELOW -> compare(field, row, value, operand) < 0;
+    };
+  }
+
+  private static boolean equal(Field field, Values row, Object value, Object operand) {
+    String text = Row.textOf(field, value);
+    if (operand instanceof Boolean flag) {
+      return (flag ? TRUE : FALSE).contains(text.toLowerCase(Locale.ROOT));
+    }
+    if (operand instanceof String) {
+      return text.equals(operand);
+    }
+    // A column's base64 may well be that number, so it is rejected and not taken as different.
+    boolean comparable =
+        Amounts.isNumber(row.plain(field, text))
+            || (row.isTable() && BASE64.matcher(text).matches());
+    return comparable && compare(field, row, text, operand) == 0;
+  }
+
+  private static int compare(Field field, Values row, Object value, Object bound) {
+    if (bound instanceof Instant time) {
+      return Values.timeOf(field, value).compareTo(time);
+    }
+    String number = row.number(field, value);
+    try {
+      if (number.length() <= Limits.LABEL_CHARS) {
+        return new BigDecimal(number).compareTo((BigDecimal) bound);
+      }
+    } catch (NumberFormatException e) {
+      // Its exponent is too large.
+    }
+    throw field.reject("the number in " + Text.quote(field.name()) + " is out of range");
+  }
+}

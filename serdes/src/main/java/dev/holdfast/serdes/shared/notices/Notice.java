@@ -1,0 +1,34 @@
+package dev.holdfast.serdes.shared.notices;
+
+import dev.holdfast.serdes.shared.Text;
+
+/**
+ * A likely mistake.
+ *
+ * @param kind from a short fixed list, which makes it safe as a metric label
+ * @param message what was seen, and the remedy
+ */
+public record Notice(String kind, String message) {
+  /** The kinds. */
+  public enum Kind {
+    MISSING_FIELD,
+    UNUSED_FIELD,
+    TABLE_AS_EVENTS,
+    NOT_PRIMARY_KEY,
+    TOMBSTONE_KEYS,
+    NULL_KEY,
+    NUMBER_KEY,
+    BASE64,
+    HEADER_ROW,
+    EMPTY_SETTING
+  }
+
+  public static Notice of(Kind kind, String message) {
+    return new Notice(Text.lower(kind), message);
+  }
+
+  /** As it is printed on standard error. */
+  public String line() {
+    return "notice: " + message;
+  }
+}

@@ -1,0 +1,103 @@
+package dev.holdfast.serdes.shared.notices;
+
+import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.input.Keys;
+import dev.holdfast.serdes.shared.input.RecordKey;
+import dev.holdfast.serdes.shared.input.Update;
+import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
+
+/** Tombstones that delete nothing, because the records' keys are not the events' keys. */
+final class TombstoneKeys implements Check {
+  private static final String DOUBT =
+      "The tombstones' keys do not match the rows' keys, so deleted rows may still be counted.";
+
+  /** Decoding every record's key would slow a stream that has no tombstones. */
+  private static final int COMPARED = 1000;
+
+  private final InputMapping mapping;
+  private final Notices notices;
+  private final Keys keys;
+
+  /** The kinds of character in the events' keys. */
+  private final BitSet alphabet = new BitSet();
+
+  private int events;
+  private int keyed;
+  private int matched;
+  private int matchedInBinary;
+
+  TombstoneKeys(Fields fields, Notices notices) {
+    this.mapping = fields.mapping();
+    this.notices = notices;
+    this.keys = new Keys(fields);
+  }
+
+  @Override
+  public boolean see(Update update, byte @Nullable [] recordKey, byte @Nullable [] value) {
+    if (update.isTombstone()) {
+      judge(update, recordKey);
+    } else if (events < COMPARED && update.scope() == Event.Scope.KEY) {
+      learn(update, recordKey);
+    }
+    return true;
+  }
+
+  private void learn(Update update, byte @Nullable [] recordKey) {
+    events++;
+    alphabet.or(alphabetOf(update.key()));
+    if (recordKey == null) {
+      return;
+    }
+    keyed++;
+    try {
+      RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
+      if (decoded != null
+          && (!update.keyIsInValue()
+              || update.key().equals(keys.inRecordKey(decoded))
+              || update.key().equals(RecordKey.literal(recordKey)))) {
+        matched++;
+        matchedInBinary += update.keyIsInValue() && decoded.isBinary() ? 1 : 0;
+      }
+    } catch (Rejection e) {
+      // A tombstone with such a key is rejected, so that one needs no notice.
+    }
+  }
+
+  private void judge(Update tombstone, byte @Nullable [] recordKey) {
+    RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
+    // The bytes of a large int can happen to spell text.
+    boolean misread = matchedInBinary > 0 && decoded != null && !decoded.isBinary();
+    if ((keyed > 0 && matched == 0) || misread) {
+      raise();
+      if (mapping.isTable()) {
+        tombstone.markInDoubt(DOUBT);
+      }
+    } else if (events > 0
+        && keyed == 0
+        && !alphabetOf(tombstone.key()).stream().allMatch(alphabet::get)) {
+      raise();
+    }
+  }
+
+  private void raise() {
+    notices.raise(
+        Notice.Kind.TOMBSTONE_KEYS,
+        "",
+        () ->
+            "the tombstones' keys do not look like the events' keys, so they may delete nothing. Set input.record_key, or leave out input.key so that the record's key identifies both");
+  }
+
+  private static BitSet alphabetOf(String key) {
+    BitSet kinds = new BitSet();
+    key.chars()
+        .forEach(
+            c ->
+                kinds.set(
+                    Character.isDigit(c) ? '0' : Character.isLetter(c) || c > 0x7f ? 'a' : c));
+    return kinds;
+  }
+}

@@ -1,0 +1,75 @@
+package dev.holdfast.serdes.shared.notices;
+
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.input.Field;
+import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.input.Update;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the checks on one partition's events. Not thread-safe. */
+public final class Watch {
+  /** A field that few events have should get its chance to appear. */
+  private static final long PATIENCE_MILLIS = 5000;
+
+  private final List<Check> checks;
+  private final Notices notices;
+  private boolean sawEvents;
+  private long firstTick;
+
+  private Watch(List<Check> checks, Notices notices) {
+    this.checks = checks;
+    this.notices = notices;
+  }
+
+  /** For a private stream, of which nothing may be shown. */
+  public static Watch none() {
+    return new Watch(new ArrayList<>(), Notices.ignored());
+  }
+
+  /** Call it once the metrics have asked for their fields. It asks for some more. */
+  public static Watch of(Fields fields, Notices notices) {
+    InputMapping mapping = fields.mapping();
+    List<Check> checks = new ArrayList<>();
+    for (Field field : fields.columns()) {
+      if (field.named() && fields.isUsed(field)) {
+        checks.add(new MissingField(field, notices));
+        if (mapping.isTable()
+            && (field.role() == Field.Role.LABEL || field.role() == Field.Role.FILTER)) {
+          checks.add(Telltales.base64(field, notices));
+        }
+      }
+    }
+    checks.addAll(Telltales.of(fields, notices));
+    checks.add(new KeySpellings(notices));
+    checks.add(new TombstoneKeys(fields, notices));
+    return new Watch(checks, notices);
+  }
+
+  public void see(Update update, byte @Nullable [] recordKey, byte @Nullable [] value) {
+    sawEvents = true;
+    if (update.mismatch() != null) {
+      notices.raise(Notice.Kind.NOT_PRIMARY_KEY, "", update.mismatch()::describe);
+    }
+    for (int i = 0; i < checks.size(); i++) {
+      if (!checks.get(i).see(update, recordKey, value)) {
+        checks.remove(i--);
+      }
+    }
+  }
+
+  public void onTick(long now) {
+    if (sawEvents && firstTick == 0) {
+      firstTick = now;
+    }
+    if (sawEvents && now - firstTick >= PATIENCE_MILLIS) {
+      finish();
+    }
+  }
+
+  /** Call it when the input has ended. */
+  public void finish() {
+    checks.forEach(Check::conclude);
+  }
+}

@@ -1,0 +1,159 @@
+package dev.holdfast.sketches.shared;
+
+import dev.holdfast.sketches.Release;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/**
+ * A sum whose amounts may be negative: one sketch of the credits, less one of the debits. Each is
+ * robust alone, so the error is relative to the two gross totals, and not to their difference.
+ *
+ * <pre>
+ * for the credits, then the debits: whole (boolean) | the sketch's version (byte) | the sketch
+ * </pre>
+ */
+public final class SignedSum implements TotalSketch {
+  private static final Format FORMAT = new Format("signed sum", 1);
+
+  private final Supplier<TotalSketch> sums;
+  private TotalSketch credits;
+  private TotalSketch debits;
+
+  /** The supplier makes empty sketches of a sum. */
+  public SignedSum(Supplier<TotalSketch> sums) {
+    this.sums = sums;
+    this.credits = sums.get();
+    this.debits = sums.get();
+  }
+
+  private TotalSketch sideOf(double delta) {
+    return delta < 0 ? debits : credits;
+  }
+
+  @Override
+  public TotalSketch batched() {
+    return this;
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return credits.accepts(delta) && debits.accepts(delta);
+  }
+
+  @Override
+  public void increment(KeyHasher key, double delta) {
+    sideOf(delta).increment(key, Math.abs(delta));
+  }
+
+  @Override
+  public void set(KeyHasher key, double value, long stamp) {
+    reset(key);
+    sideOf(value).set(key, Math.abs(value), stamp);
+  }
+
+  @Override
+  public void reset(KeyHasher key) {
+    credits.reset(key);
+    debits.reset(key);
+  }
+
+  @Override
+  public void resetIf(Predicate<String> matches) {
+    credits.resetIf(matches);
+    debits.resetIf(matches);
+  }
+
+  @Override
+  public boolean resetBefore(long stamp) {
+    return credits.resetBefore(stamp) && debits.resetBefore(stamp);
+  }
+
+  @Override
+  public void resetAll() {
+    credits.resetAll();
+    debits.resetAll();
+  }
+
+  @Override
+  public boolean isExact() {
+    return credits.isExact() && debits.isExact();
+  }
+
+  @Override
+  public long idOf(KeyHasher key) {
+    return credits.idOf(key);
+  }
+
+  @Override
+  public boolean isKnownToHold(KeyHasher key) {
+    return credits.isKnownToHold(key) || debits.isKnownToHold(key);
+  }
+
+  @Override
+  public void forEachKnownId(LongConsumer action) {
+    credits.forEachKnownId(action);
+    debits.forEachKnownId(action);
+  }
+
+  @Override
+  public boolean needsRelease() {
+    return credits.needsRelease() || debits.needsRelease();
+  }
+
+  @Override
+  public Release release() {
+    Release owed = debits.release();
+    return credits
+        .release()
+        .plus(new Release(-owed.value(), owed.bias(), owed.deviation(), owed.exact()));
+  }
+
+  @Override
+  public Format format() {
+    return FORMAT;
+  }
+
+  @Override
+  public boolean isDirty() {
+    return credits.isDirty() || debits.isDirty();
+  }
+
+  /** A small side is often written whole, which must not make the large one follow. */
+  @Override
+  public boolean needsWholeWrite() {
+    return credits.needsWholeWrite() && debits.needsWholeWrite();
+  }
+
+  @Override
+  public void markSaved() {
+    credits.markSaved();
+    debits.markSaved();
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    for (TotalSketch side : List.of(credits, debits)) {
+      boolean sideWhole = whole || side.needsWholeWrite();
+      out.writeBoolean(sideWhole);
+      out.writeByte(side.format().version());
+      side.write(out, sideWhole);
+    }
+  }
+
+  @Override
+  public void read(DataInput in, int version) throws IOException {
+    credits = readSide(in, credits);
+    debits = readSide(in, debits);
+  }
+
+  private TotalSketch readSide(DataInput in, TotalSketch before) throws IOException {
+    TotalSketch side = in.readBoolean() ? sums.get() : before;
+    side.read(in, side.format().require(in.readUnsignedByte()));
+    return side;
+  }
+}

@@ -1,0 +1,125 @@
+package dev.holdfast.topology.internal.engine;
+
+import dev.holdfast.serdes.shared.input.SourcePosition;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/**
+ * Puts a table's truncates in order with its rows on one shard. A truncate is on one partition, so
+ * it may reach a shard before rows that it removed, or after rows that followed it.
+ *
+ * <p>A truncate locks the table, so every change before it has a lower offset in the database's
+ * log, and every change after it a higher one. Without offsets the times decide, and a tie is in
+ * doubt.
+ *
+ * <pre>
+ * highest offset, its time | latest time | latest time of a row with no offset | offset and time of the last truncate (longs) | whether it may have overtaken rows (boolean)
+ * </pre>
+ */
+final class SourceOrder {
+  /** Where the rows so far stand to a truncate, or one row to the last truncate. */
+  enum Place {
+    BEFORE,
+    AFTER,
+    /** Some came after it, and their offsets tell which. */
+    MIXED,
+    UNKNOWN
+  }
+
+  /** A row with no time could be as late as any. */
+  private static final long ANY_TIME = Long.MAX_VALUE;
+
+  private SourcePosition highest = SourcePosition.UNKNOWN;
+  private long latestTime;
+  private long latestUnplaced;
+  private SourcePosition truncate = SourcePosition.UNKNOWN;
+  private boolean mayHaveOvertaken;
+
+  /** Notes a change to a row, and returns its place. */
+  Place onRow(SourcePosition row) {
+    Place place = placeOf(row);
+    if (place != Place.BEFORE) {
+      long time = row.time() == 0 ? ANY_TIME : row.time();
+      highest = row.offset() >= highest.offset() ? row : highest;
+      latestTime = Math.max(latestTime, time);
+      latestUnplaced = row.offset() == 0 ? Math.max(latestUnplaced, time) : latestUnplaced;
+    }
+    return place;
+  }
+
+  private Place placeOf(SourcePosition row) {
+    boolean timed = row.time() > 0 && truncate.time() > 0;
+    if (row.offset() > 0 && truncate.offset() > 0) {
+      // A lower offset at a later time is from a new log, as after a move to another server.
+      return row.offset() >= truncate.offset() || (timed && row.time() > truncate.time())
+          ? Place.AFTER
+          : Place.BEFORE;
+    }
+    if (!mayHaveOvertaken) {
+      return Place.AFTER;
+    }
+    if (!timed || row.time() == truncate.time()) {
+      return Place.UNKNOWN;
+    }
+    return row.time() > truncate.time() ? Place.AFTER : Place.BEFORE;
+  }
+
+  /**
+   * Notes a truncate, and returns the place of the rows so far.
+   *
+   * @param inOrder whether it has kept its place among this shard's records
+   */
+  Place onTruncate(SourcePosition at, boolean inOrder) {
+    Place rows = placeOfRows(at, inOrder);
+    // Two truncates may arrive in either order.
+    if (at.time() > truncate.time()
+        || (at.time() == truncate.time() && at.offset() >= truncate.offset())
+        || at.time() == 0) {
+      truncate = at;
+      mayHaveOvertaken = !inOrder;
+    }
+    if (rows != Place.MIXED) {
+      highest = SourcePosition.UNKNOWN;
+      latestTime = 0;
+    }
+    latestUnplaced = 0;
+    return rows;
+  }
+
+  private Place placeOfRows(SourcePosition at, boolean inOrder) {
+    if (at.time() > latestTime) {
+      return Place.BEFORE;
+    }
+    boolean allPlaced = latestUnplaced == 0 || latestUnplaced < at.time();
+    boolean sameLog =
+        highest.offset() < at.offset() || highest.time() == 0 || highest.time() >= at.time();
+    if (at.offset() > 0 && allPlaced && sameLog) {
+      return highest.offset() < at.offset() ? Place.BEFORE : Place.MIXED;
+    }
+    return inOrder ? Place.BEFORE : Place.UNKNOWN;
+  }
+
+  void write(DataOutput out) throws IOException {
+    for (long number :
+        new long[] {
+          highest.offset(),
+          highest.time(),
+          latestTime,
+          latestUnplaced,
+          truncate.offset(),
+          truncate.time()
+        }) {
+      out.writeLong(number);
+    }
+    out.writeBoolean(mayHaveOvertaken);
+  }
+
+  void read(DataInput in) throws IOException {
+    highest = new SourcePosition(in.readLong(), in.readLong());
+    latestTime = in.readLong();
+    latestUnplaced = in.readLong();
+    truncate = new SourcePosition(in.readLong(), in.readLong());
+    mayHaveOvertaken = in.readBoolean();
+  }
+}

@@ -1,0 +1,19 @@
+package dev.holdfast.topology.internal.metric;
+
+import dev.holdfast.serdes.shared.Rejection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What one metric takes from the present event. One instance serves event after event. */
+final class Selection {
+  /**
+   * The groups that the event goes to, each as its label values. None if it is filtered out or
+   * refused. In a reset, "" stands for any value.
+   */
+  List<List<String>> groups = List.of();
+
+  double amount;
+
+  /** Why the metric cannot take the event, until that is reported. */
+  @Nullable Rejection refusal;
+}
