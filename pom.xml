@@ -39,6 +39,7 @@
     <it.forks>2</it.forks>
     <!-- The profiles of these names let the tagged tests run. -->
     <excluded.browser>browser</excluded.browser>
+    <excluded.debezium>debezium</excluded.debezium>
     <excluded.faults>faults</excluded.faults>
     <excluded.upgrade>upgrade</excluded.upgrade>
   </properties>
@@ -169,7 +170,7 @@
           <argLine>-Xmx2g</argLine>
           <forkCount>${it.forks}</forkCount>
           <skipTests>${skipTests}</skipTests>
-          <excludedGroups>${excluded.browser},${excluded.faults},${excluded.upgrade}</excludedGroups>
+          <excludedGroups>${excluded.browser},${excluded.debezium},${excluded.faults},${excluded.upgrade}</excludedGroups>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
             <test.broker>target/test-broker-${surefire.forkNumber}</test.broker>
@@ -201,6 +202,17 @@
         <excluded.browser>none</excluded.browser>
       </properties>
     </profile>
+    <!-- Needs PostgreSQL's server programs. -->
+    <profile>
+      <id>debezium</id>
+      <modules>
+        <module>connect</module>
+      </modules>
+      <properties>
+        <excluded.debezium>none</excluded.debezium>
+      </properties>
+    </profile>
+
     <!-- -Dlong turns it on too, and gives the long forms. -->
     <profile>
       <id>faults</id>

@@ -8,6 +8,7 @@ import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +34,7 @@ final class Driver implements AutoCloseable {
   final TestOutputTopic<String, String> changelog;
   private final Map<String, String> compacted = new HashMap<>();
   final Map<String, Estimate> latest = new TreeMap<>();
+  final List<String> notices = new ArrayList<>();
 
   Driver(Metric... metrics) {
     this(EventStream.of("updates", List.of(metrics)));
@@ -48,9 +50,18 @@ final class Driver implements AutoCloseable {
     properties.putAll(settings);
     properties.put(StreamsConfig.APPLICATION_ID_CONFIG, "test");
     properties.put(StreamsConfig.PROCESSING_GUARANTEE_CONFIG, StreamsConfig.EXACTLY_ONCE_V2);
+    Observer observer =
+        new Observer() {
+          @Override
+          public void notice(EventStream of, String kind, String message) {
+            notices.add(message);
+          }
+        };
     kafka =
         new TopologyTestDriver(
-            Holdfast.of("test", List.of(stream)).addTo(new Topology()), properties, START);
+            Holdfast.of("test", List.of(stream)).addTo(new Topology(), observer),
+            properties,
+            START);
     input =
         kafka.createInputTopic(
             stream.topic(), new StringSerializer(), new StringSerializer(), START, Duration.ZERO);
@@ -76,6 +87,11 @@ final class Driver implements AutoCloseable {
     for (String event : events) {
       input.pipeInput(event.replace('\'', '"'));
     }
+  }
+
+  /** A null value is a tombstone. */
+  void sendKeyed(String key, String value) {
+    input.pipeInput(key.replace('\'', '"'), value == null ? null : value.replace('\'', '"'));
   }
 
   /** Lets one release interval pass, and returns what was published in it. */

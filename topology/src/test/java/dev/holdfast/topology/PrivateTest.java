@@ -7,6 +7,7 @@ import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.SecondMomentPlan;
+import dev.holdfast.sketches.Statistic;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -68,5 +69,15 @@ class PrivateTest {
         .hasMessageContainingAll("users", "private", "to itself");
     assertThatThrownBy(() -> USERS.withGroupBy(List.of("c")))
         .hasMessageContaining("would show the data");
+  }
+
+  @Test
+  void noticesShowNothingOfIt() {
+    for (Metric metric : List.of(USERS, Driver.metric("open", Statistic.distinct()))) {
+      try (Driver driver = new Driver(metric)) {
+        driver.send("{'key':'NULL'}");
+        assertThat(driver.notices).hasSize(metric.isPrivate() ? 0 : 1);
+      }
+    }
   }
 }

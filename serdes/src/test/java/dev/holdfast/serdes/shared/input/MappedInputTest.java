@@ -9,6 +9,7 @@ import dev.holdfast.serdes.shared.Rejection;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -97,5 +98,70 @@ class MappedInputTest {
           .hasMessageContaining("like Protobuf");
       assertThatThrownBy(() -> parse(mapping, null, "Obj\1\4")).hasMessageContaining("like Avro");
     }
+  }
+
+  @Test
+  void aPathMayIndexAnArray() {
+    InputMapping first =
+        InputMapping.json()
+            .withKey("items[1].sku")
+            .withLabels(List.of("grid[0][1]", "items[2].sku"));
+    assertThat(parse(first, null, "{'items':[{},{'sku':'s'}],'grid':[[1,2]]}"))
+        .isEqualTo(Event.inc("s", 1).withLabels(Map.of("grid[0][1]", "2", "items[2].sku", "")));
+  }
+
+  @Test
+  void anOpThatTheMappingDoesNotMentionCountsIfItIsOurs() {
+    InputMapping byUser = InputMapping.json().withKey("u");
+    assertThat(parse(byUser, null, "{'u':1,'op':'delete'}")).isEqualTo(Event.reset("1"));
+    assertThat(parse(byUser, null, "{'u':1,'op':'login'}")).isEqualTo(Event.inc("1", 1));
+    assertThat(parse(byUser.withOp(Event.Op.INC), null, "{'u':1,'op':'delete'}"))
+        .isEqualTo(Event.inc("1", 1));
+    assertThat(parse(byUser.withLabels(List.of("op")), null, "{'u':1,'op':'delete'}").op())
+        .isEqualTo(Event.Op.INC);
+  }
+
+  @Test
+  void aSkippedOpNeedsNoOtherField() {
+    assertThat(parse(ORDERS.withSkippedOps(Set.of("viewed")), null, "{'action':'Viewed'}"))
+        .isNull();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+"""
+$   | $1,200.50   | 1200.5
+$   | $1,200      | 1200
+R$  | R$ 1.200,50 | 1200.5
+USD | 4 USD       | 4
+EUR | EUR 5,5     | 5.5
+$   | 7           | 7
+""")
+  void anAmountMayCarryTheStreamsCurrency(String currency, String amount, double expected) {
+    InputMapping priced = InputMapping.json().withKey("u").withDelta("v").withCurrency(currency);
+    assertThat(parse(priced, null, "{'u':1,'v':'" + amount + "'}").delta()).isEqualTo(expected);
+  }
+
+  @Test
+  void anyOtherCurrencyIsRejectedByName() {
+    InputMapping priced = InputMapping.json().withKey("u").withDelta("v");
+    assertThatThrownBy(() -> parse(priced, null, "{'u':1,'v':'$5'}"))
+        .hasMessageContaining("currency: \"$\"");
+    assertThatThrownBy(() -> parse(priced.withCurrency("$"), null, "{'u':1,'v':'5 CHF'}"))
+        .hasMessageContaining("is in CHF");
+    assertThatThrownBy(() -> parse(priced.withCurrency("EUR"), null, "{'u':1,'v':'1.200 EUR'}"))
+        .hasMessageContaining("decimals or thousands");
+  }
+
+  @Test
+  void readsThroughConnectsEnvelope() {
+    String record =
+        "{'schema':{'fields':[{'field':'v','name':'org.apache.kafka.connect.data.Decimal','parameters':{'scale':'2'}}]},'payload':{'id':1,'v':'MDk='}}";
+    assertThat(parse(InputMapping.json().withKey("id").withDelta("v"), null, record))
+        .isEqualTo(Event.inc("1", 123.45));
+    assertThat(parse(InputMapping.json().withKey("payload.id"), null, record))
+        .isEqualTo(Event.inc("1", 1));
   }
 }

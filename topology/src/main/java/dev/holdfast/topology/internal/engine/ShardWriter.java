@@ -98,6 +98,10 @@ final class ShardWriter {
   }
 
   private boolean wasTruncated(Update update, long now) {
+    if (update.op() == Event.Op.RESET) {
+      // A delete leaves nothing for a truncate to remove, and a tombstone has no position anyway.
+      return header.order.placeOf(update.source()) == SourceOrder.Place.BEFORE;
+    }
     SourceOrder.Place place = header.order.onRow(update.source());
     header.markDirty();
     if (place == SourceOrder.Place.UNKNOWN) {

@@ -36,7 +36,7 @@ final class SourceOrder {
   private SourcePosition truncate = SourcePosition.UNKNOWN;
   private boolean mayHaveOvertaken;
 
-  /** Notes a change to a row, and returns its place. */
+  /** Notes the new state of a row, and returns its place. */
   Place onRow(SourcePosition row) {
     Place place = placeOf(row);
     if (place != Place.BEFORE) {
@@ -48,7 +48,7 @@ final class SourceOrder {
     return place;
   }
 
-  private Place placeOf(SourcePosition row) {
+  Place placeOf(SourcePosition row) {
     boolean timed = row.time() > 0 && truncate.time() > 0;
     if (row.offset() > 0 && truncate.offset() > 0) {
       // A lower offset at a later time is from a new log, as after a move to another server.

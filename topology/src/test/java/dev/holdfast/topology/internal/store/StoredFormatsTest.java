@@ -61,7 +61,8 @@ class StoredFormatsTest {
         Arguments.of("v1", Statistic.distinct()),
         Arguments.of("v1", Statistic.sum()),
         Arguments.of("v1", Statistic.log1p()),
-        Arguments.of("v2", Statistic.sum()));
+        Arguments.of("v2", Statistic.sum()),
+        Arguments.of("v2-stamps", Statistic.sum()));
   }
 
   @ParameterizedTest
