@@ -99,7 +99,7 @@ class DashboardIT {
         new Served(
             directory,
             TestKafka.newName(),
-            "metrics: [{name: m, statistic: sum, group_by: c, window: 1d}, {name: r, statistic: reach, segment: c}]",
+            "metrics: [{name: m, statistic: sum, group_by: c, window: 1d, max_groups: }, {name: r, statistic: reach, segment: c}]",
             yaml ->
                 yaml.replace("{port: 0}", "{port: 0, read_token: reader, write_token: writer}"))) {
       browser.get(served.api.url());
@@ -124,6 +124,7 @@ class DashboardIT {
                   + "'}}\n{'op':'nope'}");
       expect("[data-metric=m] strong", "2");
       expect("#rejections", "bad_op");
+      expect("#notices", "max_groups is empty");
       expect("[data-metric=r] .segments", MARKUP);
       tabTo("select");
       press(Keys.ARROW_DOWN);

@@ -60,6 +60,9 @@ final class ServiceSuite {
       for (int groups : List.of(10, 1000, 50_000)) {
         figures.add(
             "Nanoseconds an event, with " + groups + " groups", nanosPerGroupedEvent(groups));
+        figures.add(
+            "Nanoseconds a row that moves or is deleted, with " + groups + " groups",
+            nanosPerMove(groups));
       }
     }
     Configuration configuration =
@@ -130,6 +133,28 @@ final class ServiceSuite {
             .toList();
     long start = System.nanoTime();
     events.forEach(bytes -> replay.apply(null, bytes));
+    return (double) (System.nanoTime() - start) / GROUP_EVENTS;
+  }
+
+  /** A table of 200,000 rows, which move between groups. One change in four is a delete. */
+  private static double nanosPerMove(int groups) {
+    EventStream stream =
+        Configuration.parse(
+            "streams: [{topic: t, input: {table: true, key: id}, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
+            Map.of())
+            .stream(null);
+    Replay replay = new Replay(stream, Randomness.secure(), Notices.ignored(), estimate -> {});
+    SplittableRandom random = new SplittableRandom(1);
+    List<byte[]> changes =
+        IntStream.range(0, GROUP_EVENTS)
+            .mapToObj(
+                i ->
+                    "{\"id\":%s,\"g\":%s,\"__deleted\":%s}"
+                        .formatted(random.nextInt(200_000), random.nextInt(groups), i % 4 == 0)
+                        .getBytes(UTF_8))
+            .toList();
+    long start = System.nanoTime();
+    changes.forEach(bytes -> replay.apply(null, bytes));
     return (double) (System.nanoTime() - start) / GROUP_EVENTS;
   }
 

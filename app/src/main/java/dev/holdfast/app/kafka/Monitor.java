@@ -1,7 +1,6 @@
 package dev.holdfast.app.kafka;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.shared.Rejection;
@@ -33,7 +32,6 @@ import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.processor.StateRestoreListener;
-import org.jspecify.annotations.Nullable;
 
 /**
  * This instance's Prometheus metrics. Kafka's and the JVM's own are left out on purpose: bytes
@@ -41,8 +39,8 @@ import org.jspecify.annotations.Nullable;
  * stream has no counts here at all.
  */
 public final class Monitor implements Observer, StateRestoreListener {
-  /** A notice, and its stream; null for one about the configuration. */
-  public record Raised(@Nullable String stream, Notice notice) {}
+  /** A notice, and its stream; empty for one about the configuration. */
+  public record Raised(String stream, Notice notice) {}
 
   private final PrintWriter log;
   private final List<Raised> notices = new CopyOnWriteArrayList<>();
@@ -54,7 +52,7 @@ public final class Monitor implements Observer, StateRestoreListener {
   /** Notices about the input go to the log. Those about the configuration have been printed. */
   public Monitor(List<Notice> ofConfiguration, PrintWriter log) {
     this.log = log;
-    ofConfiguration.forEach(notice -> keep(new Raised(null, notice)));
+    ofConfiguration.forEach(notice -> keep(new Raised("", notice)));
   }
 
   void watch(
@@ -141,7 +139,7 @@ public final class Monitor implements Observer, StateRestoreListener {
     notices.add(raised);
     Counter.builder("holdfast.notices")
         .description("Likely mistakes that reject nothing; /v1/overview has their text")
-        .tags("stream", requireNonNullElse(raised.stream(), ""), "kind", raised.notice().kind())
+        .tags("stream", raised.stream(), "kind", raised.notice().kind())
         .register(registry)
         .increment();
   }

@@ -19,7 +19,7 @@ export function newChart(element) {
     legend: { live: false },
     scales: {
       x: { range: (_, first, last) => [Math.min(first, last - LEAST_SECONDS), last] },
-      y: { range: (_, least, most) => [0, 1.1 * most || 1] },
+      y: { range: (_, least, most) => [Math.min(0, 1.1 * least), Math.max(0, 1.1 * most) || (least < 0 ? 0 : 1)] },
     },
     axes: [
       { ...axis, size: 28, space: 90, values: (_, times) => times.map(time => new Date(1000 * time).toLocaleTimeString('en-GB')) },

@@ -29,13 +29,25 @@ function showRejections(rejections) {
   fillTable(section.querySelector('table'), rejections.map(row => [row.stream, row.reason, format(row.count)]));
 }
 
+function showNotices(notices) {
+  const section = document.getElementById('notices');
+  const texts = notices.map(({ stream, message }) => (stream ? `${stream}: ${message}` : message));
+  const list = section.querySelector('ul');
+  section.hidden = texts.length === 0;
+  // Redrawing the same text would drop a selection, and these are meant to be copied.
+  if (list.textContent !== texts.join('')) {
+    list.replaceChildren(...texts.map(text => Object.assign(document.createElement('li'), { textContent: text })));
+  }
+}
+
 async function refresh() {
-  const { metrics, rejections, truth } = await request('v1/overview');
+  const { metrics, rejections, notices, truth } = await request('v1/overview');
   if (JSON.stringify(metrics) !== configured) {
     configured = JSON.stringify(metrics);
     cards = metrics.map(metric => ({ name: metric.name, ...('segment' in metric ? reachCard(metric) : metricCard(metric)) }));
     main.replaceChildren(...cards.map(({ card }) => card));
   }
+  showNotices(notices);
   showRejections(rejections);
   await Promise.all(cards.map(card => card.refresh(truth.filter(point => point.metric === card.name))));
 }

@@ -3,7 +3,7 @@
 const PLAIN = new Intl.NumberFormat('en', { maximumFractionDigits: 2 });
 
 export function format(value, exact = true) {
-  return Math.abs(value) >= 1e15 ? value.toPrecision(4) : PLAIN.format(exact || value < 100 ? value : Math.round(value));
+  return Math.abs(value) >= 1e15 ? value.toPrecision(4) : PLAIN.format(exact || Math.abs(value) < 100 ? value : Math.round(value));
 }
 
 export function newCard(template, metric) {

@@ -60,7 +60,11 @@ final class DebeziumEnvelope implements Decoder {
     }
     long atSource = number(row, sourceTime);
     long time = atSource > 0 ? atSource : number(row, connectorTime);
-    row.source = SourcePosition.of(name, offset(row), atSource);
+    long offset = offset(row);
+    // A snapshot's rows carry the offset at which the log goes on, so they come just before it.
+    row.source =
+        new SourcePosition(
+            name.equalsIgnoreCase("r") && offset > 1 ? offset - 1 : offset, atSource);
     row.changeTime = time > 0 ? Instant.ofEpochMilli(time) : null;
   }
 
@@ -83,13 +87,22 @@ final class DebeziumEnvelope implements Decoder {
    */
   private long offset(Row row) {
     String file = row.textOrEmpty(binlogFile);
-    long fileNumber = SourcePosition.number(file.substring(file.lastIndexOf('.') + 1));
+    long fileNumber = number(file.substring(file.lastIndexOf('.') + 1));
     return fileNumber > 0 && fileNumber < 1 << 23
         ? (fileNumber << 40) + number(row, binlogOffset) % (1L << 40)
         : number(row, lsn);
   }
 
   private static long number(Row row, Field field) {
-    return SourcePosition.number(row.textOrEmpty(field));
+    return number(row.textOrEmpty(field));
+  }
+
+  /** 0 for text that is not a positive number. */
+  private static long number(String text) {
+    try {
+      return Math.max(0, text.isEmpty() ? 0 : Long.parseLong(text));
+    } catch (NumberFormatException e) {
+      return 0;
+    }
   }
 }

@@ -1,21 +1,17 @@
 package dev.holdfast.serdes.shared.input;
 
-import java.util.List;
-
 /** Reads the marks that Debezium leaves on a change when a transform has flattened it to a row. */
 final class Flattened {
   private final Field deleted;
   private final Field op;
-  private final List<Field> offsets;
-  private final Field time;
+
   private final Field source;
   private final Field after;
 
   Flattened(Fields fields) {
     deleted = fields.marker("__deleted");
     op = fields.marker("__op");
-    offsets = List.of(fields.marker("__lsn"), fields.marker("__source_lsn"));
-    time = fields.marker("__source_ts_ms");
+
     source = fields.marker("source.connector");
     after = fields.marker("after");
   }
@@ -32,10 +28,5 @@ final class Flattened {
     } else if (name.equalsIgnoreCase("d") || row.textOrEmpty(deleted).equalsIgnoreCase("true")) {
       row.kind = Row.Kind.DELETE;
     }
-    long offset = 0;
-    for (Field field : offsets) {
-      offset = Math.max(offset, SourcePosition.number(row.textOrEmpty(field)));
-    }
-    row.source = SourcePosition.of(name, offset, SourcePosition.number(row.textOrEmpty(time)));
   }
 }
