@@ -99,7 +99,7 @@ class SqlTest {
 
     Trial(Shape shape, int seed, String input) {
       this.shape = shape;
-      random = new SplittableRandom(seed * 10L + shape.ordinal());
+      random = new SplittableRandom(seed * 10L + shape.name().hashCode());
       enveloped = random.nextBoolean();
       metrics = IntStream.range(0, 8).mapToObj(this::metric).toList();
       yaml =

@@ -76,7 +76,7 @@ class TruncateTest {
       for (int lsn = 1; lsn <= 100; lsn++) {
         int id = random.nextInt(20);
         // A transaction's changes share one time.
-        long time = 1 + lsn / 40;
+        long time = 1L + lsn / 40;
         if (random.nextInt(25) == 0) {
           live.clear();
           partitions.get(random.nextInt(4)).add(truncate(lsn, time));
