@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -119,6 +120,24 @@ class TablesOverKafkaIT {
       assertThat(served.api.get("/metrics").body())
           .contains(
               "holdfast_notices_total{kind=\"missing_field\",stream=\"" + served.name + "\"} 1");
+    }
+  }
+
+  @Test
+  void sendGivesWhatReplayDoes() throws Exception {
+    try (Served served =
+        new Served(
+            directory,
+            "input: {table: true, key: id, record_key: int, delta: v}, metrics: [{name: open, statistic: distinct, delta: 1, where: {status: open}}, {name: owed, statistic: sum}]")) {
+      Path file =
+          Files.writeString(
+              directory.resolve("rows.csv"),
+              "id,status,v\n1,open,$5\n2,open,$7\n1,closed,€5\n3,closed,$1\n");
+      Run sent = Run.of("send", file, "--config", served.configuration);
+      Run replayed = Run.of("replay", file, "--config", served.configuration);
+      assertThat(replayed.values()).isEqualTo(Map.of("open", 1.0, "owed", 8.0));
+      assertThat(sent.err()).contains("not counted in owed").startsWith(replayed.err());
+      served.api.awaitValues(replayed.values());
     }
   }
 }

@@ -67,6 +67,10 @@ public final class EventStream {
       throw new IllegalArgumentException(
           "each record of a table is its row's new state, so its ops can be set and reset, but not inc or dec");
     }
+    if (input.isTable() && input.each().isPresent() && input.keys().isEmpty()) {
+      throw new IllegalArgumentException(
+          "the rows in one record share its key, so a table with each needs a key of its own");
+    }
     this.topic = topic;
     this.metrics = List.copyOf(metrics);
     this.partitions = partitions;

@@ -2,9 +2,11 @@ package dev.holdfast.topology;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.holdfast.serdes.Filter;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.sketches.Statistic;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -125,6 +127,40 @@ class TablesTest {
           .singleElement()
           .asString()
           .contains("format: debezium");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+"""
+d | {'n':null} |
+u | {'n':7}    | {'n':null,'v':1}
+u | {'n':7}    | {'n':7,'v':1,'pad':'LARGE'}
+""")
+  void aChangeThatIsRejectedWholeLeavesItsRowInDoubt(String op, String before, String after) {
+    try (Driver driver = driver(InputMapping.debezium("n").withDelta("v"), SUM)) {
+      driver.sendKeyed("1", change("c", null, "{'n':7,'v':10}"));
+      driver.sendKeyed("1", change(op, before, after).replace("LARGE", "x".repeat(1_000_000)));
+      driver.release();
+      assertThat(driver.rejections("reason")).hasSize(1);
+      assertThat(driver.latest.get("sum").reason()).contains("change to a row was rejected");
+    }
+  }
+
+  @Test
+  void aDateThatCameAsDaysIsNotComparedAsSeconds() {
+    try (Driver driver =
+        driver(
+            ROWS,
+            SUM.withFilter(
+                Filter.all().atLeast("born", Instant.EPOCH).oneOf("plan", List.of(1, "free"))))) {
+      driver.sendKeyed("1", "{'v':1,'born':9000,'plan':1}");
+      driver.sendKeyed("2", "{'v':2,'born':'1994-08-23','plan':'free'}");
+      assertThat(driver.values()).containsEntry("sum", 2.0);
+      assertThat(driver.rejections("detail")).singleElement().asString().contains("days");
     }
   }
 }

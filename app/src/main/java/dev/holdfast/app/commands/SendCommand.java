@@ -34,7 +34,7 @@ public final class SendCommand extends ConfiguredCommand {
         EventSender sender =
             new EventSender(
                 producer, actual, new Notices(notice -> progress.println(notice.line())));
-        file.read(in, sender.intake(), progress, record -> sender.send(record.toBytes()), () -> {});
+        file.read(in, sender.intake(), progress, record -> record.sendTo(sender::send), () -> {});
         err()
             .println(
                 "Sent %s events to %s at %s; rejected %s"

@@ -16,7 +16,9 @@ import dev.holdfast.serdes.shared.input.Times;
 import dev.holdfast.topology.shared.Replay;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -59,8 +61,18 @@ final class CsvDecoder {
       }
 
       @Override
-      public byte[] toBytes() {
-        return toJson(cells);
+      public void sendTo(Consumer<byte[]> sender) {
+        List<Rejection> unreadable = new ArrayList<>();
+        byte[] json = toJson(cells, unreadable);
+        try {
+          sender.accept(json);
+        } catch (Rejection rejection) {
+          // The cell's own rejection names the cause better than that of its stand-in.
+          Rejection cause = unreadable.isEmpty() ? rejection : unreadable.get(0);
+          throw unreadable.isEmpty() || rejection.metrics().isEmpty()
+              ? cause
+              : cause.by(rejection.metrics());
+        }
       }
     };
   }
@@ -71,7 +83,10 @@ final class CsvDecoder {
     try {
       String text = text(cells, column.index());
       if (text.isEmpty()) {
-        return fields.mapping().isTable() ? Row.Marker.NULL : Row.Marker.ABSENT;
+        // An event's own amount or time may be left out, but not be null.
+        return field.named() && (field.role() != Field.Role.KEY || fields.mapping().isTable())
+            ? Row.Marker.NULL
+            : Row.Marker.ABSENT;
       }
       return switch (field.role()) {
         case KEY -> key(text);
@@ -85,8 +100,11 @@ final class CsvDecoder {
     }
   }
 
-  /** The row in the shape that the stream reads from its topic. */
-  private byte[] toJson(List<String> cells) {
+  /**
+   * The row in the shape that the stream reads from its topic. A cell that a metric cannot read
+   * becomes an object, which that metric alone refuses.
+   */
+  private byte[] toJson(List<String> cells, List<Rejection> unreadable) {
     ObjectNode json = Json.object();
     boolean isNative = fields.mapping().isNative();
     for (int index = 0; isNative && index < header.size(); index++) {
@@ -98,17 +116,22 @@ final class CsvDecoder {
     for (CsvHeader.Column column : columns) {
       Field field = column.field();
       Object value = value(cells, column);
-      if (value instanceof Rejection unreadable) {
-        if (fields.isUsed(field) || field.role() == Field.Role.KEY) {
-          throw unreadable;
-        }
-        value = text(cells, column.index());
+      if (value == Row.Marker.ABSENT) {
+        continue;
       }
-      if (value != Row.Marker.ABSENT) {
-        (isNative && field.named() && field.role() != Field.Role.MARKER
-                ? json.withObjectProperty("labels")
-                : json)
-            .put(field.name(), value == Row.Marker.NULL ? null : value.toString());
+      ObjectNode parent =
+          isNative && field.named() && field.role() != Field.Role.MARKER
+              ? json.withObjectProperty("labels")
+              : json;
+      if (!(value instanceof Rejection rejection)) {
+        parent.put(field.name(), value == Row.Marker.NULL ? null : value.toString());
+      } else if (field.role() == Field.Role.KEY) {
+        throw rejection;
+      } else if (fields.isUsed(field)) {
+        unreadable.add(rejection);
+        parent.putObject(field.name()).put("unreadable", cells.get(column.index()));
+      } else {
+        parent.put(field.name(), text(cells, column.index()));
       }
     }
     return Json.bytes(json);

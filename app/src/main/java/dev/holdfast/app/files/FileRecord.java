@@ -2,6 +2,7 @@ package dev.holdfast.app.files;
 
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.topology.shared.Replay;
+import java.util.function.Consumer;
 
 /**
  * One event of a file. Both methods throw a {@link Rejection} if it is not valid, and are good only
@@ -15,15 +16,20 @@ public interface FileRecord {
 
   void applyTo(Replay replay);
 
-  /** The value to produce to the stream's topic. */
-  byte[] toBytes();
+  /** Passes on the value to produce to the stream's topic. */
+  void sendTo(Consumer<byte[]> sender);
 
   /** JSON, which is already what the topic carries. */
   @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
-  record Value(byte[] toBytes) implements FileRecord {
+  record Value(byte[] json) implements FileRecord {
     @Override
     public void applyTo(Replay replay) {
-      replay.apply(null, toBytes);
+      replay.apply(null, json);
+    }
+
+    @Override
+    public void sendTo(Consumer<byte[]> sender) {
+      sender.accept(json);
     }
   }
 
@@ -35,7 +41,7 @@ public interface FileRecord {
     }
 
     @Override
-    public byte[] toBytes() {
+    public void sendTo(Consumer<byte[]> sender) {
       throw rejection;
     }
   }

@@ -31,9 +31,6 @@ public final class JsonValues {
   private final FileRecord.Receiver receiver;
   private final RecordBytes record = new RecordBytes();
 
-  /** Whether the last record was on one line, so that the next is probably too. */
-  private boolean isLines;
-
   private JsonValues(InputStream in, Fields fields, FileRecord.Receiver receiver) {
     this.in = new ByteSource(in);
     this.fields = fields;
@@ -71,18 +68,24 @@ public final class JsonValues {
   }
 
   private void readObject(long line) throws IOException {
-    Scan scan = new Scan(false);
+    Scan scan = new Scan();
     if (!scan.run(fields.mapping().each().isPresent() ? Limits.RECORD_BYTES : Integer.MAX_VALUE)) {
       if (readLargeBatch(line)) {
         return;
       }
       scan.run(Integer.MAX_VALUE);
     }
-    isLines = in.line() == line || scan.cutShort;
     if (!scan.cutShort) {
       addAnyJunk();
     }
-    emit(line, record.take());
+    byte[] bytes = record.take();
+    if (scan.cutShort && scan.lines == 2 && scan.lastLineStart > 0) {
+      // The first line was cut where a value could follow, and the second is a record of its own.
+      emit(line, Arrays.copyOf(bytes, scan.lastLineStart));
+      emit(scan.lastLine, Arrays.copyOfRange(bytes, scan.lastLineStart, bytes.length));
+    } else {
+      emit(line, bytes);
+    }
   }
 
   /** Text after an object on its line shows that the object is not what it seems. */
@@ -118,7 +121,7 @@ public final class JsonValues {
       }
       record.add(before, 0, before.length);
       if (next == '{' || next == '[' || next == '"') {
-        new Scan(true).run(Integer.MAX_VALUE);
+        new Scan().run(Integer.MAX_VALUE);
       } else {
         addWord();
       }
@@ -154,7 +157,7 @@ public final class JsonValues {
     record.take();
     in.unread(start, open);
     readElements(Arrays.copyOf(start, open), ("]" + "}".repeat(depth)).getBytes(UTF_8));
-    Scan rest = new Scan(true);
+    Scan rest = new Scan();
     rest.depth = depth;
     rest.run(Integer.MAX_VALUE);
     String text = new String(record.take(), UTF_8).toLowerCase(Locale.ROOT);
@@ -195,15 +198,16 @@ public final class JsonValues {
 
   /** Gathers one object, array or string. */
   private final class Scan {
-    private final boolean inArray;
-    private final long firstLine = in.line();
+
     int depth;
     boolean cutShort;
-    private boolean inString;
+    int lines = 1;
+    long lastLine;
 
-    Scan(boolean inArray) {
-      this.inArray = inArray;
-    }
+    /** Where in the record the last line starts, if it starts with a brace; otherwise 0. */
+    int lastLineStart;
+
+    private boolean inString;
 
     /** Returns true at the value's end, and false once the record is past the given size. */
     boolean run(int pauseAt) throws IOException {
@@ -239,12 +243,18 @@ public final class JsonValues {
       if (inString) {
         return false;
       }
-      boolean onFirstLine = in.line() == firstLine;
-      boolean awaitsValue = "[,:".indexOf(record.last()) >= 0;
+      // Past the limit, the record's last byte is no longer kept.
+      boolean awaitsValue =
+          "[,:".indexOf(record.last()) >= 0 || (record.size() > Limits.RECORD_BYTES && lines > 1);
       record.add(' ');
-      return in.skipBlankSpace() != '{'
-          || (awaitsValue && (inArray || !onFirstLine || (depth > 1 && !isLines)))
-          || (record.size() > Limits.RECORD_BYTES && !onFirstLine);
+      int next = in.skipBlankSpace();
+      if (next == ByteSource.END || (next == '{' && !awaitsValue)) {
+        return false;
+      }
+      lines++;
+      lastLine = in.line();
+      lastLineStart = next == '{' ? record.size() : 0;
+      return true;
     }
   }
 }

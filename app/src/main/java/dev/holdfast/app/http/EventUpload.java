@@ -71,7 +71,7 @@ final class EventUpload {
           sender.intake().fields(),
           (line, record) -> {
             try {
-              sender.send(record.toBytes());
+              record.sendTo(sender::send);
             } catch (Rejection rejection) {
               // One that was sent for the other metrics is counted when it is read from the topic.
               if (rejection.metrics().isEmpty()) {

@@ -4,6 +4,7 @@ import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Packer;
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.RecordKey;
 import dev.holdfast.serdes.shared.input.Update;
 import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.topology.EventStream;
@@ -21,7 +22,13 @@ public final class EventSender {
 
   /** The stream must carry its topic's real partition count. */
   public EventSender(Producer<byte[], byte[]> producer, EventStream stream, Notices notices) {
-    this.packer = new Packer(producer, stream.topic(), stream.partitions(), stream.isPacked());
+    this.packer =
+        new Packer(
+            producer,
+            stream.topic(),
+            stream.partitions(),
+            stream.isPacked(),
+            key -> RecordKey.encode(key, stream.input().recordKey()));
     this.intake = Intake.ofTopic(stream, notices);
   }
 

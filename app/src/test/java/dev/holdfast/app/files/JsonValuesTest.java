@@ -29,8 +29,10 @@ class JsonValuesTest {
         fields,
         (line, record) -> {
           try {
-            records.add(
-                line + new String(record.toBytes(), UTF_8).replace('"', '\'').replace(" ", ""));
+            record.sendTo(
+                json ->
+                    records.add(
+                        line + new String(json, UTF_8).replace('"', '\'').replace(" ", "")));
           } catch (Rejection rejection) {
             records.add(rejection.detail());
           }
@@ -46,7 +48,9 @@ class JsonValuesTest {
             "{\n 'u': '}\\''\n}\n{\n'a':\n{}\n}{'u':3},\n",
             List.of("1{'u':'}\\''}", "4{'a':{}}", "7{'u':3}")),
         Arguments.of("[{'u':1},\n{'u':[\n{}]}, 7\n]\n[]", List.of("1{'u':1}", "2{'u':[{}]}", "37")),
-        Arguments.of("{'a':[\n{},\n{}\n]}", List.of("1{'a':[{},{}]}")),
+        Arguments.of("{}\n{'a':[\n{},\n{}\n]}", List.of("1{}", "2{'a':[{},{}]}")),
+        Arguments.of(
+            "{'a':{'x':\n{'u':2}\n{'u':3}", List.of("1{'a':{'x':", "2{'u':2}", "3{'u':3}")),
         // A line that was cut short must not take the next one with it.
         Arguments.of(
             "{'u':\n{'u':'a\n{'u':[\n{'u':1\n{'u':5}",

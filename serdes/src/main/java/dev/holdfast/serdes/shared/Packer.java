@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.Producer;
@@ -28,17 +29,29 @@ public final class Packer {
     final ByteArrayOutputStream lines = new ByteArrayOutputStream();
 
     /** The key of a lone event, which then makes an ordinary record. */
-    @Nullable String key;
+    byte @Nullable [] key;
   }
 
   private final Producer<byte[], byte[]> producer;
   private final String topic;
   private final List<Pack> packs;
   private final int packBytes;
+  private final Function<String, byte[]> recordKeys;
   private Acknowledgements sent;
   private boolean lingering;
 
   public Packer(Producer<byte[], byte[]> producer, String topic, int partitions, boolean pack) {
+    this(producer, topic, partitions, pack, key -> key.getBytes(UTF_8));
+  }
+
+  /** The function writes an event's key as its record's key. */
+  public Packer(
+      Producer<byte[], byte[]> producer,
+      String topic,
+      int partitions,
+      boolean pack,
+      Function<String, byte[]> recordKeys) {
+    this.recordKeys = recordKeys;
     this.producer = producer;
     this.topic = topic;
     this.packs = Stream.generate(Pack::new).limit(partitions).toList();
@@ -56,7 +69,7 @@ public final class Packer {
     if (alone || pack.lines.size() + line.length >= packBytes) {
       close(partition);
     }
-    pack.key = pack.lines.size() == 0 ? key : null;
+    pack.key = pack.lines.size() == 0 ? recordKeys.apply(key) : null;
     if (pack.key == null) {
       pack.lines.write('\n');
     }
@@ -77,7 +90,7 @@ public final class Packer {
     broadcast(
         IntStream.of(Routing.home(key, packs.size()), Routing.home(formerKey, packs.size()))
             .distinct(),
-        key.getBytes(UTF_8),
+        recordKeys.apply(key),
         line);
   }
 
@@ -121,12 +134,7 @@ public final class Packer {
   private void close(int partition) {
     Pack pack = packs.get(partition);
     if (pack.lines.size() > 0) {
-      sent.send(
-          new ProducerRecord<>(
-              topic,
-              partition,
-              pack.key == null ? null : pack.key.getBytes(UTF_8),
-              pack.lines.toByteArray()));
+      sent.send(new ProducerRecord<>(topic, partition, pack.key, pack.lines.toByteArray()));
       pack.lines.reset();
     }
   }

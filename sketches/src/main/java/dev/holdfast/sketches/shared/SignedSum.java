@@ -91,13 +91,15 @@ public final class SignedSum implements TotalSketch {
 
   @Override
   public boolean isKnownToHold(KeyHasher key) {
-    return credits.isKnownToHold(key) || debits.isKnownToHold(key);
+    return isExact() && (credits.isKnownToHold(key) || debits.isKnownToHold(key));
   }
 
   @Override
   public void forEachKnownId(LongConsumer action) {
-    credits.forEachKnownId(action);
-    debits.forEachKnownId(action);
+    if (isExact()) {
+      credits.forEachKnownId(action);
+      debits.forEachKnownId(action);
+    }
   }
 
   @Override

@@ -59,7 +59,9 @@ public final class Replay implements Combiner.Publisher {
     try {
       apply(intake.read(key, value));
     } catch (Rejection rejection) {
-      doubt(rejection.doubt());
+      if (rejection.doubt() != null) {
+        shard.doubt(rejection.doubt(), System.currentTimeMillis());
+      }
       throw rejection;
     }
   }
@@ -75,7 +77,7 @@ public final class Replay implements Combiner.Publisher {
     }
     Update update = change.update();
     long now = windowed ? System.currentTimeMillis() : 0;
-    doubt(update.doubt());
+
     shard.admit(change, now, now);
     if (update.formerKey() != null) {
       shard.resetFormerKey(change, update.formerKey(), now);
@@ -92,12 +94,6 @@ public final class Replay implements Combiner.Publisher {
     Rejection partial = change.rejection();
     if (partial != null) {
       throw partial;
-    }
-  }
-
-  private void doubt(@Nullable String reason) {
-    if (reason != null) {
-      shard.doubt(reason, System.currentTimeMillis());
     }
   }
 

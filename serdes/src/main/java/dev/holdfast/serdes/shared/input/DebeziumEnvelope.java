@@ -19,6 +19,8 @@ import java.util.function.Function;
 final class DebeziumEnvelope implements Decoder {
   private final List<Field> wanted = new ArrayList<>();
   private final Field op;
+  private final List<Field> formerKeys;
+  private final Field before;
   private final Field after;
   private final Field sourceTime;
   private final Field connectorTime;
@@ -30,8 +32,10 @@ final class DebeziumEnvelope implements Decoder {
   /** The columns must be complete. */
   DebeziumEnvelope(Fields fields, Function<List<Field>, Decoder> decoders) {
     fields.columns().forEach(column -> wanted.add(column.under("after")));
-    fields.formerKeys.forEach(key -> wanted.add(key.under("before")));
+    formerKeys = fields.formerKeys;
+    formerKeys.forEach(key -> wanted.add(key.under("before")));
     op = want(fields.slot(Role.OP, "op"));
+    before = want(fields.slot(Role.MARKER, "before"));
     after = want(fields.slot(Role.MARKER, "after"));
     sourceTime = want(fields.slot(Role.MARKER, "source", "ts_ms"));
     connectorTime = want(fields.slot(Role.MARKER, "ts_ms"));
@@ -57,6 +61,9 @@ final class DebeziumEnvelope implements Decoder {
     if ((row.kind == Row.Kind.CREATE || row.kind == Row.Kind.UPDATE)
         && row.get(after) != Row.Marker.OBJECT) {
       throw after.reject("the Debezium event has no row in \"after\"");
+    }
+    if (!row.has(before)) {
+      formerKeys.forEach(key -> row.put(key, Row.Marker.ABSENT));
     }
     long atSource = number(row, sourceTime);
     long time = atSource > 0 ? atSource : number(row, connectorTime);

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class EventReader {
   private final Fields.Own own;
   private final boolean isNative;
+  private final boolean isTable;
   private final boolean takesPlainEvents;
   private final Decoder nativeShape;
   private final Decoder configured;
@@ -28,6 +29,7 @@ public final class EventReader {
     InputMapping mapping = fields.mapping();
     own = fields.own;
     isNative = mapping.isNative();
+    isTable = mapping.isTable();
     takesPlainEvents =
         isNative
             && mapping.skippedOps().isEmpty()
@@ -53,7 +55,8 @@ public final class EventReader {
   public @Nullable Update read(byte @Nullable [] recordKey, byte @Nullable [] value) {
     if ((recordKey == null ? 0L : recordKey.length) + (value == null ? 0 : value.length)
         > Limits.RECORD_BYTES) {
-      throw Limits.exceeded("the record", Limits.RECORD_BYTES, "bytes");
+      Rejection tooLarge = Limits.exceeded("the record", Limits.RECORD_BYTES, "bytes");
+      throw isTable ? tooLarge.withDoubt(Keys.UNREAD_CHANGE) : tooLarge;
     }
     row.clear();
     Event plain = takesPlainEvents && value != null ? PlainEvent.parse(value) : null;

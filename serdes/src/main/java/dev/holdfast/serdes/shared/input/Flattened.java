@@ -7,18 +7,22 @@ final class Flattened {
 
   private final Field source;
   private final Field after;
+  private final Field envelopeOp;
 
   Flattened(Fields fields) {
     deleted = fields.marker("__deleted");
     op = fields.marker("__op");
 
-    source = fields.marker("source.connector");
+    source = fields.marker("source");
     after = fields.marker("after");
+    envelopeOp = fields.marker("op");
   }
 
   /** Makes the row a delete or a truncate if it is marked as one. */
   void read(Row row) {
-    if (row.has(source) && row.get(after) != Row.Marker.ABSENT) {
+    if (row.get(source) == Row.Marker.OBJECT
+        && row.get(after) != Row.Marker.ABSENT
+        && row.has(envelopeOp)) {
       throw source.reject(
           "this is a Debezium event in its envelope, and not a row; use format: debezium");
     }

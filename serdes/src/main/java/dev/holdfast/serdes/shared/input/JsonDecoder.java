@@ -29,8 +29,8 @@ final class JsonDecoder implements Decoder {
       row.kind = Row.Kind.TOMBSTONE;
       return;
     }
-    if (!json.isObject()) {
-      throw JsonRecords.notAnObject(json.isNull());
+    if (!json.isObject() || payload.isNull()) {
+      throw JsonRecords.notAnObject(payload.isNull());
     }
     // The places to look in, from the innermost out.
     List<JsonNodes> scopes = new ArrayList<>(3);

@@ -16,6 +16,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the key of an event or a row, in the record's value or in its key. */
 public final class Keys {
+  /** The reason of an estimate whose table has had a change rejected whole. */
+  static final String UNREAD_CHANGE =
+      "A change to a row was rejected, so the row may still be counted as it was before.";
+
   /** What PostgreSQL and Debezium put into a column that the log does not have. */
   private static final Pattern PLACEHOLDER = Pattern.compile("[0.-]*|false|AA==|1970-01-01.*");
 
@@ -47,47 +51,73 @@ public final class Keys {
       update.key = checked("key", decoded.whole());
       return true;
     }
-    if (decoded != null
-        && decoded.hasFields()
-        && !(holdsAll(decoded) && decoded.names().size() <= fields.size())) {
+    if (decoded != null && decoded.hasFields() && !isTheKey(decoded)) {
       update.mismatch = new KeyMismatch(mapping.keys(), decoded.names());
     }
-    if (update.op == Event.Op.RESET) {
-      return findOfDelete(update, decoded);
-    }
-    findOfRow(update, decoded);
-    return true;
-  }
-
-  private void findOfEvent(Update update, byte @Nullable [] recordKey) {
-    String key = combine(fields, update.row()::get);
-    if (key == null && recordKey != null) {
-      update.keyIsInValue = false;
-      RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
-      key = decoded == null ? null : inRecordKey(decoded);
-      String literal = decoded == null ? null : literalName(recordKey, decoded);
-      // An event counts under the literal name, but one that has the key's field counts under the
-      // other.
-      if (update.op != Event.Op.RESET || key == null || key.isEmpty()) {
-        key = literal != null ? literal : key;
-      } else if (literal != null && !literal.equals(key)) {
-        update.formerKey = literal;
+    try {
+      if (update.op == Event.Op.RESET) {
+        return findOfDelete(update, decoded);
       }
+      findOfRow(update, decoded);
+      return true;
+    } catch (Rejection rejection) {
+      // The row is probably still counted under the key that it had.
+      boolean leavesRow =
+          update.mismatch != null
+              || update.row().kind == Row.Kind.UPDATE
+              || update.row().kind == Row.Kind.DELETE;
+      throw leavesRow
+          ? rejection.withDoubt(update.mismatch != null ? KeyMismatch.DOUBT : UNREAD_CHANGE)
+          : rejection;
     }
-    update.key = required(key);
   }
 
   /**
-   * The name that an event with no key field is stored under, where that is its record key's bytes.
+   * An event with no key field is stored under its record key's literal name, so a reset means both
+   * names.
    */
-  private @Nullable String literalName(byte[] bytes, RecordKey decoded) {
-    boolean selectsFields =
-        !mapping.isNative()
-            && (RecordKey.isJsonObject(bytes)
-                || (isNamed && holdsAll(decoded) && decoded.names().size() > 1));
-    return mapping.recordKey() != InputMapping.RecordKey.AUTO || fields.size() > 1 || selectsFields
-        ? null
-        : RecordKey.literal(bytes);
+  private void findOfEvent(Update update, byte @Nullable [] recordKey) {
+    String key = combine(fields, update.row()::get);
+    if (key != null || recordKey == null) {
+      update.key = required(key);
+      return;
+    }
+    update.keyIsInValue = false;
+    String literal = literalName(recordKey);
+    if (literal == null) {
+      update.key = required(decodedName(recordKey));
+    } else if (update.op != Event.Op.RESET) {
+      update.key = required(literal);
+    } else {
+      try {
+        update.key = required(decodedName(recordKey));
+      } catch (Rejection noOtherName) {
+        update.key = required(literal);
+      }
+      update.formerKey = literal.equals(update.key) ? null : literal;
+    }
+  }
+
+  /**
+   * The record key's bytes as text. Null where the mapping says how to decode them, or takes fields
+   * from them.
+   */
+  private @Nullable String literalName(byte[] bytes) {
+    if (mapping.recordKey() != InputMapping.RecordKey.AUTO || fields.size() > 1) {
+      return null;
+    }
+    if (mapping.isNative()) {
+      return RecordKey.literal(bytes);
+    }
+    RecordKey decoded = RecordKey.decode(bytes, mapping.recordKey());
+    boolean isPartOfStruct =
+        decoded != null && isNamed && holdsAll(decoded) && decoded.names().size() > 1;
+    return RecordKey.isJsonObject(bytes) || isPartOfStruct ? null : RecordKey.literal(bytes);
+  }
+
+  private @Nullable String decodedName(byte[] bytes) {
+    RecordKey decoded = RecordKey.decode(bytes, mapping.recordKey());
+    return decoded == null ? null : inRecordKey(decoded);
   }
 
   private void findOfRow(Update update, @Nullable RecordKey decoded) {
@@ -100,6 +130,12 @@ public final class Keys {
       update.formerKey = former;
     }
     if (update.mismatch == null) {
+      // Debezium's delete names its row, so its tombstones matter only if the record key has no
+      // fields.
+      update.hasOtherRecordKey =
+          decoded != null
+              && !(mapping.isDebezium() && decoded.hasFields())
+              && !update.key.equals(inRecordKey(decoded));
       return;
     }
     if (!mapping.isDebezium()) {
@@ -113,12 +149,15 @@ public final class Keys {
   }
 
   private boolean findOfDelete(Update update, @Nullable RecordKey decoded) {
-    String key =
-        decoded != null && holdsAll(decoded)
-            ? null
-            : before(update, mapping.isDebezium() ? formerFields : fields);
+    List<Field> slots = mapping.isDebezium() ? formerFields : fields;
+    String key = before(update, slots);
     update.keyIsInValue = key != null;
-    if (key == null && decoded != null && (update.mismatch == null || holdsAll(decoded))) {
+    // A record key with no fields may be anything, so it stands in for an absent column but not for
+    // a null one.
+    boolean hasNull = slots.stream().anyMatch(slot -> update.row().get(slot) == Row.Marker.NULL);
+    if (key == null
+        && decoded != null
+        && (decoded.hasFields() ? update.mismatch == null || holdsAll(decoded) : !hasNull)) {
       key = inRecordKey(decoded);
     }
     if (key == null && update.isTombstone() && mapping.isDebezium()) {
@@ -127,10 +166,9 @@ public final class Keys {
     if (key == null && update.mismatch != null) {
       throw fields
           .get(0)
-          .reject("the delete does not tell which row it means: " + update.mismatch.describe())
-          .withDoubt(KeyMismatch.DOUBT);
+          .reject("the delete does not tell which row it means: " + update.mismatch.describe());
     }
-    update.key = required(key);
+    update.key = required(key != null ? key : combine(slots, update.row()::get));
     return true;
   }
 
@@ -153,6 +191,12 @@ public final class Keys {
   public @Nullable String inRecordKey(RecordKey decoded) {
     String named = decoded.hasFields() ? combine(fields, decoded::get) : null;
     return named != null || (decoded.hasFields() && isNamed) ? named : decoded.whole();
+  }
+
+  /** Whether the record key's fields are those of the configured key. */
+  private boolean isTheKey(RecordKey decoded) {
+    long held = fields.stream().filter(field -> decoded.get(field) != Row.Marker.ABSENT).count();
+    return held >= decoded.names().size() && (held == fields.size() || mapping.isFirstKey());
   }
 
   private boolean holdsAll(RecordKey decoded) {
@@ -187,9 +231,7 @@ public final class Keys {
 
   private String text(Field field, Object value) {
     if (mapping.isTable() && Values.isUnavailable(value)) {
-      throw field
-          .reject("Debezium left out the key's column " + Text.quote(field.name()))
-          .withDoubt(KeyMismatch.DOUBT);
+      throw field.reject("Debezium left out the key's column " + Text.quote(field.name()));
     }
     return Row.textOf(field, value);
   }

@@ -56,6 +56,30 @@ public record RecordKey(JsonNode content, boolean isBinary) {
     };
   }
 
+  /**
+   * The record key for an event that Holdfast produces itself.
+   *
+   * @throws Rejection if the key cannot be written in the named encoding
+   */
+  public static byte[] encode(String key, InputMapping.RecordKey encoding) {
+    try {
+      return switch (encoding) {
+        case INT -> ByteBuffer.allocate(Integer.BYTES).putInt(Integer.parseInt(key)).array();
+        case LONG -> ByteBuffer.allocate(Long.BYTES).putLong(Long.parseLong(key)).array();
+        case UUID -> UUID.fromString(key).toString().getBytes(UTF_8);
+        case AUTO, STRING, NONE -> key.getBytes(UTF_8);
+      };
+    } catch (IllegalArgumentException e) {
+      throw new Rejection(
+          Rejection.Reason.BAD_KEY,
+          "the key "
+              + Text.quote(key)
+              + " is not what record_key: "
+              + Text.lower(encoding)
+              + " holds");
+    }
+  }
+
   /** The bytes as text or, if they are not UTF-8, in hexadecimal. */
   public static String literal(byte[] bytes) {
     return Utf8.isValid(bytes) ? new String(bytes, UTF_8) : "0x" + HexFormat.of().formatHex(bytes);

@@ -9,14 +9,11 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.regex.Pattern;
 
 /** Tests rows against a {@link Filter}. */
 public final class RowFilter {
   private static final Set<String> TRUE = Set.of("true", "t", "1");
   private static final Set<String> FALSE = Set.of("false", "f", "0");
-  private static final Pattern BASE64 =
-      Pattern.compile("(?:[A-Za-z0-9+/]{4}){0,5}[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}");
 
   private record Test(Filter.Condition condition, Field field) {}
 
@@ -103,13 +100,13 @@ public final class RowFilter {
     // A column's base64 may well be that number, so it is rejected and not taken as different.
     boolean comparable =
         Amounts.isNumber(row.plain(field, text))
-            || (row.isTable() && BASE64.matcher(text).matches());
+            || (field.role() == Field.Role.NUMBER && row.looksLikeBase64(text));
     return comparable && compare(field, row, text, operand) == 0;
   }
 
   private static int compare(Field field, Values row, Object value, Object bound) {
     if (bound instanceof Instant time) {
-      return Values.timeOf(field, value).compareTo(time);
+      return row.timeOf(field, value).compareTo(time);
     }
     String number = row.number(field, value);
     try {

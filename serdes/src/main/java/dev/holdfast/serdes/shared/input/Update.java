@@ -23,6 +23,7 @@ public final class Update {
   @Nullable String doubt;
   @Nullable KeyMismatch mismatch;
   boolean keyIsInValue;
+  boolean hasOtherRecordKey;
 
   private final Row row;
   private final Values values;
@@ -42,6 +43,7 @@ public final class Update {
     doubt = null;
     mismatch = null;
     keyIsInValue = true;
+    hasOtherRecordKey = false;
     return this;
   }
 
@@ -72,8 +74,9 @@ public final class Update {
     return doubt;
   }
 
-  public void markInDoubt(String why) {
-    doubt = why;
+  /** For the row of a table: whether a tombstone with this record's key would miss it. */
+  public boolean hasOtherRecordKey() {
+    return hasOtherRecordKey;
   }
 
   /** Set for the row of a table whose configured key is not its primary key. */

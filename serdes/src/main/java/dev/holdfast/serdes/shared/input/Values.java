@@ -8,6 +8,7 @@ import dev.holdfast.serdes.shared.Utf8;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,12 @@ public final class Values {
    */
   private static final Set<String> UNAVAILABLE =
       Set.of("__debezium_unavailable_value", "X19kZWJleml1bV91bmF2YWlsYWJsZV92YWx1ZQ==");
+
+  private static final Pattern BASE64 =
+      Pattern.compile("(?:[A-Za-z0-9+/]{4}){0,20}[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}");
+
+  /** As days these reach past the year 9999, and as seconds they are all early in 1970. */
+  private static final Pattern DAYS = Pattern.compile("[1-9]\\d{0,6}");
 
   private static final List<String> NO_LABEL = List.of("");
 
@@ -62,7 +69,7 @@ public final class Values {
       return text;
     }
     throw field.reject(
-        isTable
+        looksLikeBase64(text)
             ? "the column %s holds %s, which is not a number. If it is a base64 decimal, no schema gives its scale: set decimal.handling.mode to string or double on the connector, or value.converter.schemas.enable to true"
                 .formatted(Text.quote(field.name()), Text.quote(text))
             : (field.named() ? "the field " + Text.quote(field.name()) : "delta")
@@ -113,8 +120,18 @@ public final class Values {
         : timeOf(field, get(field));
   }
 
-  static Instant timeOf(Field field, Object value) {
-    return value instanceof Instant time ? time : Times.parse(Row.textOf(field, value), null);
+  Instant timeOf(Field field, Object value) {
+    if (value instanceof Instant time) {
+      return time;
+    }
+    String text = Row.textOf(field, value);
+    if (isTable && DAYS.matcher(text).matches()) {
+      throw field.reject(
+          "the time "
+              + Text.quote(text)
+              + " could be seconds, or days as Debezium writes a date; set value.converter.schemas.enable to true");
+    }
+    return Times.parse(text, null);
   }
 
   /** The value, unless it is a column that Debezium should have sent and did not. */
@@ -142,7 +159,7 @@ public final class Values {
         : value instanceof String && UNAVAILABLE.contains(value);
   }
 
-  boolean isTable() {
-    return isTable;
+  boolean looksLikeBase64(String text) {
+    return isTable && BASE64.matcher(text).matches();
   }
 }

@@ -12,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Tombstones that delete nothing, because the records' keys are not the events' keys. */
 final class TombstoneKeys implements Check {
-  private static final String DOUBT =
-      "The tombstones' keys do not match the rows' keys, so deleted rows may still be counted.";
 
   /** Decoding every record's key would slow a stream that has no tombstones. */
   private static final int COMPARED = 1000;
@@ -68,17 +66,16 @@ final class TombstoneKeys implements Check {
   }
 
   private void judge(Update tombstone, byte @Nullable [] recordKey) {
-    RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
-    // The bytes of a large int can happen to spell text.
-    boolean misread = matchedInBinary > 0 && decoded != null && !decoded.isBinary();
-    if ((keyed > 0 && matched == 0) || misread) {
-      raise();
-      if (mapping.isTable()) {
-        tombstone.markInDoubt(DOUBT);
-      }
-    } else if (events > 0
-        && keyed == 0
-        && !alphabetOf(tombstone.key()).stream().allMatch(alphabet::get)) {
+    // The bytes of a large number can happen to spell text.
+    boolean misread =
+        matchedInBinary > 0
+            && recordKey != null
+            && tombstone.key().equals(RecordKey.literal(recordKey));
+    boolean unlike =
+        keyed > 0
+            ? matched == 0
+            : events > 0 && !alphabetOf(tombstone.key()).stream().allMatch(alphabet::get);
+    if (misread || unlike) {
       raise();
     }
   }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.serdes.InputMapping;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -102,6 +103,7 @@ class KeysTest {
                     "{'device':'d'}")
                 .map(value -> read(either, null, value).key()))
         .containsExactly("u", "d", "d", "d");
+    assertThat(read(either.withTable(true), "{'device':'d'}", null).key()).isEqualTo("d");
   }
 
   @Test
@@ -114,6 +116,23 @@ class KeysTest {
             InputMapping.json().withFirstKeyOf(List.of("key", "other")))) {
       assertThatThrownBy(() -> read(mapping, "tenant", "{'key':null}"))
           .hasMessageContaining("is null");
+    }
+  }
+
+  @Test
+  void aDeleteUsesTheSpellingThatItsRowHad() {
+    assertThat(
+            read(InputMapping.debezium("id"), "Struct{id=7}", "{'op':'d','before':{'id':'Bw=='}}")
+                .key())
+        .isEqualTo("Bw==");
+    assertThat(read(InputMapping.debezium("id"), "7", "{'op':'d','before':null}").key())
+        .isEqualTo("7");
+  }
+
+  @Test
+  void theNativeShapeTakesAnyRecordKey() {
+    for (String value : Arrays.asList("{}", null)) {
+      assertThat(read(InputMapping.json(), "{'a':null}", value).key()).isEqualTo("{\"a\":null}");
     }
   }
 }

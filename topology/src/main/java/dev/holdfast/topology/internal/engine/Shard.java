@@ -45,8 +45,8 @@ public final class Shard implements JournaledState {
   }
 
   /**
-   * Checks the time of an event that was read from this shard's partition, and advances stream
-   * time. This happens here even if another shard applies the event.
+   * Checks the time and the record key of an event that was read from this shard's partition, and
+   * advances stream time. This happens here even if another shard applies the event.
    *
    * @param timestamp the record's, or 0 if it has none
    * @throws Rejection if a windowed metric cannot take it, and that rejects it for all

@@ -25,7 +25,7 @@ import java.util.Set;
  * <pre>
  * fingerprint secret (2 longs) | count (int) | metric (UTF), state id (UTF), since (long),
  *   clock length (int), {@link WindowClock}, since version 2: {@link Doubt}... |
- *   since version 4: {@link SourceOrder}
+ *   since version 4: {@link SourceOrder}, saw another record key (boolean)
  * </pre>
  *
  * <p>Before version 3, the state id is in prose.
@@ -38,6 +38,9 @@ final class ShardHeader extends AbstractEntry {
   private final Map<String, MetricHeader> metrics;
   final SourceOrder order = new SourceOrder();
   KeyHasher hasher;
+
+  /** Whether this partition of a table has had a row that its record key does not name. */
+  boolean sawOtherRecordKey;
 
   /** Whether the stored header has an older version, or other metrics than the configuration. */
   boolean outdated;
@@ -65,6 +68,7 @@ final class ShardHeader extends AbstractEntry {
       Doubt.write(out, metric.doubt);
     }
     order.write(out);
+    out.writeBoolean(sawOtherRecordKey);
   }
 
   @Override
@@ -97,6 +101,7 @@ final class ShardHeader extends AbstractEntry {
     }
     if (version >= 4) {
       order.read(in);
+      sawOtherRecordKey = in.readBoolean();
     }
     outdated = version < FORMAT.version() || !names.equals(metrics.keySet());
   }

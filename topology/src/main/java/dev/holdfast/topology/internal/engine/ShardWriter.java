@@ -23,6 +23,9 @@ final class ShardWriter {
   private static final String UNORDERED =
       "A truncate could not be put in order with the rows of other partitions, so rows may be missing or left behind.";
 
+  private static final String MISSED_ROWS =
+      "The tombstones' keys do not match the rows' keys, so deleted rows may still be counted.";
+
   /** A doubt covers the windows up to a day after it, so one that goes on is renewed this often. */
   private static final long DOUBT_RENEWAL_MILLIS = Duration.ofHours(1).toMillis();
 
@@ -37,6 +40,9 @@ final class ShardWriter {
   }
 
   void admit(Change change, long timestamp, long now) {
+    if (isTable) {
+      checkKey(change.update(), now);
+    }
     if (!change.hasUsableTime()) {
       return;
     }
@@ -53,6 +59,17 @@ final class ShardWriter {
     }
     parts.clocks.forEach(clock -> clock.advance(time, now));
     header.markDirty();
+  }
+
+  private void checkKey(Update update, long now) {
+    if (update.hasOtherRecordKey() && !header.sawOtherRecordKey) {
+      header.sawOtherRecordKey = true;
+      header.markDirty();
+    }
+    String reason = update.isTombstone() && header.sawOtherRecordKey ? MISSED_ROWS : update.doubt();
+    if (reason != null) {
+      doubtAll(reason, now);
+    }
   }
 
   void apply(Change change, long timestamp, long now) {

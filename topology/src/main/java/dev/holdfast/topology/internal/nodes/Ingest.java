@@ -82,9 +82,7 @@ final class Ingest {
         return;
       }
       Update update = change.update();
-      if (update.doubt() != null) {
-        shard.doubt(update.doubt(), context.currentSystemTimeMs());
-      }
+
       // Its producer has then sent a copy to each shard that it concerns.
       boolean copied =
           (update.scope() != Event.Scope.KEY || update.formerKey() != null)

@@ -1,11 +1,14 @@
 package dev.holdfast.topology.internal.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
@@ -19,6 +22,7 @@ import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.messages.Doubt;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.Report;
+import dev.holdfast.topology.shared.Intake;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -172,5 +176,25 @@ class DoubtTest implements Combiner.Publisher {
             ReachReply.fromBytes(
                 Fixture.read("v2-reach-reply", () -> List.of(reply.toBytes())).get(0)))
         .isEqualTo(reply);
+  }
+
+  @Test
+  void aTableRemembersThatItsRecordKeysAreNotItsKeys() {
+    EventStream table =
+        stream(sum("s")).withInput(InputMapping.json().withTable(true).withKey("id"));
+    Intake intake = Intake.ofTopic(table, Notices.ignored());
+    byte[] recordKey = "order:1".getBytes(UTF_8);
+    List<byte[]> records =
+        Changelog.recording(
+            journal -> {
+              Shard before = shard(table);
+              before.admit(intake.read(recordKey, "{\"id\":1}".getBytes(UTF_8)), NOW, NOW);
+              journal.drain(before);
+            });
+    Shard restored = Changelog.restore(records, shard(table));
+    restored.admit(intake.read(recordKey, null), NOW, NOW);
+    List<Report> reports = new ArrayList<>();
+    restored.release(reports::add);
+    assertThat(reports.get(0).doubt().reason()).contains("tombstones");
   }
 }
