@@ -52,7 +52,12 @@ class AccessIT {
     String name = TestKafka.newName();
     String events = "/v1/streams/" + name + "/events";
     Path configuration =
-        Files.writeString(directory.resolve("c.yaml"), TestKafka.configuration(name, "", METRICS));
+        Files.writeString(
+            directory.resolve("c.yaml"),
+            TestKafka.configuration(
+                name,
+                "",
+                "metrics: [{name: keys, statistic: distinct}, {name: labelled, statistic: distinct, group_by: l}]"));
     try (Instance instance =
         new Instance(directory, "-Xmx96m", List.of("serve", "--config", configuration))) {
       Api api = instance.ready();
@@ -79,8 +84,7 @@ class AccessIT {
           .startsWith("HTTP/1.1 413")
           .contains("16777216 bytes");
 
-      String labels =
-          IntStream.range(0, 300).mapToObj(i -> "'l" + i + "':'v'").collect(joining(","));
+      String labels = IntStream.range(0, 300).mapToObj(i -> "'v" + i + "'").collect(joining(","));
       JsonNode receipt =
           Api.json(
               api.with("Origin", api.url())
@@ -89,11 +93,11 @@ class AccessIT {
                       String.join(
                           "\n",
                           "{'key':'" + "k".repeat(1025) + "'}",
-                          "{'key':'a','labels':{" + labels + "}}",
+                          "{'key':'a','labels':{'l':[" + labels + "]}}",
                           "{'key':'a','labels':{'l':'" + "v".repeat(1025) + "'}}",
                           "{'x':" + "[".repeat(100_000),
                           "{'key':'" + "k".repeat(15_000_000),
-                          "{'key':'" + "k".repeat(1024) + "'}")));
+                          "{'key':'" + "k".repeat(1024) + "','labels':{'l':'v'}}")));
       assertThat(receipt.findValuesAsText("reason")).hasSize(5).containsOnly("too_large");
       api.awaitValues(Map.of("keys", 1.0));
 

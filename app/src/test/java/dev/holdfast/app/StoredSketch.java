@@ -58,6 +58,7 @@ record StoredSketch(double scale, long ticks, List<Double> nodes, Set<Long> samp
       nodes.add(in.readDouble());
     }
     Envelope.readRelease(in);
+    assertThat(in.readBoolean()).as("stamped").isFalse();
     in.readInt();
     Set<Long> sample = new HashSet<>();
     for (int count = in.readInt(); count > 0; count--) {
