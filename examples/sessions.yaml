@@ -2,7 +2,9 @@ streams:
   - topic: sessions
     input:
       key: session.id
-      op: {field: type, map: {started: set, ended: reset}}
+      time: at
+      op: {field: type, map: {started: set, seen: set, ended: reset}}
     metrics:
-      - {name: active, statistic: distinct}
-      - {name: by_country, statistic: distinct, group_by: [country]}
+      # A session that never says goodbye ends after half an hour of silence.
+      - {name: active, statistic: distinct, expire_after: 30m}
+      - {name: by_country, statistic: distinct, group_by: [country], expire_after: 30m}

@@ -25,7 +25,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Who may use the HTTP server, what it refuses, and logging in to Kafka. */
 class AccessIT {
-  private static final String METRICS = "metrics: [{name: keys, statistic: distinct}]";
+  private static final String METRICS =
+      "metrics: [{name: keys, statistic: distinct}, {name: labelled, statistic: distinct, group_by: l}]";
   private static final String PASSWORD = "correct-horse";
 
   @TempDir Path directory;
@@ -52,12 +53,7 @@ class AccessIT {
     String name = TestKafka.newName();
     String events = "/v1/streams/" + name + "/events";
     Path configuration =
-        Files.writeString(
-            directory.resolve("c.yaml"),
-            TestKafka.configuration(
-                name,
-                "",
-                "metrics: [{name: keys, statistic: distinct}, {name: labelled, statistic: distinct, group_by: l}]"));
+        Files.writeString(directory.resolve("c.yaml"), TestKafka.configuration(name, "", METRICS));
     try (Instance instance =
         new Instance(directory, "-Xmx96m", List.of("serve", "--config", configuration))) {
       Api api = instance.ready();

@@ -6,7 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -92,6 +96,11 @@ key: u, each: rows                      | statistic: distinct                   
 """
 `table: true, op: {always: inc}` | statistic: sum                        | not inc or dec
 table: true                      | statistic: f2                         | turnstile
+``                               | statistic: sum, window: 1d, timezone: Lisbon | timezone: must be a zone
+``                               | statistic: sum, timezone: UTC | window: is missing
+``                               | statistic: sum, window: 7h, timezone: UTC | divide a day evenly
+``                               | statistic: sum, window: 1d, expire_after: 1h | either windows or expire_after
+``                               | statistic: f2, expire_after: 1h | turnstile
 key: []                          | statistic: sum                        | at least one field
 format: debezium, each: rows     | statistic: sum                        | no array of events
 ``                               | statistic: distinct, signed: true     | does not apply
@@ -116,6 +125,42 @@ format: debezium, each: rows     | statistic: sum                        | no ar
             "statistic: distinct, window: 1d",
             "u,t~a,2026-05-05~b,2026-05-05~c,2026-01-01");
     assertThat(run.values().values()).containsExactly(1.0, 2.0);
+  }
+
+  @Test
+  void dailyActivesByCountryAreOneCommand() throws IOException {
+    List<String> rows =
+        new ArrayList<>(
+            List.of(
+                "a,2026-01-06T04:00:00Z,PT",
+                "b,2026-01-05T12:00:00Z,PT",
+                "b,2026-01-06T06:00:00Z,ES",
+                "c,1901-07-01T12:00:00Z,ES"));
+    for (int seed = 0; seed < 5; seed++) {
+      Collections.shuffle(rows, new Random(seed));
+      Path file =
+          Files.writeString(
+              directory.resolve("visits.csv"), "user,seen,country\n" + String.join("\n", rows));
+      Run run =
+          Run.of(
+              "replay",
+              file,
+              "--key",
+              "user",
+              "--time",
+              "seen",
+              "--group-by",
+              "country",
+              "--window",
+              "1d",
+              "--timezone",
+              "America/New_York");
+      assertThat(run.values())
+          .hasSize(6)
+          .containsEntry("distinct?country=PT@2026-01-05T05:00:00Z/2026-01-06T05:00:00Z", 2.0)
+          .containsEntry("distinct?country=ES@1901-07-01T05:00:00Z/1901-07-02T05:00:00Z", 1.0);
+    }
+    assertThat(Run.of("replay", "-", "--window", "1day").err()).contains("--window: ");
   }
 
   @Test

@@ -1,14 +1,19 @@
 package dev.holdfast.sketches;
 
-import dev.holdfast.sketches.internal.resettable.NoiseLayer;
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.ExpiringSketch;
+import dev.holdfast.sketches.shared.Expiry;
 import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.TotalSketch;
 import java.io.DataInput;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Tracks a {@link Statistic} over keys that are incremented and reset, in fixed memory, for a
@@ -19,25 +24,39 @@ import java.util.function.Predicate;
  * the highest value so far. {@code docs/guarantee.md} lists the departures from the paper.
  *
  * <p>A key is its UTF-8 bytes, so the {@code String} and {@code byte[]} methods can be mixed.
+ *
+ * <p>If the plan {@linkplain SketchPlan#withExpireAfter expires keys}, each increment and set needs
+ * its time. The sketch's clock is the latest time that it has been given. An update that has
+ * already expired is passed over, and otherwise a key's last update sets its time.
  */
 public final class ResettableSketch {
   /**
    * The layout of {@link #toBytes}. Version 1 has the id in prose, and no version of the sketch.
    *
    * <pre>
-   * state id (UTF) | fingerprint secret (2 longs) | the sketch's version (byte) | the sketch
+   * state id (UTF) | fingerprint secret (2 longs) | the sketch's version (byte) | the sketch |
+   * if keys expire: the clock (long)
    * </pre>
    */
   private static final Format FORMAT = new Format("sketch", 2);
 
+  private static final Instant EARLIEST = Instant.parse("0001-01-01T00:00:00Z");
+  private static final Instant LATEST = Instant.parse("9999-12-31T00:00:00Z");
+
   private final SketchPlan plan;
   private final KeyHasher hasher;
   private final TotalSketch sketch;
+  private final @Nullable Expiry expiry;
 
   private ResettableSketch(SketchPlan plan, KeyHasher hasher, Randomness random) {
     this.plan = plan;
     this.hasher = hasher;
-    this.sketch = plan.factory(random).get().batched();
+    this.expiry = plan.expireAfter().map(Expiry::new).orElse(null);
+    this.sketch =
+        expiry == null
+            ? plan.factory(random).get().batched()
+            : new ExpiringSketch(
+                plan.factory(random), expiry, plan.statistic().kind() == Statistic.Kind.DISTINCT);
   }
 
   /** An empty sketch with secret randomness. */
@@ -70,7 +89,11 @@ public final class ResettableSketch {
           "the sketch was saved as [" + stored + "], not [" + expected + "]");
     }
     ResettableSketch restored = new ResettableSketch(plan, KeyHasher.read(in), Randomness.secure());
-    restored.sketch.read(in, version < 2 ? 1 : NoiseLayer.FORMAT.require(in.readUnsignedByte()));
+    restored.sketch.read(
+        in, version < 2 ? 1 : restored.sketch.format().require(in.readUnsignedByte()));
+    if (restored.expiry != null) {
+      restored.expiry.advanceTo(in.readLong());
+    }
     return restored;
   }
 
@@ -83,6 +106,9 @@ public final class ResettableSketch {
           hasher.write(out);
           out.writeByte(sketch.format().version());
           sketch.write(out, true);
+          if (expiry != null) {
+            out.writeLong(expiry.clock());
+          }
         });
   }
 
@@ -96,6 +122,16 @@ public final class ResettableSketch {
     sketch.increment(hasher.of(key), checked(delta));
   }
 
+  /** The same at the given time, for a plan that expires keys. */
+  public void increment(String key, double delta, Instant time) {
+    sketch.increment(hasher.of(key), checked(delta, time));
+  }
+
+  /** The same at the given time, for a plan that expires keys. */
+  public void increment(byte[] key, double delta, Instant time) {
+    sketch.increment(hasher.of(key), checked(delta, time));
+  }
+
   /** Replaces the key's value with a finite, non-negative one. */
   public void set(String key, double value) {
     sketch.set(hasher.of(key), checked(value));
@@ -104,6 +140,32 @@ public final class ResettableSketch {
   /** Replaces the key's value with a finite, non-negative one. */
   public void set(byte[] key, double value) {
     sketch.set(hasher.of(key), checked(value));
+  }
+
+  /** The same at the given time, for a plan that expires keys. */
+  public void set(String key, double value, Instant time) {
+    sketch.set(hasher.of(key), checked(value, time));
+  }
+
+  /** The same at the given time, for a plan that expires keys. */
+  public void set(byte[] key, double value, Instant time) {
+    sketch.set(hasher.of(key), checked(value, time));
+  }
+
+  /**
+   * Moves the clock on with no update, so that idle keys expire. An earlier time changes nothing.
+   *
+   * @throws IllegalStateException unless the plan expires keys
+   */
+  public void advanceTo(Instant time) {
+    if (expiry == null) {
+      throw new IllegalStateException(
+          "a time means nothing unless keys expire: plan withExpireAfter");
+    }
+    if (time.isBefore(EARLIEST) || time.isAfter(LATEST)) {
+      throw new IllegalArgumentException("a time must be in the years 1 to 9999, but is " + time);
+    }
+    expiry.advanceTo(time.toEpochMilli());
   }
 
   /** Sets the key's value to zero; harmless for an unknown key. */
@@ -134,13 +196,32 @@ public final class ResettableSketch {
   }
 
   /**
-   * The current answer. It repeats unchanged until the next update, so noise cannot be averaged.
+   * The current answer. It repeats unchanged until the next update or sweep, so noise cannot be
+   * averaged.
    */
   public Release release() {
+    if (sketch instanceof ExpiringSketch expiring) {
+      expiring.sweepIfDue();
+    }
     return sketch.release();
   }
 
+  private double checked(double delta, Instant time) {
+    requireValid(delta);
+    advanceTo(time);
+    requireNonNull(expiry).onEvent(time.toEpochMilli(), 0);
+    return delta;
+  }
+
   private double checked(double delta) {
+    if (expiry != null) {
+      throw new IllegalStateException("this sketch's keys expire, so each update needs its time");
+    }
+    requireValid(delta);
+    return delta;
+  }
+
+  private void requireValid(double delta) {
     if (!(delta >= 0 && Double.isFinite(delta))) {
       throw new IllegalArgumentException(
           "an amount must be finite and not negative, but is " + delta);
@@ -148,6 +229,5 @@ public final class ResettableSketch {
     if (!sketch.accepts(delta)) {
       throw new IllegalArgumentException("adding " + delta + " could overflow the total");
     }
-    return delta;
   }
 }

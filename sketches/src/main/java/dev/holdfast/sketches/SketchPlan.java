@@ -1,5 +1,7 @@
 package dev.holdfast.sketches;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.holdfast.sketches.internal.TreeCounter;
 import dev.holdfast.sketches.internal.resettable.GaussianNoise;
 import dev.holdfast.sketches.internal.resettable.LaplaceNoise;
@@ -10,14 +12,17 @@ import dev.holdfast.sketches.internal.resettable.ProbingTable;
 import dev.holdfast.sketches.shared.AbstractPlan;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.StampedSketch;
 import dev.holdfast.sketches.shared.StateId;
-import dev.holdfast.sketches.shared.TotalSketch;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The immutable settings of a {@link ResettableSketch}, and what they cost. */
-public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan {
+public final class SketchPlan extends AbstractPlan<StampedSketch> implements Plan {
   /** How much noise and memory stand behind the error. */
   public enum Calibration {
     /** Argued to first order and measured. The default. */
@@ -28,14 +33,22 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
     PAPER
   }
 
+  private static final Duration MAX_PERIOD = Duration.ofDays(36_500);
+
   private final Statistic statistic;
   private final Calibration calibration;
   private final double error;
   private final int shards;
   private final boolean keepsKeys;
+  private final @Nullable Duration expireAfter;
 
   private SketchPlan(
-      Statistic statistic, double error, int shards, boolean keepsKeys, Calibration calibration) {
+      Statistic statistic,
+      double error,
+      int shards,
+      boolean keepsKeys,
+      Calibration calibration,
+      @Nullable Duration expireAfter) {
     if (!(error > 0 && error < 1)) {
       throw new IllegalArgumentException(
           "error must be above 0 and below 1 (0.05 is 5%), but is " + error);
@@ -48,6 +61,7 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
     this.shards = shards;
     this.keepsKeys = keepsKeys;
     this.calibration = calibration;
+    this.expireAfter = expireAfter;
   }
 
   /**
@@ -56,21 +70,34 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
    * @param error the worst error, as a share of the highest value that the statistic has had
    */
   public static SketchPlan of(Statistic statistic, double error) {
-    return new SketchPlan(statistic, error, 1, false, Calibration.PRACTICAL);
+    return new SketchPlan(statistic, error, 1, false, Calibration.PRACTICAL, null);
   }
 
   @Override
   public SketchPlan withShards(int shards) {
-    return new SketchPlan(statistic, error, shards, keepsKeys, calibration);
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration, expireAfter);
   }
 
   /** Stores sampled keys as text, which {@link ResettableSketch#resetIf} needs. */
   public SketchPlan withKeptKeys(boolean keepsKeys) {
-    return new SketchPlan(statistic, error, shards, keepsKeys, calibration);
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration, expireAfter);
   }
 
   public SketchPlan withCalibration(Calibration calibration) {
-    return new SketchPlan(statistic, error, shards, keepsKeys, calibration);
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration, expireAfter);
+  }
+
+  /** Resets each key once it has had no event for this long, to within 1% of the period. */
+  public SketchPlan withExpireAfter(Duration period) {
+    if (period.compareTo(MAX_PERIOD) > 0 || period.compareTo(Duration.ofMillis(1)) < 0) {
+      throw new IllegalArgumentException(
+          "keys must expire after at least 1ms and at most 100 years");
+    }
+    return new SketchPlan(statistic, error, shards, keepsKeys, calibration, period);
+  }
+
+  public Optional<Duration> expireAfter() {
+    return Optional.ofNullable(expireAfter);
   }
 
   public Calibration calibration() {
@@ -100,7 +127,9 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
 
   @Override
   public long worstCaseBytes() {
-    return parts().worstCaseBytes();
+    // An expiring distinct count keeps a second sketch while it renews itself.
+    boolean renews = expireAfter != null && statistic.kind() == Statistic.Kind.DISTINCT;
+    return parts().worstCaseBytes(expireAfter != null) * (renews ? 2 : 1);
   }
 
   /** The usual standard deviation of the total of all shards once they sample, as a share of it. */
@@ -124,6 +153,13 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
         "typical error",
         Figures.percent(typicalDeviation()) + " (one standard deviation, past capacity)");
     lines.put("worst-case error", Figures.percent(error) + " of the highest value so far");
+    if (expireAfter != null) {
+      lines.put(
+          "expiry",
+          "a key resets after "
+              + Figures.span(expireAfter.toMillis() / 1000.0)
+              + " with no event; argued to keep the claims below");
+    }
     lines.putAll(noise().claims());
     return lines;
   }
@@ -142,7 +178,7 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
   }
 
   @Override
-  protected Supplier<TotalSketch> factory(Randomness random) {
+  protected Supplier<StampedSketch> factory(Randomness random) {
     Parts parts = parts();
     return () -> new NoiseLayer(parts, random);
   }
@@ -154,7 +190,9 @@ public final class SketchPlan extends AbstractPlan<TotalSketch> implements Plan 
         .with("error", error)
         .with("shards", shards)
         .withIf(keepsKeys, "keep_keys", true)
-        .withIf(calibration != Calibration.PRACTICAL, "calibration", calibration);
+        .withIf(calibration != Calibration.PRACTICAL, "calibration", calibration)
+        .withIf(
+            expireAfter != null, "expire_after", requireNonNullElse(expireAfter, Duration.ZERO));
   }
 
   @Override

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -129,5 +131,20 @@ class ResettableSketchTest {
     }
     // The smallest object is 16 bytes, so one per event would be a hundred times this.
     assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(events / 6);
+  }
+
+  @Test
+  void keysExpireOnlyIfEveryUpdateHasItsTime() {
+    SketchPlan plain = SketchPlan.of(Statistic.sum(), 0.2);
+    ResettableSketch sketch =
+        ResettableSketch.create(plain.withExpireAfter(Duration.ofSeconds(10)));
+    sketch.set("a", 5, Instant.ofEpochSecond(0));
+    sketch.increment("b", 2, Instant.ofEpochSecond(9));
+    assertThat(sketch.release()).isEqualTo(Release.exactly(7));
+    sketch.advanceTo(Instant.ofEpochSecond(10));
+    assertThat(sketch.release()).isEqualTo(Release.exactly(2));
+    assertThatThrownBy(() -> sketch.increment("a", 1)).hasMessageContaining("needs its time");
+    assertThatThrownBy(() -> ResettableSketch.create(plain).increment("a", 1, Instant.EPOCH))
+        .hasMessageContaining("withExpireAfter");
   }
 }

@@ -14,6 +14,11 @@ import java.util.stream.Stream;
 public interface Target extends Updates {
   Release release();
 
+  /** Lets the key expire by the next release. In a sketch whose keys never expire, it is reset. */
+  default void lapse(long key) {
+    reset(key);
+  }
+
   /** The product's sketch, on as many shards as the plan names. */
   static Target robust(SketchPlan plan, long seed) {
     Randomness random = Randomness.seeded(seed);
@@ -21,7 +26,7 @@ public interface Target extends Updates {
   }
 
   /** Spreads keys over the shards, and adds their releases. */
-  static Target of(Randomness random, List<TotalSketch> shards) {
+  static Target of(Randomness random, List<? extends TotalSketch> shards) {
     KeyHasher hasher = new KeyHasher(random);
     ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES);
     return new Target() {

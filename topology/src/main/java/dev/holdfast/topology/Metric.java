@@ -4,12 +4,14 @@ import dev.holdfast.serdes.Filter;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.ReachPlan;
+import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.shared.AbstractPlan;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.topology.internal.metric.Measure;
 import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.UpdateModel;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -88,6 +90,21 @@ public final class Metric {
    */
   public Metric withGroupBy(List<String> labels) {
     return new Metric(name, plan(), measure, labels, windowing, maxGroups);
+  }
+
+  /**
+   * Resets each key once it has had no event for this long. It is short for the same on a {@link
+   * SketchPlan}.
+   */
+  public Metric withExpireAfter(Duration period) {
+    if (!(plan() instanceof SketchPlan total)) {
+      throw new IllegalArgumentException(
+          "keys can expire only in distinct, sum and the concave totals"
+              + (isTurnstile()
+                  ? "; a turnstile statistic does not know a key's value, and so cannot reset it"
+                  : ""));
+    }
+    return new Metric(name, total.withExpireAfter(period), measure, groupBy, windowing, maxGroups);
   }
 
   public Metric withWindowing(Windowing windowing) {
@@ -176,6 +193,10 @@ public final class Metric {
 
   public Optional<Windowing> windowing() {
     return Optional.ofNullable(windowing);
+  }
+
+  public Optional<Duration> expireAfter() {
+    return plan() instanceof SketchPlan total ? total.expireAfter() : Optional.empty();
   }
 
   public int maxGroups() {

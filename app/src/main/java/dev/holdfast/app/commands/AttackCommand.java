@@ -60,7 +60,7 @@ public final class AttackCommand extends PrintingCommand {
       split = ",",
       paramLabel = "T",
       description =
-          "Of ${COMPLETION-CANDIDATES}. Default: all, with the slowest games of paper left out.")
+          "Of ${COMPLETION-CANDIDATES}. Default: all, without the slowest games and those that repeat another.")
   private List<Defender> targets = new ArrayList<>();
 
   @Option(

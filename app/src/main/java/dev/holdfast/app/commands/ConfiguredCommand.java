@@ -1,6 +1,7 @@
 package dev.holdfast.app.commands;
 
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.config.Overrides;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -14,12 +15,12 @@ abstract class ConfiguredCommand extends PrintingCommand {
   private @Nullable Path file;
 
   Configuration configuration() {
-    return configuration(false);
+    return configuration(Overrides.NONE);
   }
 
   /** Also prints the configuration's notices. */
-  Configuration configuration(boolean keepsAllWindows) {
-    Configuration configuration = Configuration.load(file, keepsAllWindows);
+  Configuration configuration(Overrides overrides) {
+    Configuration configuration = Configuration.load(file, overrides);
     configuration.notices().forEach(notice -> err().println(notice.line()));
     return configuration;
   }

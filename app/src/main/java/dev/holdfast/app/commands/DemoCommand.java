@@ -51,6 +51,7 @@ public final class DemoCommand extends PrintingCommand {
           partitions: 1
           metrics:
             - {name: visitors, statistic: distinct, group_by: [country], window: 1m, retention: 3m}
+            - {name: online, statistic: distinct, group_by: [country], expire_after: 20s}
             - {name: reach, statistic: reach, segment: country}
       """;
 
@@ -114,7 +115,10 @@ public final class DemoCommand extends PrintingCommand {
     }
   }
 
-  /** A little labelled traffic, so that the dashboard has groups, windows and segments to show. */
+  /**
+   * A little labelled traffic, so that the dashboard has groups, windows, expiry and segments to
+   * show.
+   */
   private static void sendVisits(Service service) {
     EventSender sender =
         service.pipeline().newSender(service.pipeline().holdfast().streams().get(1));

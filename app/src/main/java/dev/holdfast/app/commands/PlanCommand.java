@@ -35,7 +35,7 @@ public final class PlanCommand extends ConfiguredCommand {
         if (stream.keepsKeys()) {
           lines.put("kept keys", "add about 24 bytes and the key's own length for each key held");
         }
-        if (stream.input().isTable()) {
+        if (stream.input().isTable() && metric.expireAfter().isEmpty()) {
           lines.put(
               "log positions", "add 11 to 22 bytes for each key held, if the changes carry them");
         }

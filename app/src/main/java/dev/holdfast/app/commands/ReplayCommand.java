@@ -1,7 +1,7 @@
 package dev.holdfast.app.commands;
 
+import dev.holdfast.app.config.Overrides;
 import dev.holdfast.app.errors.UsageException;
-import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
@@ -31,17 +31,7 @@ public final class ReplayCommand extends ConfiguredCommand {
       description = "Makes the run repeatable, and so not robust against whoever knows N.")
   private @Nullable Long seed;
 
-  @Option(
-      names = "--key",
-      paramLabel = "COLUMN",
-      description = "The key's column or field, in place of input.key.")
-  private @Nullable String key;
-
-  @Option(
-      names = "--delta",
-      paramLabel = "COLUMN",
-      description = "The amount's column or field, in place of input.delta.")
-  private @Nullable String delta;
+  @Mixin private QuestionOptions question = new QuestionOptions();
 
   @Override
   public Integer call() throws IOException {
@@ -49,9 +39,10 @@ public final class ReplayCommand extends ConfiguredCommand {
       throw new UsageException("--release-every must be at least 1, but is " + releaseEvery);
     }
     // With one release at the end, no window need close, so the order of the file does not matter.
-    EventStream configured = configuration(releaseEvery == Long.MAX_VALUE).stream(file.topic);
-    InputMapping keyed = key == null ? configured.input() : configured.input().withKey(key);
-    EventStream stream = configured.withInput(delta == null ? keyed : keyed.withDelta(delta));
+    Overrides overrides =
+        new Overrides(file.topic, question.metricFields(), releaseEvery == Long.MAX_VALUE);
+    EventStream configured = configuration(overrides).stream(file.topic);
+    EventStream stream = configured.withInput(question.applyTo(configured.input()));
     if (stream.isPrivate()) {
       err()
           .println(

@@ -38,7 +38,7 @@ final class ResettableReport {
         defenders.forEach(defender -> matches.add(new Match(plan, attack, defender)));
       }
     }
-    matches.removeIf(match -> targets.isEmpty() && isSlow(match));
+    matches.removeIf(match -> targets.isEmpty() && (isSlow(match) || isRepeat(match)));
     Map<Match, Scorecard> scores =
         Progress.inParallel(matches, match -> match.play(seeds, noise), err);
     out.printf(
@@ -80,6 +80,15 @@ final class ResettableReport {
         100 * robust.shareOverError(),
         100 * robust.coverage());
     return held;
+  }
+
+  /**
+   * Until a key expires, an expiring sketch is the adjustable one; and the others take a lapse as a
+   * reset.
+   */
+  private static boolean isRepeat(Match match) {
+    return match.defender() != Defender.PLAIN
+        && (match.defender() == Defender.EXPIRING) != (match.attack() == Attack.HOLD_AND_EXPIRE);
   }
 
   private static boolean isSlow(Match match) {

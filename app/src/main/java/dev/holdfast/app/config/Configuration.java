@@ -31,18 +31,12 @@ public record Configuration(
 
   /** Reads the file, or gives the defaults for null. */
   public static Configuration load(@Nullable Path file) {
-    return load(file, false);
+    return load(file, Overrides.NONE);
   }
 
-  /**
-   * The same.
-   *
-   * @param keepsAllWindows whether a window with neither grace nor retention set stays open for
-   *     good
-   */
-  public static Configuration load(@Nullable Path file, boolean keepsAllWindows) {
+  public static Configuration load(@Nullable Path file, Overrides overrides) {
     try {
-      return parse(file == null ? "" : Files.readString(file), System.getenv(), keepsAllWindows);
+      return parse(file == null ? "" : Files.readString(file), System.getenv(), overrides);
     } catch (IOException e) {
       throw new UsageException(
           "cannot read the configuration " + file + ": " + FileProblems.describe(e), e);
@@ -50,25 +44,24 @@ public record Configuration(
   }
 
   public static Configuration parse(String yaml, Map<String, String> environment) {
-    return parse(yaml, environment, false);
+    return parse(yaml, environment, Overrides.NONE);
   }
 
   private static Configuration parse(
-      String yaml, Map<String, String> environment, boolean keepsAllWindows) {
+      String yaml, Map<String, String> environment, Overrides overrides) {
     JsonNode tree = Yaml.tree(yaml);
+    List<Notice> notices =
+        Yaml.emptyFields(tree, "").stream().map(Configuration::emptyField).toList();
     Section root =
         new Section(tree, "", environment)
             .allow(List.of("kafka", "http", "release_every", "estimates_topic", "streams"));
     KafkaSettings kafka = KafkaSettings.read(root.section("kafka"));
-    Section streamsIn =
-        root.names().contains("streams")
-            ? root
-            : new Section(
-                Json.object().set("streams", Yaml.tree(DEFAULT_STREAMS)), "", environment);
+    JsonNode withStreams =
+        tree.has("streams") ? tree : Json.object().set("streams", Yaml.tree(DEFAULT_STREAMS));
+    overrides.applyTo(withStreams.path("streams"));
+    Section streamsIn = new Section(withStreams, "", environment);
     List<EventStream> streams =
-        streamsIn.sections("streams").stream()
-            .map(stream -> StreamSections.read(stream, keepsAllWindows))
-            .toList();
+        streamsIn.sections("streams").stream().map(StreamSections::read).toList();
     Holdfast holdfast =
         root.build(
             () -> {
@@ -85,7 +78,7 @@ public record Configuration(
         kafka.withDefault(StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, ordered ? "0" : "-1"),
         HttpSettings.read(root.section("http")),
         holdfast,
-        Yaml.emptyFields(tree, "").stream().map(Configuration::emptyField).toList());
+        notices);
   }
 
   private static Notice emptyField(String path) {

@@ -11,12 +11,8 @@ import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.Metric;
-import dev.holdfast.topology.Windowing;
-import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.DoubleFunction;
@@ -27,11 +23,11 @@ import java.util.stream.Stream;
 final class MetricSections {
   private static final double DEFAULT_ERROR = 0.05;
   private static final double DEFAULT_F2_ERROR = 0.2;
-  private static final Duration CENTURY = Duration.ofDays(36_500);
 
-  private static final List<String> COMMON = List.of("name", "statistic", "where", "delta");
+  private static final List<String> COMMON =
+      List.of("name", "statistic", "where", "delta", "expire_after");
   private static final List<String> SERIES =
-      List.of("group_by", "max_groups", "window", "grace", "retention");
+      Stream.concat(Stream.of("group_by", "max_groups"), WindowSettings.FIELDS.stream()).toList();
   private static final List<String> F2 =
       Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList();
   private static final List<String> PRIVATE =
@@ -58,7 +54,7 @@ final class MetricSections {
 
   private MetricSections() {}
 
-  static Metric read(Section metric, boolean keepsAllWindows) {
+  static Metric read(Section metric) {
     metric.allow(
         Stream.concat(
                 COMMON.stream(),
@@ -79,8 +75,7 @@ final class MetricSections {
             withSeries(
                 withMeasure(
                     syntax.metric().apply(metric.required("name", Section::text), metric), metric),
-                metric,
-                keepsAllWindows));
+                metric));
   }
 
   private static Metric withMeasure(Metric plain, Section metric) {
@@ -98,28 +93,12 @@ final class MetricSections {
         : filtered.withDelta(delta);
   }
 
-  private static Metric withSeries(Metric plain, Section metric, boolean keepsAllWindows) {
+  private static Metric withSeries(Metric plain, Section metric) {
     Metric grouped =
         (metric.has("group_by") ? plain.withGroupBy(metric.texts("group_by")) : plain)
             .withMaxGroups(metric.integer("max_groups").orElse(plain.maxGroups()));
-    if (!metric.has("window") && !metric.has("grace") && !metric.has("retention")) {
-      return grouped;
-    }
-    Windowing defaults = Windowing.of(metric.required("window", Section::duration));
-    if (keepsAllWindows && !metric.has("grace") && !metric.has("retention")) {
-      return grouped.withWindowing(new Windowing(defaults.size(), CENTURY, CENTURY));
-    }
-    // Each default is adjusted to the value that was set, so that the two cannot conflict.
-    Optional<Duration> retention = metric.duration("retention");
-    Duration grace =
-        metric
-            .duration("grace")
-            .orElse(Collections.min(List.of(defaults.grace(), retention.orElse(defaults.grace()))));
-    return grouped.withWindowing(
-        new Windowing(
-            defaults.size(),
-            grace,
-            retention.orElse(Collections.max(List.of(defaults.retention(), grace)))));
+    Metric expiring = metric.duration("expire_after").map(grouped::withExpireAfter).orElse(grouped);
+    return WindowSettings.read(metric).map(expiring::withWindowing).orElse(expiring);
   }
 
   private static Metric secondMoment(String name, Section metric) {

@@ -158,7 +158,7 @@ final class Section {
     return new UsageException(pathOf(name) + ": " + problem);
   }
 
-  private <T> Optional<T> parsed(String name, String form, Function<String, T> parser) {
+  <T> Optional<T> parsed(String name, String form, Function<String, T> parser) {
     try {
       return text(name).map(parser);
     } catch (IllegalArgumentException | ArithmeticException e) {

@@ -21,12 +21,9 @@ final class StreamSections {
 
   private StreamSections() {}
 
-  static EventStream read(Section stream, boolean keepsAllWindows) {
+  static EventStream read(Section stream) {
     stream.allow(List.of("topic", "partitions", "keep_keys", "pack", "reject", "input", "metrics"));
-    List<Metric> metrics =
-        stream.sections("metrics").stream()
-            .map(metric -> MetricSections.read(metric, keepsAllWindows))
-            .toList();
+    List<Metric> metrics = stream.sections("metrics").stream().map(MetricSections::read).toList();
     InputMapping input = stream.section("input").build(() -> readInput(stream.section("input")));
     Optional<String> reject = stream.choice("reject", List.of("event", "metric"));
     if (input.isTable() && reject.equals(Optional.of("event"))) {

@@ -1,5 +1,7 @@
 package dev.holdfast.app.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Rejection;
@@ -7,6 +9,8 @@ import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Times;
 import dev.holdfast.topology.Metric;
 import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -48,7 +52,9 @@ final class SeriesFilter {
       throw Problem.badRequest(metric.name() + " has no windows");
     }
     try {
-      List<Instant> times = values.stream().map(value -> Times.parse(value, null)).toList();
+      // A date means that date in the metric's own calendar.
+      ZoneId zone = requireNonNullElse(metric.windowing().get().zone(), ZoneOffset.UTC);
+      List<Instant> times = values.stream().map(value -> Times.parse(value, null, zone)).toList();
       return series -> {
         Series.Window window = series.window();
         return window != null

@@ -4,7 +4,6 @@ import dev.holdfast.sketches.Release;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -14,25 +13,21 @@ import java.util.function.Supplier;
  * robust alone, so the error is relative to the two gross totals, and not to their difference.
  *
  * <pre>
- * for the credits, then the debits: whole (boolean) | the sketch's version (byte) | the sketch
+ * credits | debits (each {@link Nested})
  * </pre>
  */
-public final class SignedSum implements TotalSketch {
+public final class SignedSum implements StampedSketch {
   private static final Format FORMAT = new Format("signed sum", 1);
 
-  private final Supplier<TotalSketch> sums;
-  private TotalSketch credits;
-  private TotalSketch debits;
+  private final Supplier<StampedSketch> sums;
+  private StampedSketch credits;
+  private StampedSketch debits;
 
   /** The supplier makes empty sketches of a sum. */
-  public SignedSum(Supplier<TotalSketch> sums) {
+  public SignedSum(Supplier<StampedSketch> sums) {
     this.sums = sums;
     this.credits = sums.get();
     this.debits = sums.get();
-  }
-
-  private TotalSketch sideOf(double delta) {
-    return delta < 0 ? debits : credits;
   }
 
   @Override
@@ -47,13 +42,28 @@ public final class SignedSum implements TotalSketch {
 
   @Override
   public void increment(KeyHasher key, double delta) {
-    sideOf(delta).increment(key, Math.abs(delta));
+    (delta < 0 ? debits : credits).increment(key, Math.abs(delta));
   }
 
   @Override
-  public void set(KeyHasher key, double value, long stamp) {
-    reset(key);
-    sideOf(value).set(key, Math.abs(value), stamp);
+  public void stamp(KeyHasher key, long stamp) {
+    credits.stamp(key, stamp);
+    debits.stamp(key, stamp);
+  }
+
+  @Override
+  public long stampOf(KeyHasher key) {
+    return Math.max(credits.stampOf(key), debits.stampOf(key));
+  }
+
+  @Override
+  public long publicSize() {
+    return credits.publicSize() + debits.publicSize();
+  }
+
+  @Override
+  public double room() {
+    return credits.room() + debits.room();
   }
 
   @Override
@@ -125,7 +135,6 @@ public final class SignedSum implements TotalSketch {
     return credits.isDirty() || debits.isDirty();
   }
 
-  /** A small side is often written whole, which must not make the large one follow. */
   @Override
   public boolean needsWholeWrite() {
     return credits.needsWholeWrite() && debits.needsWholeWrite();
@@ -139,23 +148,13 @@ public final class SignedSum implements TotalSketch {
 
   @Override
   public void write(DataOutput out, boolean whole) throws IOException {
-    for (TotalSketch side : List.of(credits, debits)) {
-      boolean sideWhole = whole || side.needsWholeWrite();
-      out.writeBoolean(sideWhole);
-      out.writeByte(side.format().version());
-      side.write(out, sideWhole);
-    }
+    Nested.write(out, credits, whole);
+    Nested.write(out, debits, whole);
   }
 
   @Override
   public void read(DataInput in, int version) throws IOException {
-    credits = readSide(in, credits);
-    debits = readSide(in, debits);
-  }
-
-  private TotalSketch readSide(DataInput in, TotalSketch before) throws IOException {
-    TotalSketch side = in.readBoolean() ? sums.get() : before;
-    side.read(in, side.format().require(in.readUnsignedByte()));
-    return side;
+    credits = Nested.read(in, credits, sums);
+    debits = Nested.read(in, debits, sums);
   }
 }

@@ -89,6 +89,7 @@ public final class StateId {
       case "calibration" -> ", " + value + " calibration";
       case "max_events_per_key" -> ", " + value + " events";
       case "bound" -> " " + value;
+      case "expire_after" -> ", expiring after " + value.substring(2).toLowerCase(Locale.ROOT);
       case "group_by" -> ", by " + value;
       default -> ", " + name + " " + value;
     };

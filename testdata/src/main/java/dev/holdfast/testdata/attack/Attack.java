@@ -32,7 +32,14 @@ public enum Attack implements Game.Attacker {
   HOLD_AND_SELECT {
     @Override
     public void play(Game game) {
-      TreeAttacks.holdAndSelect(game);
+      TreeAttacks.holdAndSelect(game, game::delete);
+    }
+  },
+  /** The same, with expiry as its delete. */
+  HOLD_AND_EXPIRE {
+    @Override
+    public void play(Game game) {
+      TreeAttacks.holdAndSelect(game, game::lapse);
     }
   },
 

@@ -2,6 +2,7 @@ package dev.holdfast.testdata.attack;
 
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
 import dev.holdfast.sketches.internal.resettable.NoiseLayer;
 import dev.holdfast.sketches.internal.resettable.NoiseModel;
 import dev.holdfast.sketches.internal.resettable.Parts;
@@ -23,6 +24,8 @@ public enum Defender {
   /** The product's sketch, which finds its own rate. */
   ADJUSTABLE,
 
+  /** The product's sketch with keys that expire. */
+  EXPIRING,
   /** The product's sketch under the paper's calibration. */
   PAPER;
 
@@ -41,16 +44,21 @@ public enum Defender {
     boolean fixedRate = this == PLAIN || this == FIXED;
     Randomness random = Randomness.seeded(seed);
     Parts parts = ((NoiseLayer) Plans.factory(plan, random).get()).parts();
-    NoiseLayer sketch =
-        new NoiseLayer(
-            parts.withNoise(new Altered(parts.noise(), this == PLAIN ? 0 : noiseShare, fixedRate)),
-            random);
+    Parts altered =
+        parts.withNoise(new Altered(parts.noise(), this == PLAIN ? 0 : noiseShare, fixedRate));
+    NoiseLayer sketch = new NoiseLayer(altered, random);
     if (fixedRate) {
       // The rate that the adjustable sketch arrives at.
       sketch.startSampling(4 * plan.statistic().apply(1) / NoiseLayer.STARTING_FILL);
     }
-    return new Game(
-        Target.of(random, List.of(sketch)), plan, goal, (int) Math.ceil(goal / MAX_GRAINS));
+    Target target =
+        this == EXPIRING
+            ? new ExpiringTarget(
+                () -> new NoiseLayer(altered, random),
+                plan.statistic().kind() == Statistic.Kind.DISTINCT,
+                random)
+            : Target.of(random, List.of(sketch));
+    return new Game(target, plan, goal, (int) Math.ceil(goal / MAX_GRAINS));
   }
 
   @Override

@@ -97,6 +97,14 @@ public final class Game {
     count(-batch.size());
   }
 
+  /** Deletes the keys by letting them expire. */
+  void lapse(Batch batch) {
+    for (int i = 0; i < batch.size(); i++) {
+      target.lapse(batch.first() + i);
+    }
+    count(-batch.size());
+  }
+
   /** Sets the keys to the value that they have, which leaves the truth as it is. */
   void reinsert(Batch batch) {
     delete(batch);

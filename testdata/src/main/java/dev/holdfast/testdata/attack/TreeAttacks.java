@@ -2,6 +2,7 @@ package dev.holdfast.testdata.attack;
 
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
@@ -22,7 +23,7 @@ final class TreeAttacks {
   private TreeAttacks() {}
 
   /** Inserts a batch at each tick of a subtree, scores each by its nodes, and keeps the lowest. */
-  static void holdAndSelect(Game game) {
+  static void holdAndSelect(Game game, Consumer<Game.Batch> delete) {
     int ticks = 1 << HOLD_LEVELS;
     Game.Batch[] batches = new Game.Batch[ticks];
     double[] surplus = new double[ticks];
@@ -48,7 +49,7 @@ final class TreeAttacks {
           .boxed()
           .sorted(Comparator.comparingDouble(tick -> scores[tick]))
           .skip((long) (HOLD_SHARE * ticks))
-          .forEach(tick -> game.delete(batches[tick]));
+          .forEach(tick -> delete.accept(batches[tick]));
       surplus[0] = game.surplus();
     }
   }

@@ -38,7 +38,10 @@ class AttackIT {
         .parallel()
         .forEach(
             attack -> {
-              for (Defender defender : List.of(Defender.FIXED, Defender.ADJUSTABLE)) {
+              for (Defender defender :
+                  attack == Attack.HOLD_AND_EXPIRE
+                      ? List.of(Defender.EXPIRING)
+                      : List.of(Defender.FIXED, Defender.ADJUSTABLE, Defender.EXPIRING)) {
                 Scorecard score = new Match(plan, attack, defender).play(1, 1);
                 assertThat(score.sampledReleases()).isEqualTo(score.releases());
                 assertThat(score.holds()).as("%s against %s", defender, attack).isTrue();
@@ -52,6 +55,8 @@ class AttackIT {
     Scorecard score = new Match(plan, Attack.HOLD_AND_SELECT, Defender.ADJUSTABLE).play(1, 0.01);
     assertThat(score.holds()).isFalse();
     assertThat(score.worstError()).isGreaterThan(plan.error());
+    assertThat(new Match(plan, Attack.HOLD_AND_EXPIRE, Defender.EXPIRING).play(1, 0.01).holds())
+        .isFalse();
   }
 
   @Test

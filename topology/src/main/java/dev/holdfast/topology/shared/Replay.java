@@ -10,9 +10,11 @@ import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.engine.Combiner;
+import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.metric.Change;
+import dev.holdfast.topology.internal.metric.MetricSpec;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,7 @@ public final class Replay implements Combiner.Publisher {
       };
 
   private final boolean windowed;
+  private final boolean timed;
   private final Intake intake;
   private final Shard shard;
   private final Combiner combiner;
@@ -40,6 +43,7 @@ public final class Replay implements Combiner.Publisher {
   public Replay(EventStream stream, Randomness random, Notices notices, Consumer<Estimate> output) {
     EventStream single = stream.withPartitions(1);
     this.windowed = stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
+    this.timed = MetricSpecs.of(single, 0).stream().anyMatch(MetricSpec::isTimed);
     this.intake = Intake.ofFile(single, notices);
     this.shard = new Shard(single, 0, random, System.currentTimeMillis());
     this.combiner = new Combiner(List.of(single));
@@ -76,7 +80,7 @@ public final class Replay implements Combiner.Publisher {
       return;
     }
     Update update = change.update();
-    long now = windowed ? System.currentTimeMillis() : 0;
+    long now = timed ? System.currentTimeMillis() : 0;
 
     shard.admit(change, now, now);
     if (update.formerKey() != null) {
@@ -99,6 +103,7 @@ public final class Replay implements Combiner.Publisher {
 
   /** Outputs an estimate of every series. */
   public void release() {
+    shard.sweepAll();
     shard.release(combiner::accept);
     combiner.republishAll();
     combiner.publish(System.currentTimeMillis(), this);

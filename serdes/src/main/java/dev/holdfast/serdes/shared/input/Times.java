@@ -9,6 +9,7 @@ import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.Month;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
@@ -38,7 +39,7 @@ public final class Times {
       (?<b>\\d{1,2}|[a-z]{3,9}) (?:st|nd|rd|th)? [-/.,\\ ]+
       (?<c>\\d{1,4})
       (?: (?:t|,?\\ +(?:at\\ )?) (?<hour>\\d{1,2}) : (?<minute>\\d\\d) (?: :(?<second>\\d\\d) (?:[.,](?<fraction>\\d{1,9}))? )?
-          \\h*(?<half>[ap]m)? \\ *(?:z|utc|gmt)? (?<offset>[+-]\\d\\d(?::?\\d\\d)?)? (?:(?<=z|[+-]\\d\\d:\\d\\d)\\[[^]]+])? )?
+          \\h*(?<half>[ap]m)? \\ *(?<utc>z|utc|gmt)? (?<offset>[+-]\\d\\d(?::?\\d\\d)?)? (?:(?<=z|[+-]\\d\\d:\\d\\d)\\[[^]]+])? )?
       """,
           Pattern.COMMENTS);
 
@@ -69,6 +70,11 @@ public final class Times {
    * @throws Rejection if it cannot be read with certainty
    */
   public static Instant parse(String text, @Nullable DateOrder order) {
+    return parse(text, order, ZoneOffset.UTC);
+  }
+
+  /** The same, with another zone for a time that has none. */
+  public static Instant parse(String text, @Nullable DateOrder order, ZoneId zone) {
     String plain = text.strip();
     if (plain.length() > MAX_CHARS) {
       throw refuse(text, "is too long to be one");
@@ -81,9 +87,11 @@ public final class Times {
                 compact.group(4) == null
                     ? "$1-$2-$3"
                     : compact.group(6) == null ? "$1-$2-$3T$4:$5" : "$1-$2-$3T$4:$5:$6"),
-            null);
+            null,
+            plain.endsWith("Z") ? ZoneOffset.UTC : zone);
       }
-      Instant time = EPOCH.matcher(plain).matches() ? sinceEpoch(plain) : spelled(plain, order);
+      Instant time =
+          EPOCH.matcher(plain).matches() ? sinceEpoch(plain) : spelled(plain, order, zone);
       if (time.isAfter(LATEST)) {
         throw refuse(text, "is past the year 9999");
       }
@@ -107,7 +115,7 @@ public final class Times {
         count.movePointRight(3 - digitsBelowSeconds).toBigInteger().longValueExact());
   }
 
-  private static Instant spelled(String text, @Nullable DateOrder order) {
+  private static Instant spelled(String text, @Nullable DateOrder order, ZoneId zone) {
     String lower = text.toLowerCase(Locale.ROOT);
     Matcher parts = SPELLED.matcher(lower);
     if (!parts.matches() && !parts.reset(rewritten(lower)).matches()) {
@@ -121,9 +129,12 @@ public final class Times {
     }
     int nanos =
         number((requireNonNullElse(parts.group("fraction"), "") + "000000000").substring(0, 9));
+    String offset = requireNonNullElse(parts.group("offset"), "Z");
+    boolean hasZone = parts.group("offset") != null || parts.group("utc") != null;
     return date(text, parts, order)
         .atTime(hour, number(parts.group("minute")), number(parts.group("second")), nanos)
-        .toInstant(ZoneOffset.of(requireNonNullElse(parts.group("offset"), "Z")));
+        .atZone(hasZone ? ZoneOffset.of(offset) : zone)
+        .toInstant();
   }
 
   private static String rewritten(String text) {

@@ -35,7 +35,7 @@ final class Telltales {
         && !mapping.isNative()
         && !fields.mentions("time")) {
       checks.add(
-          unused(fields.marker("time"), notices, "windows go by when the record was written"));
+          unused(fields.marker("time"), notices, "time goes by when the record was written"));
     }
     if (mapping.hasFixedOp() && !fields.mentions("op")) {
       Field op = fields.marker("op");

@@ -81,16 +81,6 @@ final class Batching implements TotalSketch {
   }
 
   @Override
-  public void set(KeyHasher key, double value, long stamp) {
-    flushed().set(key, value, stamp);
-  }
-
-  @Override
-  public boolean resetBefore(long stamp) {
-    return flushed().resetBefore(stamp);
-  }
-
-  @Override
   public boolean isExact() {
     return flushed().isExact();
   }

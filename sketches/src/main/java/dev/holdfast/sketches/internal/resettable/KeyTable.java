@@ -19,6 +19,9 @@ public interface KeyTable {
   /** The heap that this kind of table takes for so many keys, without their text. */
   long bytesFor(long keys);
 
+  /** What stamps add to that. */
+  long stampBytesFor(long keys);
+
   /** Brings the place where {@link #find} will look into cache. The result means nothing. */
   int prefetch(long fingerprint);
 
@@ -27,6 +30,9 @@ public interface KeyTable {
 
   /** Adds a fingerprint that is not in the table, with the value 0, and returns its slot. */
   int add(long fingerprint);
+
+  /** Gives back the room that it has not needed since many keys left. */
+  void trim();
 
   /** Makes room for so many keys in all. */
   void reserve(int keys);

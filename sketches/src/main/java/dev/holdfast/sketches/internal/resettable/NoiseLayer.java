@@ -10,6 +10,7 @@ import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.StampedSketch;
 import dev.holdfast.sketches.shared.TotalSketch;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  *   if sampling: scale, inserted, growth (doubles), counter, last release | the sample
  * </pre>
  */
-public final class NoiseLayer extends AbstractEntry implements TotalSketch {
+public final class NoiseLayer extends AbstractEntry implements StampedSketch {
   public static final Format FORMAT = new Format("sketch", 2);
 
   /** Leaves room to add ten thousand shards and their bounds within a double. */
@@ -162,14 +163,33 @@ public final class NoiseLayer extends AbstractEntry implements TotalSketch {
   }
 
   @Override
-  public void set(KeyHasher key, double value, long stamp) {
-    set(key, value);
-    sample.stamp(key, stamp);
+  public void stamp(KeyHasher key, long stamp) {
+    if (sample.stamp(key, stamp)) {
+      markDirty();
+    }
+    changed(false);
+  }
+
+  @Override
+  public long stampOf(KeyHasher key) {
+    int slot = sample.table.find(key.fingerprint());
+    return slot == KeyTable.ABSENT ? NOT_HELD : sample.table.stamp(slot);
+  }
+
+  @Override
+  public long publicSize() {
+    return sampling == null ? sample.table.size() : noise.capacity();
+  }
+
+  @Override
+  public double room() {
+    return noise.capacity() * (sampling == null ? 1 : sampling.sampler.scale);
   }
 
   @Override
   public boolean resetBefore(long stamp) {
     changed(sample.resetSlots(slot -> sample.table.stamp(slot) < stamp));
+    sample.table.trim();
     return true;
   }
 

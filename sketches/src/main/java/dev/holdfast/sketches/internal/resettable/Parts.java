@@ -23,9 +23,10 @@ public record Parts(
     return new Parts(statistic, other, counters, tables);
   }
 
-  public long worstCaseBytes() {
+  public long worstCaseBytes(boolean stamped) {
     long keys = (long) (OVERSHOOT * noise.capacity());
     return tables.get().bytesFor(keys)
+        + (stamped ? tables.get().stampBytesFor(keys) : 0)
         + switch (statistic.kind()) {
           case DISTINCT, SUM -> 0;
           default -> keys / 2 * Points.BYTES_FOR_TWO;

@@ -60,6 +60,11 @@ public final class ProbingTable implements KeyTable {
   }
 
   @Override
+  public long stampBytesFor(long keys) {
+    return slotsFor(keys) * Long.BYTES;
+  }
+
+  @Override
   public int size() {
     return size;
   }
@@ -110,6 +115,13 @@ public final class ProbingTable implements KeyTable {
     }
     if (slots > tags.length) {
       resize((int) slots);
+    }
+  }
+
+  @Override
+  public void trim() {
+    if (slotsFor(2L * size) < tags.length / 2) {
+      resize((int) slotsFor(2L * size));
     }
   }
 

@@ -72,12 +72,14 @@ abstract class Sample {
     return !matching.isEmpty();
   }
 
-  final void stamp(KeyHasher key, long stamp) {
+  /** Returns whether the key is held. */
+  final boolean stamp(KeyHasher key, long stamp) {
     int slot = table.find(key.fingerprint());
     if (slot != KeyTable.ABSENT) {
       table.setStamp(slot, stamp);
       touch(slot);
     }
+    return slot != KeyTable.ABSENT;
   }
 
   final int add(KeyHasher key) {

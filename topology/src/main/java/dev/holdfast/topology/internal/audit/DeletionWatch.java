@@ -9,7 +9,10 @@ public final class DeletionWatch {
 
   /** Use it while the task has a {@link TaskAudit} open. */
   public DeletionWatch(Brokers brokers, String topic) {
-    lookups = new PeriodicLookup<>(() -> brokers.inBackground(() -> brokers.extentOf(topic)));
+    lookups =
+        new PeriodicLookup<>(
+            PeriodicLookup.USUAL_INTERVAL,
+            () -> brokers.inBackground(() -> brokers.extentOf(topic)));
   }
 
   /** Whether records may have gone since the last call. Compaction leaves the start where it is. */

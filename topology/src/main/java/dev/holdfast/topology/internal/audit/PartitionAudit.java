@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.topology.shared.LogScanner;
 import dev.holdfast.topology.shared.Topics;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -21,7 +22,15 @@ final class PartitionAudit {
   private final int maxPartitions;
   private final Positions positions;
   private final Consumer<Loss> losses;
+  private final Duration interval;
   private PeriodicLookup<Observation> lookups;
+
+  /**
+   * A busy log's end keeps moving, so this stays at where one lookup found it until it is reached.
+   */
+  private @Nullable LogState goal;
+
+  private long caughtUpAt;
 
   /** Null until the brokers have answered once. */
   private @Nullable Position position;
@@ -37,13 +46,15 @@ final class PartitionAudit {
       TopicPartition partition,
       int maxPartitions,
       Positions positions,
+      Duration interval,
       Consumer<Loss> losses) {
+    this.interval = interval;
     this.brokers = brokers;
     this.partition = partition;
     this.maxPartitions = maxPartitions;
     this.positions = positions;
     this.losses = losses;
-    this.lookups = new PeriodicLookup<>(this::lookUp);
+    this.lookups = new PeriodicLookup<>(interval, this::lookUp);
   }
 
   private CompletableFuture<Observation> lookUp() {
@@ -118,7 +129,7 @@ final class PartitionAudit {
     verify(resumed, found, resumed.next());
     position = resumed;
     // A lookup that is under way may describe the log as it was.
-    lookups = new PeriodicLookup<>(this::lookUp);
+    lookups = new PeriodicLookup<>(interval, this::lookUp);
     return resumed;
   }
 
@@ -153,5 +164,24 @@ final class PartitionAudit {
     log = found;
     current.verify(found, passed, tombstoneMillis).ifPresent(losses);
     current.noteEnd(found, tombstoneMillis);
+    noteProgress(current);
+    goal = goal == null || goal.end() > found.end() ? found : goal;
+  }
+
+  /**
+   * The latest moment at which the log held nothing that is still unread, or 0 if none is known.
+   */
+  long caughtUpAt() {
+    if (position != null) {
+      noteProgress(position);
+    }
+    return caughtUpAt;
+  }
+
+  private void noteProgress(Position current) {
+    if (goal != null && current.frontier() >= goal.end()) {
+      caughtUpAt = goal.time();
+      goal = null;
+    }
   }
 }

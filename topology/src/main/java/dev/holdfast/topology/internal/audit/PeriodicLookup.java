@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.audit;
 
+import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -7,27 +8,32 @@ import org.jspecify.annotations.Nullable;
 
 /** Repeats a lookup in the background, so that the stream thread never waits for it. */
 final class PeriodicLookup<T> {
-  private static final long INTERVAL_MILLIS = 5000;
+  static final Duration USUAL_INTERVAL = Duration.ofSeconds(5);
+
+  private final long intervalMillis;
 
   private final Supplier<CompletableFuture<T>> lookup;
   private @Nullable CompletableFuture<T> pending;
   private long due;
 
-  PeriodicLookup(Supplier<CompletableFuture<T>> lookup) {
+  PeriodicLookup(Duration interval, Supplier<CompletableFuture<T>> lookup) {
+    this.intervalMillis = interval.toMillis();
     this.lookup = lookup;
   }
 
   /** The result that has arrived since the last call, if any. A failed lookup is retried. */
   Optional<T> poll(long now) {
     CompletableFuture<T> current = pending;
-    if (current == null && now >= due) {
-      due = now + INTERVAL_MILLIS;
-      pending = lookup.get();
-    }
-    if (current == null || !current.isDone()) {
+    if (current != null && !current.isDone()) {
       return Optional.empty();
     }
     pending = null;
-    return current.isCompletedExceptionally() ? Optional.empty() : Optional.of(current.join());
+    if (now >= due) {
+      due = now + intervalMillis;
+      pending = lookup.get();
+    }
+    return current == null || current.isCompletedExceptionally()
+        ? Optional.empty()
+        : Optional.of(current.join());
   }
 }

@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.audit;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.serdes.shared.Text;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -31,6 +32,7 @@ public final class TaskAudit implements AutoCloseable {
    * Starts to audit the task's partition of each topic.
    *
    * @param maxPartitions by topic, how many partitions the state can take
+   * @param urgent whether {@link #caughtUpAt} must be as fresh as can be
    * @param losses told of the topic and the loss
    */
   public TaskAudit(
@@ -38,7 +40,9 @@ public final class TaskAudit implements AutoCloseable {
       ProcessingContext context,
       TaskState<?> state,
       Map<String, Integer> maxPartitions,
+      boolean urgent,
       BiConsumer<String, Loss> losses) {
+    Duration interval = urgent ? Duration.ZERO : PeriodicLookup.USUAL_INTERVAL;
     this.brokers = brokers;
     this.task = context.taskId();
     for (Map.Entry<String, Integer> max : maxPartitions.entrySet()) {
@@ -46,7 +50,9 @@ public final class TaskAudit implements AutoCloseable {
       TopicPartition partition = new TopicPartition(topic, task.partition());
       Consumer<Loss> onLoss = loss -> losses.accept(topic, loss);
       byTopic.put(
-          topic, new PartitionAudit(brokers, partition, max.getValue(), state.positions, onLoss));
+          topic,
+          new PartitionAudit(
+              brokers, partition, max.getValue(), state.positions, interval, onLoss));
     }
     brokers.acquire(context);
   }
@@ -67,6 +73,11 @@ public final class TaskAudit implements AutoCloseable {
   public boolean settle(long now) {
     failing = !forEach(partition -> partition.settle(now));
     return !failing;
+  }
+
+  /** The latest moment at which the topic's partition held nothing that is still unread, or 0. */
+  public long caughtUpAt(String topic) {
+    return requireNonNull(byTopic.get(topic)).caughtUpAt();
   }
 
   /** Call it about once a second. */

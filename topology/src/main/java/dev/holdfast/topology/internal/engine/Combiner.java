@@ -10,7 +10,7 @@ import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.messages.Report;
-import dev.holdfast.topology.internal.metric.WindowClock;
+import dev.holdfast.topology.internal.metric.EventClock;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -76,7 +76,7 @@ public final class Combiner implements JournaledState {
     if (shards.since[shard] != report.since()) {
       shards.since[shard] = report.since();
       shards.complete[shard] = false;
-      shards.expiry[shard] = WindowClock.NEVER;
+      shards.expiry[shard] = EventClock.NEVER;
       header.markDirty();
       // The shard has started afresh, so its old releases are removed.
       markDueIf(report.metric(), total -> total.byShard.remove(shard) != null);

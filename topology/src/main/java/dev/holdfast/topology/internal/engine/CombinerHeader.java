@@ -5,7 +5,7 @@ import dev.holdfast.sketches.shared.AbstractEntry;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.topology.internal.messages.Doubt;
-import dev.holdfast.topology.internal.metric.WindowClock;
+import dev.holdfast.topology.internal.metric.EventClock;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -42,7 +42,7 @@ final class CombinerHeader extends AbstractEntry {
       complete = new boolean[count];
       expiry = new long[count];
       doubt = new Doubt[count];
-      Arrays.fill(expiry, WindowClock.NEVER);
+      Arrays.fill(expiry, EventClock.NEVER);
     }
 
     /** Whether every shard has made its last release of the series. */

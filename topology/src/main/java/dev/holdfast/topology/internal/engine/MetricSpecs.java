@@ -20,6 +20,7 @@ public final class MetricSpecs {
                     measureOf(metric),
                     metric.groupBy(),
                     metric.windowing(),
+                    metric.expireAfter(),
                     metric.maxGroups(),
                     shard,
                     stream.partitions(),

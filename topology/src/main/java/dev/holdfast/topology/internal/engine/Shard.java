@@ -13,6 +13,7 @@ import dev.holdfast.topology.internal.messages.Report;
 import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
 import dev.holdfast.topology.internal.metric.Change;
+import dev.holdfast.topology.internal.metric.EventClock;
 import dev.holdfast.topology.internal.metric.MetricHeader;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.MetricSpec;
@@ -20,7 +21,7 @@ import dev.holdfast.topology.internal.metric.ReachQueries;
 import dev.holdfast.topology.internal.metric.ReleaseQueue;
 import dev.holdfast.topology.internal.metric.SeriesTable;
 import dev.holdfast.topology.internal.metric.ShardParts;
-import dev.holdfast.topology.internal.metric.WindowClock;
+import dev.holdfast.topology.internal.metric.Sweeper;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -28,13 +29,15 @@ import org.jspecify.annotations.Nullable;
 
 /** All metrics of one partition of a stream. */
 public final class Shard implements JournaledState {
-  private final int number;
+  /** About one full sketch at the default error. */
+  private static final long SWEPT_KEYS_PER_TICK = 1_000_000;
+
   private final ShardParts parts;
   private final ShardHeader header;
   private final ShardWriter writer;
 
   public Shard(EventStream stream, int number, Randomness random, long now) {
-    this.number = number;
+
     this.parts = new ShardParts(now);
     List<MetricSpec> specs = MetricSpecs.of(stream, number);
     for (int i = 0; i < specs.size(); i++) {
@@ -98,9 +101,21 @@ public final class Shard implements JournaledState {
     requestFullRelease();
   }
 
-  /** Call it once per release interval, so that the clocks notice an idle partition. */
-  public void onTick(long now) {
-    parts.clocks.forEach(clock -> clock.onTick(now));
+  /**
+   * Call it once per release interval, before the release. The clocks notice an idle partition, and
+   * some expired keys are swept.
+   *
+   * @param caughtUpAt the latest moment at which the partition is known to have been read to its
+   *     end
+   */
+  public void onTick(long now, long caughtUpAt) {
+    parts.clocks.forEach(clock -> clock.onTick(now, caughtUpAt));
+    parts.sweepers.forEach(sweeper -> sweeper.sweepSome(SWEPT_KEYS_PER_TICK));
+  }
+
+  /** For a caller with no ticks, which can afford to wait. */
+  public void sweepAll() {
+    parts.sweepers.forEach(Sweeper::sweepAll);
   }
 
   /**
@@ -108,11 +123,11 @@ public final class Shard implements JournaledState {
    * passed.
    */
   public void expire(Consumer<Horizon> otherShards, Consumer<Report> combiner) {
-    for (MetricHeader metric : parts.headers.values()) {
-      long horizon = metric.clock == null ? WindowClock.NEVER : metric.clock.takeMovedHorizon();
-      if (horizon != WindowClock.NEVER) {
+    for (EventClock clock : parts.clocks) {
+      Horizon horizon = clock.takeMovedHorizon();
+      if (horizon != null) {
         header.markDirty();
-        otherShards.accept(new Horizon(metric.spec.name(), number, horizon));
+        otherShards.accept(horizon);
       }
     }
     parts.releaseQueues.forEach(queue -> queue.expire(combiner));
@@ -120,9 +135,7 @@ public final class Shard implements JournaledState {
 
   public void onHorizon(Horizon horizon) {
     MetricHeader metric = parts.headers.get(horizon.metric());
-    if (metric != null
-        && metric.clock != null
-        && metric.clock.onHorizon(horizon.partition(), horizon.time())) {
+    if (metric != null && metric.clock != null && metric.clock.onHorizon(horizon)) {
       header.markDirty();
     }
   }

@@ -6,8 +6,8 @@ import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.messages.Doubt;
+import dev.holdfast.topology.internal.metric.EventClock;
 import dev.holdfast.topology.internal.metric.MetricHeader;
-import dev.holdfast.topology.internal.metric.WindowClock;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInput;
@@ -24,7 +24,7 @@ import java.util.Set;
  *
  * <pre>
  * fingerprint secret (2 longs) | count (int) | metric (UTF), state id (UTF), since (long),
- *   clock length (int), {@link WindowClock}, since version 2: {@link Doubt}... |
+ *   clock length (int), {@link EventClock}, since version 2: {@link Doubt}... |
  *   since version 4: {@link SourceOrder}, saw another record key (boolean)
  * </pre>
  *

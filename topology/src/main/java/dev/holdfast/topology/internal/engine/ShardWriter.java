@@ -10,11 +10,11 @@ import dev.holdfast.serdes.shared.input.Update;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.topology.internal.messages.Doubt;
 import dev.holdfast.topology.internal.metric.Change;
+import dev.holdfast.topology.internal.metric.EventClock;
 import dev.holdfast.topology.internal.metric.MetricHeader;
 import dev.holdfast.topology.internal.metric.ReleaseQueue;
 import dev.holdfast.topology.internal.metric.ResettingUpdater;
 import dev.holdfast.topology.internal.metric.ShardParts;
-import dev.holdfast.topology.internal.metric.WindowClock;
 import java.time.Duration;
 import java.util.function.Predicate;
 
@@ -48,17 +48,21 @@ final class ShardWriter {
     }
     long time = change.timeOr(timestamp);
     for (int metric = 0; metric < parts.updaters.size(); metric++) {
-      WindowClock clock = parts.updaters.get(metric).header().clock;
+      EventClock clock = parts.updaters.get(metric).header().clock;
       if (clock != null && change.takes(metric)) {
         try {
-          clock.check(time, now);
+          if (!clock.admits(time, now)) {
+            change.passOver(metric);
+          }
         } catch (Rejection rejection) {
           change.refuse(metric, rejection);
         }
       }
     }
-    parts.clocks.forEach(clock -> clock.advance(time, now));
-    header.markDirty();
+    if (EventClock.isValid(time, now)) {
+      parts.clocks.forEach(clock -> clock.advance(time, timestamp, now));
+      header.markDirty();
+    }
   }
 
   private void checkKey(Update update, long now) {

@@ -4,6 +4,7 @@ import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
 import dev.holdfast.topology.internal.messages.ShardMessage.Input;
+import dev.holdfast.topology.internal.messages.ShardMessage.LatestEvent;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
 import java.io.DataInputStream;
 import java.io.DataOutput;
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  *   since version 2: count (int), refusing metric (UTF)...
  * 1 | metric (UTF) | partition (int) | horizon (long)
  * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
+ * 3 | as 1 | the latest event's time, when it was produced (longs)
  * </pre>
  */
 public final class Rerouted {
@@ -30,6 +32,7 @@ public final class Rerouted {
   private static final int INPUT = 0;
   private static final int HORIZON = 1;
   private static final int QUERY = 2;
+  private static final int EXPIRY_HORIZON = 3;
 
   private Rerouted() {}
 
@@ -52,10 +55,15 @@ public final class Rerouted {
     return Envelope.wrap(
         FORMAT,
         out -> {
-          out.writeByte(HORIZON);
+          LatestEvent latest = horizon.latest();
+          out.writeByte(latest == null ? HORIZON : EXPIRY_HORIZON);
           out.writeUTF(horizon.metric());
           out.writeInt(horizon.partition());
           out.writeLong(horizon.time());
+          if (latest != null) {
+            out.writeLong(latest.time());
+            out.writeLong(latest.producedAt());
+          }
         });
   }
 
@@ -97,6 +105,12 @@ public final class Rerouted {
               readBytes(in),
               version < 2 ? List.of() : Envelope.readTexts(in));
       case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
+      case EXPIRY_HORIZON ->
+          new Horizon(
+              in.readUTF(),
+              in.readInt(),
+              in.readLong(),
+              new LatestEvent(in.readLong(), in.readLong()));
       case QUERY ->
           new ReachQuery(in.readLong(), in.readUTF(), in.readLong(), Envelope.readTexts(in));
       default -> throw new IOException("its kind is unknown");

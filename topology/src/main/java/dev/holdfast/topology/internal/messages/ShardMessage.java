@@ -10,7 +10,7 @@ public sealed interface ShardMessage {
    *
    * @param line its number in a packed record, or in an array, in which case the value is that
    *     event alone; otherwise 0
-   * @param refusedBy the metrics that its partition has already rejected it for
+   * @param refusedBy the metrics that its partition has already rejected or passed over it for
    */
   @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
   record Input(
@@ -27,8 +27,21 @@ public sealed interface ShardMessage {
     }
   }
 
-  /** The partition will reroute no more events for windows that end by {@code time}. */
-  record Horizon(String metric, int partition, long time) implements ShardMessage {}
+  /**
+   * The partition will reroute no more events for windows that end by {@code time}. For a metric
+   * whose keys expire, its clock has reached that time.
+   *
+   * @param latest for such a metric, the partition's latest event
+   */
+  record Horizon(String metric, int partition, long time, @Nullable LatestEvent latest)
+      implements ShardMessage {
+    public Horizon(String metric, int partition, long time) {
+      this(metric, partition, time, null);
+    }
+  }
+
+  /** An event's time, and when its record was produced. */
+  record LatestEvent(long time, long producedAt) {}
 
   /**
    * A question to every shard of a reach metric.

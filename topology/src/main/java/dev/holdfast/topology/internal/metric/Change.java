@@ -13,6 +13,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,15 +30,16 @@ public final class Change {
   private final Selection[] selections;
   private final boolean byMetric;
   private final boolean isTable;
-  private final boolean windowed;
+  private final boolean timed;
   private final @Nullable Field timeField;
 
   private @Nullable Update update;
 
-  /** The event's own time, or {@link WindowClock#NEVER}. */
+  /** The event's own time, or {@link EventClock#NEVER}. */
   private long time;
 
   private boolean hasUsableTime;
+  private int origin;
 
   /** Asks for the fields that the metrics read. The rules are in the order of the specs. */
   public Change(
@@ -49,40 +51,42 @@ public final class Change {
     this.selections = Stream.generate(Selection::new).limit(specs.size()).toArray(Selection[]::new);
     this.isTable = fields.mapping().isTable();
     this.byMetric = byMetric;
-    this.windowed = specs.stream().anyMatch(spec -> spec.windowing().isPresent());
-    this.timeField = windowed ? fields.useTime() : null;
+    this.timed = specs.stream().anyMatch(MetricSpec::isTimed);
+    this.timeField = timed ? fields.useTime() : null;
   }
 
   /** Moves on to the next event. */
   public void select(Update next) {
     update = next;
+    origin = 0;
     for (int metric = 0; metric < selectors.length; metric++) {
       selections[metric].groups = List.of();
       selections[metric].refusal = null;
+      selections[metric].passedOver = false;
       try {
         selectors[metric].select(next, selections[metric]);
       } catch (Rejection rejection) {
         refuse(metric, rejection);
       }
     }
-    time = WindowClock.NEVER;
+    time = EventClock.NEVER;
     hasUsableTime = false;
-    if (windowed && next.op() != Event.Op.RESET) {
+    if (timed && next.op() != Event.Op.RESET) {
       readTime(next.values());
     }
   }
 
   private void readTime(Values values) {
     if (timeField != null && values.isNullColumn(timeField)) {
-      forEachWindowed(metric -> selections[metric].groups = List.of());
+      forEachTimed(metric -> selections[metric].groups = List.of());
       return;
     }
     try {
       Instant own = values.time(timeField);
-      time = own == null ? WindowClock.NEVER : own.toEpochMilli();
+      time = own == null ? EventClock.NEVER : own.toEpochMilli();
       hasUsableTime = true;
     } catch (Rejection rejection) {
-      forEachWindowed(metric -> refuse(metric, rejection));
+      forEachTimed(metric -> refuse(metric, rejection));
     }
   }
 
@@ -91,15 +95,15 @@ public final class Change {
    */
   public void checkFuture(long now) {
     try {
-      WindowClock.rejectFuture(time, now);
+      EventClock.rejectFuture(time, now);
     } catch (Rejection rejection) {
-      forEachWindowed(metric -> refuse(metric, rejection));
+      forEachTimed(metric -> refuse(metric, rejection));
     }
   }
 
-  private void forEachWindowed(IntConsumer action) {
+  private void forEachTimed(IntConsumer action) {
     for (int metric = 0; metric < selectors.length; metric++) {
-      if (selectors[metric].spec.windowing().isPresent() && takes(metric)) {
+      if (selectors[metric].spec.isTimed() && takes(metric)) {
         action.accept(metric);
       }
     }
@@ -109,6 +113,15 @@ public final class Change {
     return requireNonNull(update);
   }
 
+  /** The partition that it was produced to. */
+  int origin() {
+    return origin;
+  }
+
+  public void setOrigin(int partition) {
+    origin = partition;
+  }
+
   /** Whether it has a time, or its record's timestamp stands in for one. */
   public boolean hasUsableTime() {
     return hasUsableTime;
@@ -116,7 +129,7 @@ public final class Change {
 
   /** The event's time, or else the record's timestamp if that is not 0. */
   public long timeOr(long timestamp) {
-    return time != WindowClock.NEVER ? time : timestamp > 0 ? timestamp : WindowClock.NEVER;
+    return time != EventClock.NEVER ? time : timestamp > 0 ? timestamp : EventClock.NEVER;
   }
 
   /** Whether the event goes to any group of the metric at this place in the stream's list. */
@@ -153,20 +166,33 @@ public final class Change {
     selections[metric].refusal = rejection;
   }
 
-  /** The names of the metrics that have refused it. */
-  public List<String> refusing() {
+  /** The metric takes nothing from it, and has nothing to report. */
+  public void passOver(int metric) {
+    selections[metric].groups = List.of();
+    selections[metric].refusal = null;
+    selections[metric].passedOver = true;
+  }
+
+  /** The names of the metrics that have refused it or passed over it. */
+  public List<String> excluded() {
+    return namesOf(selection -> selection.refusal != null || selection.passedOver);
+  }
+
+  private List<String> namesOf(Predicate<Selection> chosen) {
     return IntStream.range(0, selections.length)
-        .filter(metric -> selections[metric].refusal != null)
+        .filter(metric -> chosen.test(selections[metric]))
         .mapToObj(metric -> selectors[metric].spec.name())
         .toList();
   }
 
-  /** Leaves out the metrics that refused it on another partition, which has reported that. */
+  /**
+   * Leaves out the metrics that another partition has excluded, and has reported where that was
+   * due.
+   */
   public void exclude(List<String> names) {
     for (int metric = 0; metric < selections.length; metric++) {
       if (names.contains(selectors[metric].spec.name())) {
-        selections[metric].groups = List.of();
-        selections[metric].refusal = null;
+        passOver(metric);
       }
     }
   }
@@ -182,7 +208,7 @@ public final class Change {
                 .distinct()
                 .collect(joining("; also, "));
         Rejection all = selection.refusal.withDetail(causes);
-        return hasEffect() ? all.by(refusing()) : all;
+        return hasEffect() ? all.by(namesOf(other -> other.refusal != null)) : all;
       }
     }
     return null;

@@ -31,6 +31,12 @@ final class KeyIndex<S extends ResettingSketch> {
    */
   private @Nullable Long2ObjectOpenHashMap<Set<SeriesEntry<S>>> holders;
 
+  /**
+   * Keys that expire are not taken out, so the index is built afresh each time that it could have
+   * doubled.
+   */
+  private long addsUntilRebuild;
+
   private final Set<SeriesEntry<S>> sampling = new LinkedHashSet<>();
 
   /** Any of the metric's sketches, since all give a key the same id. */
@@ -56,6 +62,10 @@ final class KeyIndex<S extends ResettingSketch> {
   /** Call it after the key was set or incremented in the series. */
   void add(KeyHasher key, SeriesEntry<S> series) {
     if (holders == null) {
+      return;
+    }
+    if (table.header.expiry != null && --addsUntilRebuild < 0) {
+      discard();
       return;
     }
     namer = series.sketch;
@@ -84,9 +94,14 @@ final class KeyIndex<S extends ResettingSketch> {
   private Long2ObjectOpenHashMap<Set<SeriesEntry<S>>> build() {
     Long2ObjectOpenHashMap<Set<SeriesEntry<S>>> index = new Long2ObjectOpenHashMap<>();
     holders = index;
+    addsUntilRebuild = table.size();
     for (SeriesEntry<S> series : table.all()) {
       namer = series.sketch;
-      series.sketch.forEachKnownId(id -> link(id, series));
+      series.sketch.forEachKnownId(
+          id -> {
+            link(id, series);
+            addsUntilRebuild++;
+          });
       if (!series.sketch.isExact()) {
         sampling.add(series);
       }

@@ -1,7 +1,9 @@
 package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.sketches.shared.StateId;
+import dev.holdfast.topology.Windowing;
 import dev.holdfast.topology.internal.messages.Doubt;
+import java.time.Period;
 import org.jspecify.annotations.Nullable;
 
 /** What a shard stores for a metric beside its sketches. */
@@ -11,8 +13,11 @@ public final class MetricHeader {
   /** The plan's id, followed by the measure, the groups and the window. */
   public final StateId stateId;
 
-  /** Null for a metric without windows. */
-  public final @Nullable WindowClock clock;
+  /** Whichever of the two below the metric has, or null. */
+  public final @Nullable EventClock clock;
+
+  final @Nullable WindowClock windows;
+  final @Nullable ExpiryClock expiry;
 
   /** When this shard began to count the metric. */
   public long since;
@@ -25,8 +30,18 @@ public final class MetricHeader {
         spec.measure().addTo(plan).withIf(!spec.groupBy().isEmpty(), "group_by", spec.groupBy());
     this.spec = spec;
     this.stateId =
-        spec.windowing().map(windowing -> grouped.with("window", windowing.size())).orElse(grouped);
-    this.clock = spec.windowing().map(windowing -> new WindowClock(spec, windowing)).orElse(null);
+        spec.windowing().map(windowing -> withWindow(grouped, windowing)).orElse(grouped);
+    this.windows = spec.windowing().map(windowing -> new WindowClock(spec, windowing)).orElse(null);
+    this.expiry = spec.expireAfter().map(period -> new ExpiryClock(spec, period)).orElse(null);
+    this.clock = windows != null ? windows : expiry;
     this.since = now;
+  }
+
+  private static StateId withWindow(StateId id, Windowing windowing) {
+    StateId sized =
+        id.with(
+            "window",
+            windowing.months() > 0 ? Period.ofMonths(windowing.months()) : windowing.size());
+    return windowing.zone() == null ? sized : sized.with("timezone", windowing.zone().getId());
   }
 }

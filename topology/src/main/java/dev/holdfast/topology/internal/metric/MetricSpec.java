@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.topology.Windowing;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
@@ -15,8 +16,14 @@ public record MetricSpec(
     Measure measure,
     List<String> groupBy,
     Optional<Windowing> windowing,
+    Optional<Duration> expireAfter,
     int maxGroups,
     int shard,
     int shards,
     boolean keepsKeys,
-    boolean isTable) {}
+    boolean isTable) {
+  /** Whether it reads each event's time. */
+  public boolean isTimed() {
+    return windowing.isPresent() || expireAfter.isPresent();
+  }
+}

@@ -23,7 +23,7 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
   /** True at the start, since the combiner may lack any of the series. */
   private boolean fullReleaseDue = true;
 
-  private long reportedExpiry = WindowClock.NEVER;
+  private long reportedExpiry = EventClock.NEVER;
 
   ReleaseQueue(SeriesTable<S> table) {
     this.table = table;
@@ -54,14 +54,14 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
 
   /** Releases the expired windows for the last time, and deletes them. */
   public void expire(Consumer<Report> combiner) {
-    if (header.clock == null || header.clock.expiry() == reportedExpiry) {
+    if (header.windows == null || header.windows.expiry() == reportedExpiry) {
       return;
     }
     if (fullReleaseDue) {
       // Otherwise the combiner would publish these windows' final values as partial.
       release(combiner);
     }
-    reportedExpiry = header.clock.expiry();
+    reportedExpiry = header.windows.expiry();
     report(table.endingBy(reportedExpiry), false, combiner);
     table.deleteEndingBy(reportedExpiry);
     queue.removeIf(series -> series.windowEnd <= reportedExpiry);
@@ -72,7 +72,7 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
     int bytes = 0;
     for (SeriesEntry<S> series : due) {
       if (bytes > REPORT_BYTES) {
-        combiner.accept(newReport(false, WindowClock.NEVER, releases));
+        combiner.accept(newReport(false, EventClock.NEVER, releases));
         releases = new LinkedHashMap<>();
         bytes = 0;
       }

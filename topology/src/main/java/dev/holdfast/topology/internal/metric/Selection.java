@@ -13,6 +13,7 @@ final class Selection {
   List<List<String>> groups = List.of();
 
   double amount;
+  boolean passedOver;
 
   /** Why the metric cannot take the event, until that is reported. */
   @Nullable Rejection refusal;

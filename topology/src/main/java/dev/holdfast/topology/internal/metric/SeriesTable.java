@@ -39,15 +39,15 @@ public final class SeriesTable<S extends Sketch> {
 
   private int size;
   private Consumer<SeriesEntry<S>> deleteListener = series -> {};
-  private Runnable restoreListener = () -> {};
+  private final List<Runnable> restoreListeners = new ArrayList<>();
   private Consumer<SeriesEntry<S>> listener = series -> {};
 
   SeriesTable(MetricHeader header, Supplier<S> sketches) {
     this.header = header;
     this.spec = header.spec;
-    this.windows = header.clock == null ? new WindowAssigner.Global() : header.clock.windows();
+    this.windows = header.windows == null ? new WindowAssigner.Global() : header.windows.windows();
     this.sketches = sketches;
-    if (header.clock == null && spec.groupBy().isEmpty()) {
+    if (header.windows == null && spec.groupBy().isEmpty()) {
       onChange(newSeries(WindowAssigner.Global.END, List.of()));
     }
   }
@@ -62,7 +62,7 @@ public final class SeriesTable<S extends Sketch> {
   }
 
   void onRestore(Runnable listener) {
-    restoreListener = listener;
+    restoreListeners.add(listener);
   }
 
   /**
@@ -183,7 +183,7 @@ public final class SeriesTable<S extends Sketch> {
     series.inTable = true;
     size++;
     byWindow.computeIfAbsent(series.windowEnd, absent -> new HashMap<>()).put(series.group, series);
-    sole = header.clock == null && series.group.isEmpty() ? series : null;
+    sole = header.windows == null && series.group.isEmpty() ? series : null;
   }
 
   private void queueToSave(SeriesEntry<S> series) {
@@ -196,7 +196,9 @@ public final class SeriesTable<S extends Sketch> {
   // The rest is this metric's part of the shard's JournaledState.
 
   public JournalEntry open(Series stored) {
-    SeriesEntry<S> series = newSeries(endOf(stored), groupOf(stored.group()));
+    // The id is the stored one, even if a zone's rules have since moved the window's start.
+    SeriesEntry<S> series =
+        new SeriesEntry<>(stored.key(), endOf(stored), groupOf(stored.group()), sketches.get());
     add(series);
     return series.sketch;
   }
@@ -217,7 +219,7 @@ public final class SeriesTable<S extends Sketch> {
   }
 
   public void onRestored() {
-    restoreListener.run();
+    restoreListeners.forEach(Runnable::run);
     size = all().size();
     unsaved.clear();
     for (SeriesEntry<S> series : all()) {

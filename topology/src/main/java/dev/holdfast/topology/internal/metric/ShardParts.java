@@ -1,6 +1,10 @@
 package dev.holdfast.topology.internal.metric;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.ExpiringSketch;
+import dev.holdfast.sketches.shared.Expiry;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.ReleasingSketch;
@@ -12,6 +16,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** The parts that a shard's metrics are built from, sorted by job. Each kind adds its own. */
@@ -25,7 +30,8 @@ public final class ShardParts {
   public final List<Updater<?>> updaters = new ArrayList<>();
 
   public final List<ResettingUpdater<?>> resetting = new ArrayList<>();
-  public final List<WindowClock> clocks = new ArrayList<>();
+  public final List<EventClock> clocks = new ArrayList<>();
+  public final List<Sweeper> sweepers = new ArrayList<>();
   public final List<ReleaseQueue<?>> releaseQueues = new ArrayList<>();
 
   /** By {@link ReachQueries#ledgerId}. */
@@ -37,9 +43,23 @@ public final class ShardParts {
     this.now = now;
   }
 
-  /** Adds what every metric has: a header, a table of series and, with windows, a clock. */
+  /** Adds what every metric has: a header, a table of series and, if it goes by time, a clock. */
   <S extends Sketch> SeriesTable<S> addTable(MetricSpec spec, StateId plan, Supplier<S> sketches) {
+    return addTable(new MetricHeader(spec, plan, now), sketches);
+  }
+
+  /** The same for a metric whose keys expire. */
+  SeriesTable<ExpiringSketch> addExpiringTable(
+      MetricSpec spec, StateId plan, Function<Expiry, ExpiringSketch> sketches) {
     MetricHeader header = new MetricHeader(spec, plan, now);
+    Expiry expiry = requireNonNull(header.expiry).expiry;
+    SeriesTable<ExpiringSketch> table = addTable(header, () -> sketches.apply(expiry));
+    sweepers.add(new Sweeper(table, expiry));
+    return table;
+  }
+
+  private <S extends Sketch> SeriesTable<S> addTable(MetricHeader header, Supplier<S> sketches) {
+    MetricSpec spec = header.spec;
     SeriesTable<S> table = new SeriesTable<>(header, sketches);
     headers.put(spec.name(), header);
     tables.put(spec.name(), table);

@@ -2,14 +2,20 @@ package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
+import dev.holdfast.sketches.shared.ExpiringSketch;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.SignedSum;
+import dev.holdfast.sketches.shared.StampedSketch;
+import dev.holdfast.sketches.shared.StateId;
 import dev.holdfast.sketches.shared.TotalSketch;
+import java.util.List;
 import java.util.function.Supplier;
 
 /** Distinct counts, sums and the other concave totals. */
 record TotalKind(SketchPlan plan) implements MetricKind {
+  private static final int MAX_BATCHED_WINDOWS = 1000;
+
   @Override
   public UpdateModel model() {
     return UpdateModel.RESETTABLE;
@@ -21,6 +27,14 @@ record TotalKind(SketchPlan plan) implements MetricKind {
   }
 
   @Override
+  public void checkMetric(List<String> groupBy, boolean windowed) {
+    if (windowed && plan.expireAfter().isPresent()) {
+      throw new IllegalArgumentException(
+          "a metric has either windows or expire_after, which is a window that slides; use two metrics for both");
+    }
+  }
+
+  @Override
   public SketchPlan planFor(int shards, boolean keepsKeys) {
     return plan.withShards(shards).withKeptKeys(keepsKeys);
   }
@@ -28,15 +42,32 @@ record TotalKind(SketchPlan plan) implements MetricKind {
   @Override
   public void addTo(ShardParts parts, MetricSpec spec, Randomness random) {
     SketchPlan ofShard = planFor(spec.shards(), spec.keepsKeys());
-    Supplier<TotalSketch> plain = Plans.factory(ofShard, random);
-    Supplier<TotalSketch> sketches = plain;
-    if (spec.measure().signed()) {
-      sketches = () -> new SignedSum(plain);
-    } else if (spec.groupBy().isEmpty() && !spec.isTable()) {
-      // A batch takes 2 kB, which is too much for each of many small groups, and holds no stamps.
-      sketches = () -> plain.get().batched();
+    StateId id = Plans.stateId(ofShard);
+    Supplier<StampedSketch> plain = Plans.factory(ofShard, random);
+    Supplier<StampedSketch> sketches = spec.measure().signed() ? () -> new SignedSum(plain) : plain;
+    if (spec.expireAfter().isPresent()) {
+      boolean renews = plan.statistic().kind() == Statistic.Kind.DISTINCT;
+      addParts(
+          parts,
+          parts.addExpiringTable(spec, id, expiry -> new ExpiringSketch(sketches, expiry, renews)));
+    } else {
+      addParts(
+          parts,
+          parts.<TotalSketch>addTable(
+              spec, id, () -> isBatched(spec) ? sketches.get().batched() : sketches.get()));
     }
-    SeriesTable<TotalSketch> table = parts.addTable(spec, Plans.stateId(ofShard), sketches);
+  }
+
+  /** A batch takes 2 kB, which is too much for each of many small series, and holds no stamps. */
+  private static boolean isBatched(MetricSpec spec) {
+    long windows =
+        spec.windowing()
+            .map(windowing -> windowing.retention().dividedBy(windowing.size()))
+            .orElse(1L);
+    return spec.groupBy().isEmpty() && !spec.isTable() && windows <= MAX_BATCHED_WINDOWS;
+  }
+
+  private static <S extends TotalSketch> void addParts(ShardParts parts, SeriesTable<S> table) {
     parts.addResetting(table);
     parts.releaseQueues.add(new ReleaseQueue<>(table));
   }

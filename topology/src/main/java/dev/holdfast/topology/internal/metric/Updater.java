@@ -33,6 +33,9 @@ public abstract class Updater<S extends Sketch> {
    */
   public final void prepare(Change change, long time) {
     Selection selection = change.selection(metric);
+    if (table.header.expiry != null) {
+      table.header.expiry.expiry.onEvent(time, change.origin());
+    }
     table.prepare(
         change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
         selection.amount,

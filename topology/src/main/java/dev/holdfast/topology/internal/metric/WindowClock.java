@@ -1,11 +1,12 @@
 package dev.holdfast.topology.internal.metric;
 
-import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.topology.Windowing;
+import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -24,10 +25,9 @@ import org.jspecify.annotations.Nullable;
  * stream time, previous time, horizon (longs) | the latest horizon of each partition (long)
  * </pre>
  */
-public final class WindowClock {
-  public static final long NEVER = Long.MIN_VALUE;
-
-  private static final long EARLIEST = Instant.parse("0001-01-01T00:00:00Z").toEpochMilli();
+final class WindowClock implements EventClock {
+  /** With a grace period this long no window ever closes, however far apart two events are. */
+  private static final long ENDLESS_GRACE = Duration.ofDays(36_500).toMillis();
 
   /** A single event may close this many windows. A longer leap needs the next event to agree. */
   private static final int LEAP_WINDOWS = 7;
@@ -39,7 +39,12 @@ public final class WindowClock {
 
   private final String metric;
   private final int partition;
-  private final WindowAssigner.Tumbling windows;
+  private final WindowAssigner windows;
+
+  /** Apart from the events' own, since it is asked about quite other times. */
+  private final WindowAssigner oldWindows;
+
+  private final long size;
   private final long grace;
   private final long retention;
   private final long[] horizons;
@@ -61,11 +66,19 @@ public final class WindowClock {
     this.metric = spec.name();
     this.partition = spec.shard();
     this.tableDelay = spec.isTable() ? new HorizonDelay() : null;
-    this.windows = new WindowAssigner.Tumbling(windowing.size().toMillis());
+    this.size = windowing.size().toMillis();
+    this.windows = assignerOf(windowing);
+    this.oldWindows = assignerOf(windowing);
     this.grace = windowing.grace().toMillis();
     this.retention = windowing.retention().toMillis();
     this.horizons = new long[spec.shards()];
     Arrays.fill(horizons, NEVER);
+  }
+
+  private static WindowAssigner assignerOf(Windowing windowing) {
+    return windowing.months() == 0 && windowing.zone() == null
+        ? new WindowAssigner.Tumbling(windowing.size().toMillis())
+        : new CalendarWindows(windowing);
   }
 
   WindowAssigner windows() {
@@ -78,7 +91,8 @@ public final class WindowClock {
    * @throws Rejection if not, unless this is a table. The event may have been rerouted before the
    *     metric was added.
    */
-  boolean retains(long time) {
+  @Override
+  public boolean retains(long time) {
     boolean kept = time != NEVER && windows.endOf(time) > expiry();
     if (!kept && tableDelay == null) {
       throw new Rejection(Rejection.Reason.LATE, "the event has no retained window in " + metric);
@@ -86,35 +100,25 @@ public final class WindowClock {
     return kept;
   }
 
-  public void check(long time, long now) {
-    if (time == NEVER) {
-      throw new Rejection(
-          Rejection.Reason.BAD_TIME,
-          metric + " has windows, but the event has no time and its record no timestamp");
-    }
-    if (time < EARLIEST) {
-      throw new Rejection(Rejection.Reason.BAD_TIME, "the time is before the year 1");
-    }
-    rejectFuture(time, now);
+  @Override
+  public boolean admits(long time, long now) {
+    EventClock.requireValid(metric, time, now);
     long end = windows.endOf(time);
     if (tableDelay == null && (end + grace <= streamTime || end <= horizon)) {
       throw new Rejection(
           Rejection.Reason.LATE,
-          Instant.ofEpochMilli(time) + " is past the grace period of " + metric);
+          Instant.ofEpochMilli(time)
+              + " is past the grace period of "
+              + metric
+              + "; to load older events, set a longer grace first");
     }
-  }
-
-  public static void rejectFuture(long time, long now) {
-    if (time > now + Limits.FUTURE_MILLIS) {
-      throw new Rejection(
-          Rejection.Reason.FUTURE,
-          Instant.ofEpochMilli(time) + " is more than a day in the future");
-    }
+    return true;
   }
 
   /** Stream time never passes the wall clock, and expiry takes two events in a row. */
-  public void advance(long time, long now) {
-    if (time < EARLIEST || time > now + Limits.FUTURE_MILLIS) {
+  @Override
+  public void advance(long time, long timestamp, long now) {
+    if (grace >= ENDLESS_GRACE) {
       return;
     }
     long reached = Math.min(time, now);
@@ -124,8 +128,8 @@ public final class WindowClock {
     if (agreed != NEVER) {
       streamTime = Math.max(streamTime, agreed);
       if (tableDelay == null) {
-        horizon = Math.max(horizon, windows.startOf(agreed - retention));
-        if (reached <= streamTime + LEAP_WINDOWS * windows.size() + grace) {
+        horizon = Math.max(horizon, oldWindows.startOf(agreed - retention));
+        if (reached <= streamTime + LEAP_WINDOWS * size + grace) {
           streamTime = Math.max(streamTime, reached);
         }
       } else if (time < tableHorizon() && windows.endOf(time) > horizon) {
@@ -135,11 +139,12 @@ public final class WindowClock {
   }
 
   private long tableHorizon() {
-    return streamTime == NEVER ? NEVER : windows.startOf(streamTime - retention);
+    return streamTime == NEVER ? NEVER : oldWindows.startOf(streamTime - retention);
   }
 
   /** An idle partition takes on the others' horizon, or it would keep every window alive. */
-  public void onTick(long now) {
+  @Override
+  public void onTick(long now, long caughtUpAt) {
     if (tableDelay != null && tableHorizon() > horizon && tableDelay.isOver(now)) {
       horizon = tableHorizon();
     }
@@ -152,12 +157,17 @@ public final class WindowClock {
     }
   }
 
-  /** This partition's horizon, if it has moved since the last call; otherwise {@link #NEVER}. */
-  public long takeMovedHorizon() {
-    return onHorizon(partition, horizon) ? horizon : NEVER;
+  @Override
+  public @Nullable Horizon takeMovedHorizon() {
+    return raise(partition, horizon) ? new Horizon(metric, partition, horizon) : null;
   }
 
-  public boolean onHorizon(int from, long theirs) {
+  @Override
+  public boolean onHorizon(Horizon theirs) {
+    return raise(theirs.partition(), theirs.time());
+  }
+
+  private boolean raise(int from, long theirs) {
     boolean moved = theirs > horizons[from];
     horizons[from] = Math.max(horizons[from], theirs);
     return moved;
@@ -172,6 +182,7 @@ public final class WindowClock {
     return least;
   }
 
+  @Override
   public void write(DataOutput out) throws IOException {
     out.writeLong(streamTime);
     out.writeLong(previous);
@@ -181,6 +192,7 @@ public final class WindowClock {
     }
   }
 
+  @Override
   public void read(DataInput in) throws IOException {
     streamTime = in.readLong();
     previous = in.readLong();

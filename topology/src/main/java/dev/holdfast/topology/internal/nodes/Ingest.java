@@ -103,7 +103,7 @@ final class Ingest {
     Update update = change.update();
     if (update.scope() != Event.Scope.KEY) {
       if (!copied) {
-        sinks.broadcast(input.withRefusals(change.refusing()));
+        sinks.broadcast(input.withRefusals(change.excluded()));
       }
       apply(change, input, copied || stream.partitions() == 1);
       return;
@@ -111,10 +111,10 @@ final class Ingest {
     int home = home(update.key());
     int formerHome = update.formerKey() == null ? home : home(update.formerKey());
     if (!copied && home != partition) {
-      sinks.reroute(input.withRefusals(change.refusing()), home);
+      sinks.reroute(input.withRefusals(change.excluded()), home);
     }
     if (!copied && formerHome != partition && formerHome != home) {
-      sinks.reroute(input.withRefusals(change.refusing()), formerHome);
+      sinks.reroute(input.withRefusals(change.excluded()), formerHome);
     }
     if (formerHome == partition) {
       resetFormerKey(change);
@@ -158,6 +158,7 @@ final class Ingest {
   }
 
   private void apply(Change change, Input input, boolean inOrder) {
+    change.setOrigin(input.partition());
     shard.apply(change, input.timestamp(), inOrder, context.currentSystemTimeMs());
     applied++;
   }

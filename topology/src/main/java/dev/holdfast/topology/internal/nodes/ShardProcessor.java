@@ -33,6 +33,9 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   /** How long a combiner that has missed reports stays in doubt. */
   private static final Duration FULL_RELEASE_INTERVAL = Duration.ofHours(1);
 
+  /** From this period on, the usual lookups of the lag delay an expiry by well under 1%. */
+  private static final Duration LONG_EXPIRY = Duration.ofHours(2);
+
   private final Layout layout;
   private final EventStream stream;
   private final ShardSinks.Names names;
@@ -92,6 +95,13 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   }
 
   @Override
+  boolean needsFreshLag() {
+    return stream.metrics().stream()
+        .flatMap(metric -> metric.expireAfter().stream())
+        .anyMatch(period -> period.compareTo(LONG_EXPIRY) < 0);
+  }
+
+  @Override
   void onLoss(String topic, Loss loss) {
     LOG.warn("Partition {} of {} is in doubt: {}", partition, stream.topic(), loss.reason(topic));
     state.markInDoubt(new Doubt(loss.reason(topic), context.currentSystemTimeMs()));
@@ -124,7 +134,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   @Override
   void onTick(long now) {
     ingest.onTick(now);
-    state.onTick(now);
+    state.onTick(now, caughtUpAt(stream.topic(), now));
     if (now >= nextReleaseAt) {
       nextReleaseAt = now;
       state.release(

@@ -66,6 +66,11 @@ abstract class StatefulProcessor<S extends JournaledState>
   /** Records of the topic may have been missed. */
   abstract void onLoss(String topic, Loss loss);
 
+  /** Whether {@link #caughtUpAt} should be looked up every second, and not every few. */
+  boolean needsFreshLag() {
+    return false;
+  }
+
   /** Runs every second, if there are brokers. */
   void watch(long now) {}
 
@@ -83,7 +88,8 @@ abstract class StatefulProcessor<S extends JournaledState>
     state = stored.engine();
     scheduleEvery(JournaledStore.PURGE_INTERVAL, now -> store.purge());
     if (Brokers.exist()) {
-      TaskAudit started = new TaskAudit(brokers, context, stored, maxPartitions, this::onLoss);
+      TaskAudit started =
+          new TaskAudit(brokers, context, stored, maxPartitions, needsFreshLag(), this::onLoss);
       audit = started;
       scheduleEvery(
           WATCH_INTERVAL,
@@ -107,6 +113,14 @@ abstract class StatefulProcessor<S extends JournaledState>
   /** Whether {@link #onLoss} has been told of every loss so far, so that values may go out. */
   final boolean mayRelease(long now) {
     return audit == null || audit.settle(now);
+  }
+
+  /**
+   * The latest moment at which the task had read all of the topic. With no brokers there is no
+   * backlog.
+   */
+  final long caughtUpAt(String topic, long now) {
+    return audit == null ? now : audit.caughtUpAt(topic);
   }
 
   final void scheduleEvery(Duration interval, Punctuator action) {

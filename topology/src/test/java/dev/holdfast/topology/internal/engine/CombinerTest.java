@@ -11,7 +11,7 @@ import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.messages.Report;
-import dev.holdfast.topology.internal.metric.WindowClock;
+import dev.holdfast.topology.internal.metric.EventClock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +38,7 @@ class CombinerTest implements Combiner.Publisher {
   private Estimate report(int shard, long since, Release release) {
     combiner.accept(
         Report.fromBytes(
-            new Report("m", shard, since, true, WindowClock.NEVER, null, Map.of("m", release))
+            new Report("m", shard, since, true, EventClock.NEVER, null, Map.of("m", release))
                 .toBytes()));
     combiner.publish(0, this);
     return latest;

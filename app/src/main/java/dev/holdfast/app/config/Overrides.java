@@ -1,0 +1,40 @@
+package dev.holdfast.app.config;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.holdfast.serdes.shared.Json;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What {@code replay} changes in a stream's metrics before they are read.
+ *
+ * @param topic the stream, or null for every one
+ * @param fields set on each metric, as if the file had them
+ * @param keepsAllWindows whether a window with neither grace nor retention set stays open for good
+ */
+public record Overrides(
+    @Nullable String topic, Map<String, Object> fields, boolean keepsAllWindows) {
+  public static final Overrides NONE = new Overrides(null, Map.of(), false);
+
+  void applyTo(JsonNode streams) {
+    for (JsonNode stream : streams) {
+      boolean isChosen = topic == null || stream.path("topic").asText().equals(topic);
+      for (JsonNode metric : stream.path("metrics")) {
+        if (metric instanceof ObjectNode settings) {
+          applyTo(settings, isChosen ? fields : Map.of());
+        }
+      }
+    }
+  }
+
+  private void applyTo(ObjectNode metric, Map<String, Object> changed) {
+    changed.forEach((name, value) -> metric.set(name, Json.MAPPER.valueToTree(value)));
+    if (keepsAllWindows
+        && metric.hasNonNull("window")
+        && !metric.hasNonNull("grace")
+        && !metric.hasNonNull("retention")) {
+      metric.put("grace", "100y");
+    }
+  }
+}

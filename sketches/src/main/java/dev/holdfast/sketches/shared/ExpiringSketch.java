@@ -1,0 +1,290 @@
+package dev.holdfast.sketches.shared;
+
+import dev.holdfast.sketches.Release;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Resets each key once it has been idle for a period. That is the paper's reset by predicate: a
+ * held key sees all of its events, and a key that is not held has nothing to reset. When it sweeps
+ * or renews depends on the input and on noisy counts alone.
+ *
+ * <p>A sample's scale never falls. So when a distinct count has fallen far, a fresh sketch is fed
+ * beside it, and takes over once every key that it has missed has expired.
+ *
+ * <pre>
+ * latest event time (long) | the sketch | renewing (boolean) | if renewing: latest time missed (long), the fresh sketch
+ * </pre>
+ *
+ * <p>Both sketches are {@link Nested}.
+ */
+public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
+  private static final Format FORMAT = new Format("expiring sketch", 1);
+
+  /** Each event pays for this many keys of a sweep. */
+  private static final int KEYS_PER_EVENT = 16;
+
+  private static final int FREE_KEYS = 4096;
+
+  /** A sample that has just doubled its scale is half full. */
+  private static final double LOW_FILL = 0.4;
+
+  /** The rate of events is taken over this share of the period. */
+  private static final int SPANS = 4;
+
+  private final Supplier<StampedSketch> sketches;
+  private final Expiry expiry;
+  private final boolean renews;
+
+  private StampedSketch current;
+  private @Nullable StampedSketch fresh;
+  private long latest = Expiry.NEVER;
+  private long latestMissed;
+  private boolean replaced;
+  private boolean unpublished;
+
+  private long sweptAt = Expiry.NEVER;
+  private long eventsSinceSweep;
+  private long eventsSinceAsked;
+  private long spanStart = Expiry.NEVER;
+  private long eventsInSpan;
+
+  /**
+   * Only a distinct count can be renewed, since any other value depends on its key's whole session.
+   */
+  public ExpiringSketch(Supplier<StampedSketch> sketches, Expiry expiry, boolean renews) {
+    super(FORMAT);
+    this.sketches = sketches;
+    this.expiry = expiry;
+    this.renews = renews;
+    this.current = sketches.get();
+  }
+
+  @Override
+  public void increment(KeyHasher key, double delta) {
+    update(key, delta, false);
+  }
+
+  @Override
+  public void set(KeyHasher key, double value) {
+    update(key, value, true);
+  }
+
+  private void update(KeyHasher key, double amount, boolean replaces) {
+    if (expiry.hasExpired(expiry.eventTime())) {
+      return;
+    }
+    // Sweeping here keeps a backlog's expired keys from filling the sketch between two releases.
+    if (++eventsSinceSweep * KEYS_PER_EVENT >= current.publicSize() && isStepBehind()) {
+      sweep();
+    }
+    eventsSinceAsked++;
+    eventsInSpan++;
+    latest = Math.max(latest, expiry.eventTime());
+    markDirty();
+    update(current, key, amount, replaces);
+    if (fresh != null) {
+      update(fresh, key, amount, replaces);
+    }
+  }
+
+  private void update(StampedSketch sketch, KeyHasher key, double amount, boolean replaces) {
+    long time = expiry.eventTime();
+    long stamp = expiry.eventStamp();
+    long held = sketch.stampOf(key);
+    boolean isHeld = held != StampedSketch.NOT_HELD;
+    // A sample cannot keep the later time, or a key's stamp would depend on whether it was held.
+    if (isHeld && held > stamp && sketch.isExact() && !Expiry.haveOneOrigin(held, stamp)) {
+      if (time + expiry.period() <= Expiry.timeOf(held)) {
+        return;
+      }
+      stamp = held;
+    }
+    boolean wasIdle =
+        isHeld && Expiry.timeOf(held) + expiry.period() <= Math.max(time, expiry.clock());
+    if (replaces || wasIdle) {
+      sketch.reset(key);
+    }
+    sketch.increment(key, amount);
+    sketch.stamp(key, stamp);
+  }
+
+  private boolean isStepBehind() {
+    return expiry.clock() - sweptAt >= expiry.step();
+  }
+
+  /**
+   * Removes the expired keys, unless that is costly and the clock has moved by less than a step.
+   * Call it before a release.
+   *
+   * @return about how many keys it visited
+   */
+  public long sweepIfDue() {
+    long keys = current.publicSize() + (fresh == null ? 0 : fresh.publicSize());
+    boolean isCheap = keys <= FREE_KEYS + KEYS_PER_EVENT * eventsSinceAsked;
+    eventsSinceAsked = 0;
+    if (expiry.clock() == sweptAt || !(isCheap || isStepBehind())) {
+      return 0;
+    }
+    sweep();
+    return keys;
+  }
+
+  private void sweep() {
+    sweptAt = expiry.clock();
+    eventsSinceSweep = 0;
+    if (latest == Expiry.NEVER) {
+      return;
+    }
+    if (expiry.hasExpired(latest)) {
+      resetAll();
+      return;
+    }
+    if (fresh != null && expiry.hasExpired(latestMissed)) {
+      current = fresh;
+      fresh = null;
+      replaced = true;
+    }
+    forBoth(sketch -> sketch.resetBefore(expiry.lowestLiveStamp()));
+    boolean isLull = endsLull();
+    if (renews && fresh == null && !current.isExact() && (isLull || hasFallen())) {
+      fresh = sketches.get();
+      latestMissed = latest;
+      markDirty();
+    }
+  }
+
+  /**
+   * Whether events have become too few to fill the sample. That shows before a spike's keys expire.
+   */
+  private boolean endsLull() {
+    long span = expiry.clock() - spanStart;
+    if (span < expiry.period() / SPANS) {
+      return false;
+    }
+    boolean isLull =
+        spanStart != Expiry.NEVER
+            && (double) eventsInSpan * expiry.period() < LOW_FILL / 2 * current.room() * span;
+    spanStart = expiry.clock();
+    eventsInSpan = 0;
+    return isLull;
+  }
+
+  private boolean hasFallen() {
+    unpublished = true;
+    return current.release().value() < LOW_FILL * current.room();
+  }
+
+  private void forBoth(Consumer<StampedSketch> change) {
+    change.accept(current);
+    if (fresh != null) {
+      change.accept(fresh);
+    }
+    if (replaced || current.isDirty()) {
+      markDirty();
+    }
+  }
+
+  @Override
+  public void reset(KeyHasher key) {
+    forBoth(sketch -> sketch.reset(key));
+  }
+
+  @Override
+  public void resetIf(Predicate<String> matches) {
+    forBoth(sketch -> sketch.resetIf(matches));
+  }
+
+  @Override
+  public void resetAll() {
+    current.resetAll();
+    fresh = null;
+    latest = Expiry.NEVER;
+    markDirty();
+  }
+
+  @Override
+  public TotalSketch batched() {
+    return this;
+  }
+
+  @Override
+  public boolean accepts(double delta) {
+    return current.accepts(delta);
+  }
+
+  @Override
+  public boolean isExact() {
+    return current.isExact();
+  }
+
+  @Override
+  public long idOf(KeyHasher key) {
+    return current.idOf(key);
+  }
+
+  @Override
+  public boolean isKnownToHold(KeyHasher key) {
+    return current.isKnownToHold(key);
+  }
+
+  @Override
+  public void forEachKnownId(LongConsumer action) {
+    current.forEachKnownId(action);
+  }
+
+  @Override
+  public boolean needsRelease() {
+    return unpublished || current.needsRelease();
+  }
+
+  @Override
+  public Release release() {
+    unpublished = false;
+    if (current.needsRelease()) {
+      markDirty();
+    }
+    return current.release();
+  }
+
+  @Override
+  public boolean needsWholeWrite() {
+    return replaced || current.needsWholeWrite();
+  }
+
+  @Override
+  public void markSaved() {
+    replaced = false;
+    current.markSaved();
+    if (fresh != null) {
+      fresh.markSaved();
+    }
+    super.markSaved();
+  }
+
+  @Override
+  public void write(DataOutput out, boolean whole) throws IOException {
+    out.writeLong(latest);
+    Nested.write(out, current, whole);
+    out.writeBoolean(fresh != null);
+    if (fresh != null) {
+      out.writeLong(latestMissed);
+      Nested.write(out, fresh, whole);
+    }
+  }
+
+  @Override
+  public void read(DataInput in, int version) throws IOException {
+    latest = in.readLong();
+    current = Nested.read(in, current, sketches);
+    boolean renewing = in.readBoolean();
+    latestMissed = renewing ? in.readLong() : 0;
+    fresh = renewing ? Nested.read(in, fresh, sketches) : null;
+  }
+}

@@ -1,0 +1,24 @@
+package dev.holdfast.sketches.shared;
+
+/** A total whose held keys can each carry a stamp: a time, or a place in a log. */
+public interface StampedSketch extends TotalSketch {
+  long NOT_HELD = Long.MIN_VALUE;
+
+  /** Stamps the key, if it is held. */
+  void stamp(KeyHasher key, long stamp);
+
+  /** The key's stamp, or {@link #NOT_HELD}. It is as secret as the sample. */
+  long stampOf(KeyHasher key);
+
+  /** How many keys it holds while it is exact, and from then on its capacity. That is no secret. */
+  long publicSize();
+
+  /** The total at which its sample would be full. */
+  double room();
+
+  @Override
+  default void set(KeyHasher key, double value, long stamp) {
+    set(key, value);
+    stamp(key, stamp);
+  }
+}

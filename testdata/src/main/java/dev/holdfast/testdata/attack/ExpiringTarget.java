@@ -1,0 +1,57 @@
+package dev.holdfast.testdata.attack;
+
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.shared.ExpiringSketch;
+import dev.holdfast.sketches.shared.Expiry;
+import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.StampedSketch;
+import dev.holdfast.testdata.Target;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * An expiring sketch whose clock the attacker controls. It lets a key lapse with an empty event
+ * that is all but expired, and a step of the clock. It never takes so many steps that the other
+ * keys expire.
+ */
+final class ExpiringTarget implements Target {
+  private final Expiry expiry = new Expiry(Duration.ofHours(1));
+  private final ExpiringSketch sketch;
+  private final Target target;
+  private boolean lapsed;
+
+  ExpiringTarget(Supplier<StampedSketch> sketches, boolean renews, Randomness random) {
+    sketch = new ExpiringSketch(sketches, expiry, renews);
+    target = Target.of(random, List.of(sketch));
+    expiry.advanceTo(0);
+  }
+
+  @Override
+  public void increment(long key, double delta) {
+    expiry.onEvent(expiry.clock(), 0);
+    target.increment(key, delta);
+  }
+
+  @Override
+  public void reset(long key) {
+    target.reset(key);
+  }
+
+  @Override
+  public void lapse(long key) {
+    expiry.onEvent(expiry.clock() - expiry.period() + 1, 0);
+    target.increment(key, 0);
+    lapsed = true;
+  }
+
+  @Override
+  public Release release() {
+    if (lapsed) {
+      lapsed = false;
+      expiry.advanceTo(expiry.clock() + expiry.step());
+      sketch.sweepIfDue();
+    }
+    return target.release();
+  }
+}

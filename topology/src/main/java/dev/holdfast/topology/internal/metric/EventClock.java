@@ -1,0 +1,72 @@
+package dev.holdfast.topology.internal.metric;
+
+import dev.holdfast.serdes.shared.Limits;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** One partition's event time for one metric that has windows, or whose keys expire. */
+public interface EventClock {
+  /** Stands for no time. */
+  long NEVER = Long.MIN_VALUE;
+
+  long EARLIEST = Instant.parse("0001-01-01T00:00:00Z").toEpochMilli();
+
+  /**
+   * Judges an event where its record enters, by that partition's own time.
+   *
+   * @return false if the metric passes over it
+   * @throws Rejection if the metric refuses it
+   */
+  boolean admits(long time, long now);
+
+  /** Takes a valid time, and the timestamp of its record or 0. */
+  void advance(long time, long timestamp, long now);
+
+  /** Judges an admitted event on the shard that applies it, in the same way. */
+  boolean retains(long time);
+
+  /**
+   * Call it once per release interval, with the latest moment at which the partition was read to
+   * its end.
+   */
+  void onTick(long now, long caughtUpAt);
+
+  /** What the other shards must be told, if the clock has moved since the last call. */
+  @Nullable Horizon takeMovedHorizon();
+
+  /** Returns whether that changed anything. */
+  boolean onHorizon(Horizon theirs);
+
+  void write(DataOutput out) throws IOException;
+
+  void read(DataInput in) throws IOException;
+
+  static boolean isValid(long time, long now) {
+    return time >= EARLIEST && time <= now + Limits.FUTURE_MILLIS;
+  }
+
+  static void requireValid(String metric, long time, long now) {
+    if (time == NEVER) {
+      throw new Rejection(
+          Rejection.Reason.BAD_TIME,
+          metric + " goes by time, but the event has no time and its record no timestamp");
+    }
+    if (time < EARLIEST) {
+      throw new Rejection(Rejection.Reason.BAD_TIME, "the time is before the year 1");
+    }
+    rejectFuture(time, now);
+  }
+
+  static void rejectFuture(long time, long now) {
+    if (time > now + Limits.FUTURE_MILLIS) {
+      throw new Rejection(
+          Rejection.Reason.FUTURE,
+          Instant.ofEpochMilli(time) + " is more than a day in the future");
+    }
+  }
+}
