@@ -52,6 +52,7 @@ key: after.u               | statistic: sum                     | {'after':{'u':
 key: u, table: true        | statistic: sum, group_by: tier     | {'u':1,'tier':'Dw=='}              | decimal.handling.mode
 key: u                     | statistic: sum                     | u~a~NULL~NA                        | mean no value
 key: u                     | statistic: sum                     | {'u':17}~{'u':17.0}                | 17 and 17.0
+key: u, time: t            | statistic: sum, expire_after: 1h   | u,t~a,2026-01-02~b,2026-01-01      | in time order
 key: word                  | statistic: sum                     | word~lock~word                     | equal to the header
 key: u                     | `statistic: sum, window: `         | {'u':1}                            | metrics[0].window is empty
 """)
@@ -161,6 +162,17 @@ format: debezium, each: rows     | statistic: sum                        | no ar
           .containsEntry("distinct?country=ES@1901-07-01T05:00:00Z/1901-07-02T05:00:00Z", 1.0);
     }
     assertThat(Run.of("replay", "-", "--window", "1day").err()).contains("--window: ");
+  }
+
+  @Test
+  void aRowWithNoTimeDoesNotExpireTheOthers() throws IOException {
+    Run run =
+        replay(
+            "",
+            "statistic: distinct, expire_after: 30m",
+            "key,time~a,2026-01-05 10:00~z,~b,2026-01-05 10:01");
+    assertThat(run.values()).isEqualTo(Map.of("m", 2.0));
+    assertThat(run.err()).contains("line 3", "has no time");
   }
 
   @Test

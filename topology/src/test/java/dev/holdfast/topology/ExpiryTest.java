@@ -76,6 +76,45 @@ class ExpiryTest {
   }
 
   @Test
+  void anEventFromTheFutureNeitherExpiresABacklogNorOutlivesIt() {
+    try (Driver driver = new Driver(SESSION)) {
+      for (int minutes = 100; minutes > 0; minutes -= 10) {
+        Instant produced = Driver.START.minus(Duration.ofMinutes(minutes));
+        driver.input.pipeInput("{\"key\":\"a\"}", produced);
+        if (minutes == 90) {
+          driver.input.pipeInput(at("18:00", "'key':'b','delta':100").replace('\'', '"'), produced);
+        }
+      }
+      assertThat(after(driver, Duration.ZERO)).containsEntry("session", 10.0);
+    }
+  }
+
+  @Test
+  void aBackfillWithOldTimestampsMayPause() {
+    try (Driver driver = new Driver(SESSION)) {
+      for (int minutes = 100; minutes > 0; minutes -= 10) {
+        after(driver, Duration.ofSeconds(10));
+        driver.input.pipeInput("{\"key\":\"a\"}", Driver.START.minus(Duration.ofMinutes(minutes)));
+      }
+      assertThat(driver.values()).containsEntry("session", 10.0);
+    }
+  }
+
+  @Test
+  void aResetsOwnTimeMovesTheClock() {
+    try (Driver driver = new Driver(ONLINE)) {
+      driver.send(
+          at("09:00", "'key':'a'"),
+          "{'op':'reset','key':'b'}",
+          "{'op':'reset','key':'b','time':'noon'}");
+      assertThat(driver.values()).containsEntry("online", 1.0);
+      driver.send(at("11:00", "'op':'reset','key':'b'"));
+      assertThat(driver.values()).containsEntry("online", 0.0);
+      assertThat(driver.rejections("reason")).isEmpty();
+    }
+  }
+
+  @Test
   void aTablesRowLeavesWhenItsNewTimeHasExpired() {
     try (Driver driver =
         new Driver(

@@ -7,6 +7,7 @@ import dev.holdfast.serdes.shared.input.EventReader;
 import dev.holdfast.serdes.shared.input.Fields;
 import dev.holdfast.serdes.shared.input.Row;
 import dev.holdfast.serdes.shared.input.Update;
+import dev.holdfast.serdes.shared.notices.Notice;
 import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.serdes.shared.notices.Watch;
 import dev.holdfast.topology.EventStream;
@@ -121,6 +122,17 @@ public final class Intake {
       throw rejection;
     }
     return new Checked(change.update(), rejection);
+  }
+
+  /** Call it once the partition's clocks have judged the event that was read last. */
+  public void onAdmitted() {
+    if (change.isPassedOver() && !stream.input().isTable()) {
+      notices.raise(
+          Notice.Kind.OUT_OF_ORDER,
+          "",
+          () ->
+              "some events come more than expire_after behind later ones, and were passed over. Keys expire by their last event to arrive, so put the events in time order");
+    }
   }
 
   /** Raises the notices that have waited long enough for input that would clear them. */

@@ -14,6 +14,7 @@ import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.metric.Change;
+import dev.holdfast.topology.internal.metric.EventClock;
 import dev.holdfast.topology.internal.metric.MetricSpec;
 import java.util.List;
 import java.util.function.Consumer;
@@ -38,12 +39,16 @@ public final class Replay implements Combiner.Publisher {
   private final Combiner combiner;
   private final Consumer<Estimate> output;
 
+  private final boolean keysExpire;
+  private boolean sawTime;
   private boolean expiring;
 
   public Replay(EventStream stream, Randomness random, Notices notices, Consumer<Estimate> output) {
     EventStream single = stream.withPartitions(1);
     this.windowed = stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
     this.timed = MetricSpecs.of(single, 0).stream().anyMatch(MetricSpec::isTimed);
+    this.keysExpire =
+        stream.metrics().stream().anyMatch(metric -> metric.expireAfter().isPresent());
     this.intake = Intake.ofFile(single, notices);
     this.shard = new Shard(single, 0, random, System.currentTimeMillis());
     this.combiner = new Combiner(List.of(single));
@@ -82,11 +87,15 @@ public final class Replay implements Combiner.Publisher {
     Update update = change.update();
     long now = timed ? System.currentTimeMillis() : 0;
 
-    shard.admit(change, now, now);
+    // Among old events, one that took the present as its time would expire all the others.
+    sawTime |= keysExpire && change.timeOr(0) != EventClock.NEVER;
+    long timestamp = sawTime ? 0 : now;
+    shard.admit(change, timestamp, now);
+    intake.onAdmitted();
     if (update.formerKey() != null) {
       shard.resetFormerKey(change, update.formerKey(), now);
     }
-    shard.apply(change, now, true, now);
+    shard.apply(change, timestamp, true, now);
     if (windowed) {
       shard.expire(horizon -> expiring = true, combiner::accept);
     }

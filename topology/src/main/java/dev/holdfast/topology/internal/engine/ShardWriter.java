@@ -47,6 +47,13 @@ final class ShardWriter {
       return;
     }
     long time = change.timeOr(timestamp);
+    if (change.update().op() == Event.Op.RESET) {
+      if (EventClock.isValid(time, now)) {
+        parts.clocks.forEach(clock -> clock.onReset(time, timestamp, now));
+        header.markDirty();
+      }
+      return;
+    }
     for (int metric = 0; metric < parts.updaters.size(); metric++) {
       EventClock clock = parts.updaters.get(metric).header().clock;
       if (clock != null && change.takes(metric)) {
@@ -81,10 +88,9 @@ final class ShardWriter {
     if (isTable && update.scope() == Event.Scope.KEY && wasTruncated(update, now)) {
       return;
     }
-    long time = change.timeOr(timestamp);
     for (int metric = 0; metric < parts.updaters.size(); metric++) {
       try {
-        parts.updaters.get(metric).prepare(change, time);
+        parts.updaters.get(metric).prepare(change, timestamp, now);
       } catch (Rejection rejection) {
         change.refuse(metric, rejection);
       }

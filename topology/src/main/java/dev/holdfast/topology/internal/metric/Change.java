@@ -31,6 +31,7 @@ public final class Change {
   private final boolean byMetric;
   private final boolean isTable;
   private final boolean timed;
+  private final boolean expires;
   private final @Nullable Field timeField;
 
   private @Nullable Update update;
@@ -52,6 +53,7 @@ public final class Change {
     this.isTable = fields.mapping().isTable();
     this.byMetric = byMetric;
     this.timed = specs.stream().anyMatch(MetricSpec::isTimed);
+    this.expires = specs.stream().anyMatch(spec -> spec.expireAfter().isPresent());
     this.timeField = timed ? fields.useTime() : null;
   }
 
@@ -73,6 +75,19 @@ public final class Change {
     hasUsableTime = false;
     if (timed && next.op() != Event.Op.RESET) {
       readTime(next.values());
+    } else if (expires && !(isTable && timeField != null)) {
+      readTimeOfReset(next.values());
+    }
+  }
+
+  /** A reset needs no time, so one that it lacks or that cannot be read is no fault. */
+  private void readTimeOfReset(Values values) {
+    try {
+      Instant own = values.time(timeField);
+      hasUsableTime = own != null;
+      time = own == null ? EventClock.NEVER : own.toEpochMilli();
+    } catch (Rejection unreadable) {
+      hasUsableTime = false;
     }
   }
 
@@ -94,6 +109,9 @@ public final class Change {
    * For producers: refuses an event that is too far in the future, which needs no state to tell.
    */
   public void checkFuture(long now) {
+    if (update().op() == Event.Op.RESET) {
+      return;
+    }
     try {
       EventClock.rejectFuture(time, now);
     } catch (Rejection rejection) {
@@ -171,6 +189,15 @@ public final class Change {
     selections[metric].groups = List.of();
     selections[metric].refusal = null;
     selections[metric].passedOver = true;
+  }
+
+  public boolean isPassedOver() {
+    for (Selection selection : selections) {
+      if (selection.passedOver) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The names of the metrics that have refused it or passed over it. */

@@ -27,6 +27,9 @@ public interface EventClock {
   /** Takes a valid time, and the timestamp of its record or 0. */
   void advance(long time, long timestamp, long now);
 
+  /** The same for a reset, which has no window but does tell how far time has got. */
+  default void onReset(long time, long timestamp, long now) {}
+
   /** Judges an admitted event on the shard that applies it, in the same way. */
   boolean retains(long time);
 

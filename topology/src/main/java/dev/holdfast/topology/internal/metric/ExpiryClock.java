@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class ExpiryClock implements EventClock {
-  /** A backfill may keep its records' old timestamps, so a pause this short in it moves nothing. */
+  /** Long enough for news of a later event on another partition to arrive. */
   private static final long QUIET_MILLIS = 2000;
 
   private static final LatestEvent NONE = new LatestEvent(Expiry.NEVER, 0);
@@ -39,10 +39,16 @@ final class ExpiryClock implements EventClock {
   private LatestEvent latest = NONE;
   private long announced = Expiry.NEVER;
 
-  /** An event that was the latest, and a moment by which it had been produced. */
-  private LatestEvent goal = NONE;
+  /** The last moment at which this partition is known to have been read to its end. */
+  private long caughtUpAt;
 
-  private long goalSince;
+  /**
+   * The event whose time this partition takes on next, once it has read all that was produced by
+   * the moment below.
+   */
+  private LatestEvent awaited = NONE;
+
+  private long awaitedSince;
 
   ExpiryClock(MetricSpec spec, Duration period) {
     this.expiry = new Expiry(period);
@@ -58,15 +64,41 @@ final class ExpiryClock implements EventClock {
     return time + expiry.period() > own.time();
   }
 
-  /** The clock never passes the wall clock, so an event from the future expires nothing early. */
   @Override
   public void advance(long time, long timestamp, long now) {
-    long reached = Math.min(time, now);
+    long reached = notAhead(time, timestamp, now);
     if (reached >= own.time()) {
-      own = new LatestEvent(reached, timestamp > 0 ? Math.min(timestamp, now) : now);
+      // A backfill may keep old timestamps, but its records were not in the log when that was last
+      // read to its end.
+      own =
+          new LatestEvent(
+              reached, Math.max(caughtUpAt, timestamp > 0 ? Math.min(timestamp, now) : now));
       note(own);
       raise(partition, reached);
     }
+  }
+
+  @Override
+  public void onReset(long time, long timestamp, long now) {
+    advance(time, timestamp, now);
+  }
+
+  /**
+   * Names the event that the sketches are about to take, and returns the time that it counts at.
+   */
+  long onEvent(long time, long timestamp, long now, int origin) {
+    long counted = notAhead(time, timestamp, now);
+    expiry.onEvent(counted, origin);
+    return counted;
+  }
+
+  /**
+   * An event from the future counts from when it was produced, which is the same whenever it is
+   * read. A timestamp more than a day before its event is no such moment.
+   */
+  private static long notAhead(long time, long timestamp, long now) {
+    boolean isProductionTime = timestamp > 0 && time <= timestamp + Limits.FUTURE_MILLIS;
+    return Math.min(time, isProductionTime ? Math.min(timestamp, now) : now);
   }
 
   private void note(LatestEvent event) {
@@ -79,23 +111,25 @@ final class ExpiryClock implements EventClock {
   }
 
   @Override
-  public void onTick(long now, long caughtUpAt) {
-    if (goal.time() != Expiry.NEVER && caughtUpAt < goalSince) {
-      return;
+  public void onTick(long now, long readToEndAt) {
+    caughtUpAt = readToEndAt;
+    if (awaited.time() != Expiry.NEVER) {
+      if (caughtUpAt < awaitedSince) {
+        return; // The partition may still hold events from before the awaited one.
+      }
+      raise(partition, Math.min(caughtUpAt, awaited.time() + idleMillis()));
     }
-    boolean isQuiet = goal.equals(latest) && caughtUpAt - goalSince >= QUIET_MILLIS;
-    if (goal.time() != Expiry.NEVER) {
-      // Past this limit no key is left, and the partitions can stop telling each other the time.
-      long idle =
-          isQuiet
-              ? Math.min(caughtUpAt - goal.producedAt(), expiry.period() + Limits.FUTURE_MILLIS)
-              : 0;
-      raise(partition, Math.min(caughtUpAt, goal.time() + idle));
+    if (!awaited.equals(latest)) {
+      awaited = latest;
+      awaitedSince = now;
     }
-    if (!goal.equals(latest)) {
-      goal = latest;
-      goalSince = now;
-    }
+  }
+
+  /** How long the whole stream has had no later event than the awaited one. */
+  private long idleMillis() {
+    boolean isQuiet = awaited.equals(latest) && caughtUpAt - awaitedSince >= QUIET_MILLIS;
+    // Soon no key is left, and the partitions can stop telling each other the time.
+    return isQuiet ? Math.min(caughtUpAt - awaited.producedAt(), 2 * expiry.period()) : 0;
   }
 
   @Override

@@ -31,11 +31,11 @@ public abstract class Updater<S extends Sketch> {
    *
    * @throws Rejection if the metric cannot take it
    */
-  public final void prepare(Change change, long time) {
+  public final void prepare(Change change, long timestamp, long now) {
     Selection selection = change.selection(metric);
-    if (table.header.expiry != null) {
-      table.header.expiry.expiry.onEvent(time, change.origin());
-    }
+    ExpiryClock clock = table.header.expiry;
+    long given = change.timeOr(timestamp);
+    long time = clock == null ? given : clock.onEvent(given, timestamp, now, change.origin());
     table.prepare(
         change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
         selection.amount,

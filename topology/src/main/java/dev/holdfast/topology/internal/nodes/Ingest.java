@@ -88,6 +88,7 @@ final class Ingest {
           (update.scope() != Event.Scope.KEY || update.formerKey() != null)
               && headers.lastHeader(Routing.BROADCAST_HEADER) != null;
       shard.admit(change, input.timestamp(), context.currentSystemTimeMs());
+      intake.onAdmitted();
       if (change.hasEffect()) {
         deliver(change, input, copied);
       }
