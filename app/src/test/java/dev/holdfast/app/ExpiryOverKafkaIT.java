@@ -44,8 +44,7 @@ class ExpiryOverKafkaIT {
         int key = random.nextInt(8000);
         online.increment(key, 1, time);
         sessions.increment(key, 1, time);
-        // A key keeps to one partition, though mostly not to that of its shard. One partition stays
-        // empty.
+        // A key keeps to one partition, mostly not its shard's. The fourth stays empty.
         producer.send(
             new ProducerRecord<>(
                 name, key % 3, null, TestKafka.bytes("{'key':" + key + ",'time':" + time + "}")));

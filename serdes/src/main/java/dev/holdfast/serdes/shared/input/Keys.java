@@ -130,8 +130,7 @@ public final class Keys {
       update.formerKey = former;
     }
     if (update.mismatch == null) {
-      // Debezium's delete names its row, so its tombstones matter only if the record key has no
-      // fields.
+      // Debezium's delete names its row, so only a key with no fields can mislead.
       update.hasOtherRecordKey =
           decoded != null
               && !(mapping.isDebezium() && decoded.hasFields())

@@ -40,8 +40,7 @@ final class MissingField implements Check {
       try {
         likePath = search(JsonRecords.tree(value), "");
       } catch (Rejection e) {
-        // The native shape takes some JSON that a tree does not, such as an ignored field given
-        // twice.
+        // Unlike a tree, the native shape takes an ignored field that is given twice.
       }
     }
     return true;

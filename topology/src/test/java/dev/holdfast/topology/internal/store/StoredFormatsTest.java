@@ -26,9 +26,11 @@ import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.messages.Report;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -132,6 +134,39 @@ class StoredFormatsTest {
                     records, Shards.of(STREAM.withKeptKeys(false), 0, Randomness.secure(), 0)))
         .isInstanceOf(StateMismatchException.class);
     Changelog.assertRefusesDamage(records, () -> Shards.of(STREAM, 0, Randomness.seeded(1), 0));
+  }
+
+  @Test
+  void aCalendarWindowOpensOnlyInItsOwnZone() {
+    Function<String, Shard> monthly =
+        zone ->
+            Shards.of(
+                EventStream.of(
+                    "t",
+                    List.of(
+                        Metric.of("m", SketchPlan.of(Statistic.sum(), 0.05))
+                            .withWindowing(Windowing.ofMonths(1).withZone(ZoneId.of(zone))))),
+                0,
+                Randomness.seeded(1),
+                NOW);
+    List<byte[]> records =
+        Fixture.read(
+            "v4-calendar-shard",
+            () ->
+                Changelog.recording(
+                    journal -> {
+                      Shard shard = monthly.apply("Asia/Tokyo");
+                      Shards.apply(shard, Event.inc("a", 2), NOW);
+                      journal.drain(shard);
+                    }));
+    Shard shard = Changelog.restore(records, monthly.apply("Asia/Tokyo"));
+    Shards.apply(shard, Event.inc("a", 3), NOW + DAY);
+    List<Report> reports = new ArrayList<>();
+    shard.release(reports::add);
+    assertThat(reports.get(0).releases())
+        .isEqualTo(Map.of("m@2024-09-30T15:00:00Z/2024-10-31T15:00:00Z", Release.exactly(5)));
+    assertThatThrownBy(() -> Changelog.restore(records, monthly.apply("UTC")))
+        .isInstanceOf(StateMismatchException.class);
   }
 
   @Test
