@@ -44,7 +44,15 @@ public final class Host {
     }
     KafkaStreams streams = new KafkaStreams(holdfast.addTo(new Topology()), properties);
     streams.setStateListener((state, before) -> System.out.println(state));
-    Runtime.getRuntime().addShutdownHook(new Thread(streams::close));
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () -> {
+                  streams.close();
+                  // The listener runs on another thread, so the process can end before it has
+                  // printed this.
+                  System.out.println(streams.state());
+                }));
     streams.start();
     System.out.println(KafkaStreams.class.getProtectionDomain().getCodeSource().getLocation());
   }
