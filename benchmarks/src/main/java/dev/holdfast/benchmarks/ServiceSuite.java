@@ -31,6 +31,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -117,44 +118,33 @@ final class ServiceSuite {
 
   /** The same keys each time, so that the state's size does not change with the groups. */
   private static double nanosPerGroupedEvent(int groups) {
-    EventStream stream =
-        Configuration.parse(
-            "streams: [{topic: t, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
-            Map.of())
-            .stream(null);
-
-    Replay replay = new Replay(stream, Randomness.secure(), Notices.ignored(), estimate -> {});
-    List<byte[]> events =
-        IntStream.range(0, GROUP_EVENTS)
-            .mapToObj(
-                i ->
-                    EventJson.write(
-                        Event.inc("k" + i / 2, 1).withLabels(Map.of("g", "g" + i / 2 % groups))))
-            .toList();
-    long start = System.nanoTime();
-    events.forEach(bytes -> replay.apply(null, bytes));
-    return (double) (System.nanoTime() - start) / GROUP_EVENTS;
+    return nanosPerRecord(
+        "{}",
+        i ->
+            EventJson.write(
+                Event.inc("k" + i / 2, 1).withLabels(Map.of("g", "g" + i / 2 % groups))));
   }
 
   /** A table of 200,000 rows, which move between groups. One change in four is a delete. */
   private static double nanosPerMove(int groups) {
-    EventStream stream =
-        Configuration.parse(
-            "streams: [{topic: t, input: {table: true, key: id}, metrics: [{name: d, statistic: distinct, group_by: g}]}]",
-            Map.of())
-            .stream(null);
-    Replay replay = new Replay(stream, Randomness.secure(), Notices.ignored(), estimate -> {});
     SplittableRandom random = new SplittableRandom(1);
-    List<byte[]> changes =
-        IntStream.range(0, GROUP_EVENTS)
-            .mapToObj(
-                i ->
-                    "{\"id\":%s,\"g\":%s,\"__deleted\":%s}"
-                        .formatted(random.nextInt(200_000), random.nextInt(groups), i % 4 == 0)
-                        .getBytes(UTF_8))
-            .toList();
+    return nanosPerRecord(
+        "{table: true, key: id}",
+        i ->
+            "{\"id\":%s,\"g\":%s,\"__deleted\":%s}"
+                .formatted(random.nextInt(200_000), random.nextInt(groups), i % 4 == 0)
+                .getBytes(UTF_8));
+  }
+
+  private static double nanosPerRecord(String input, IntFunction<byte[]> record) {
+    String yaml =
+        "streams: [{topic: t, input: %s, metrics: [{name: d, statistic: distinct, group_by: g}]}]"
+            .formatted(input);
+    EventStream stream = Configuration.parse(yaml, Map.of()).stream(null);
+    Replay replay = new Replay(stream, Randomness.secure(), Notices.ignored(), estimate -> {});
+    List<byte[]> records = IntStream.range(0, GROUP_EVENTS).mapToObj(record).toList();
     long start = System.nanoTime();
-    changes.forEach(bytes -> replay.apply(null, bytes));
+    records.forEach(bytes -> replay.apply(null, bytes));
     return (double) (System.nanoTime() - start) / GROUP_EVENTS;
   }
 

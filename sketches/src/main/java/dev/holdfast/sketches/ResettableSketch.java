@@ -56,7 +56,7 @@ public final class ResettableSketch {
         expiry == null
             ? plan.factory(random).get().batched()
             : new ExpiringSketch(
-                plan.factory(random), expiry, plan.statistic().kind() == Statistic.Kind.DISTINCT);
+                plan.factory(random), expiry, ExpiringSketch.canRenew(plan.statistic()));
   }
 
   /** An empty sketch with secret randomness. */

@@ -10,6 +10,7 @@ import dev.holdfast.sketches.internal.resettable.NoiseModel;
 import dev.holdfast.sketches.internal.resettable.Parts;
 import dev.holdfast.sketches.internal.resettable.ProbingTable;
 import dev.holdfast.sketches.shared.AbstractPlan;
+import dev.holdfast.sketches.shared.ExpiringSketch;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.StampedSketch;
@@ -128,7 +129,7 @@ public final class SketchPlan extends AbstractPlan<StampedSketch> implements Pla
   @Override
   public long worstCaseBytes() {
     // An expiring distinct count keeps a second sketch while it renews itself.
-    boolean renews = expireAfter != null && statistic.kind() == Statistic.Kind.DISTINCT;
+    boolean renews = expireAfter != null && ExpiringSketch.canRenew(statistic);
     return parts().worstCaseBytes(expireAfter != null) * (renews ? 2 : 1);
   }
 

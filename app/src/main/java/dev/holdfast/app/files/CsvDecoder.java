@@ -30,6 +30,7 @@ final class CsvDecoder {
   private final CsvHeader header;
   private final Fields fields;
   private final List<CsvHeader.Column> columns;
+  private final List<Integer> labels;
   private final Amounts amounts;
   private final CsvNumbers numbers;
   private final Times.@Nullable DateOrder dateOrder;
@@ -40,6 +41,7 @@ final class CsvDecoder {
     this.header = header;
     this.fields = fields;
     this.columns = header.columnsOf(fields);
+    this.labels = fields.mapping().isNative() ? header.labelsBeside(columns) : List.of();
     this.amounts = new Amounts(fields.mapping(), true);
     this.numbers = numbers;
     this.dateOrder = dateOrder;
@@ -107,8 +109,8 @@ final class CsvDecoder {
   private byte[] toJson(List<String> cells, List<Rejection> unreadable) {
     ObjectNode json = Json.object();
     boolean isNative = fields.mapping().isNative();
-    for (int index = 0; isNative && index < header.size(); index++) {
-      String text = header.isLabel(index, columns) ? text(cells, index) : "";
+    for (int index : labels) {
+      String text = text(cells, index);
       if (!text.isEmpty()) {
         json.withObjectProperty("labels").put(header.name(index), text);
       }

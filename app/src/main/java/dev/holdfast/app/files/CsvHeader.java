@@ -67,7 +67,11 @@ record CsvHeader(List<String> cells) {
   }
 
   /** In the native shape, a column that is no field's is a label under its own name. */
-  boolean isLabel(int index, List<Column> columns) {
+  List<Integer> labelsBeside(List<Column> columns) {
+    return IntStream.range(0, size()).filter(index -> isLabel(index, columns)).boxed().toList();
+  }
+
+  private boolean isLabel(int index, List<Column> columns) {
     return !cells.get(index).isBlank()
         && columns.stream()
             .noneMatch(

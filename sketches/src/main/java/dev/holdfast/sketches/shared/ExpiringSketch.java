@@ -1,6 +1,7 @@
 package dev.holdfast.sketches.shared;
 
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.Statistic;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -58,6 +59,10 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
   /**
    * Only a distinct count can be renewed, since any other value depends on its key's whole session.
    */
+  public static boolean canRenew(Statistic statistic) {
+    return statistic.kind() == Statistic.Kind.DISTINCT;
+  }
+
   public ExpiringSketch(Supplier<StampedSketch> sketches, Expiry expiry, boolean renews) {
     super(FORMAT);
     this.sketches = sketches;

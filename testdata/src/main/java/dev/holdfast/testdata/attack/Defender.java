@@ -2,10 +2,10 @@ package dev.holdfast.testdata.attack;
 
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.SketchPlan;
-import dev.holdfast.sketches.Statistic;
 import dev.holdfast.sketches.internal.resettable.NoiseLayer;
 import dev.holdfast.sketches.internal.resettable.NoiseModel;
 import dev.holdfast.sketches.internal.resettable.Parts;
+import dev.holdfast.sketches.shared.ExpiringSketch;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.testdata.Target;
@@ -55,7 +55,7 @@ public enum Defender {
         this == EXPIRING
             ? new ExpiringTarget(
                 () -> new NoiseLayer(altered, random),
-                plan.statistic().kind() == Statistic.Kind.DISTINCT,
+                ExpiringSketch.canRenew(plan.statistic()),
                 random)
             : Target.of(random, List.of(sketch));
     return new Game(target, plan, goal, (int) Math.ceil(goal / MAX_GRAINS));

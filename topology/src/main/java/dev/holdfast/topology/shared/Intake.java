@@ -69,7 +69,7 @@ public final class Intake {
    * @throws Rejection if the stream cannot take it
    */
   public @Nullable Change read(byte @Nullable [] key, byte @Nullable [] value) {
-    return select(watched(key, value));
+    return select(watched(reader.read(key, value), key, value));
   }
 
   /** The same, for a record that another partition has already read. */
@@ -79,15 +79,11 @@ public final class Intake {
 
   /** The same, for a record that the caller decodes. */
   @Nullable Change read(Consumer<Row> decoder) {
-    Update update = reader.read(decoder);
-    if (update != null) {
-      watch.see(update, null, null);
-    }
-    return select(update);
+    return select(watched(reader.read(decoder), null, null));
   }
 
-  private @Nullable Update watched(byte @Nullable [] key, byte @Nullable [] value) {
-    Update update = reader.read(key, value);
+  private @Nullable Update watched(
+      @Nullable Update update, byte @Nullable [] key, byte @Nullable [] value) {
     if (update != null) {
       watch.see(update, key, value);
     }

@@ -10,12 +10,10 @@ import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.engine.Combiner;
-import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.internal.metric.EventClock;
-import dev.holdfast.topology.internal.metric.MetricSpec;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +31,7 @@ public final class Replay implements Combiner.Publisher {
       };
 
   private final boolean windowed;
-  private final boolean timed;
+
   private final Intake intake;
   private final Shard shard;
   private final Combiner combiner;
@@ -46,7 +44,7 @@ public final class Replay implements Combiner.Publisher {
   public Replay(EventStream stream, Randomness random, Notices notices, Consumer<Estimate> output) {
     EventStream single = stream.withPartitions(1);
     this.windowed = stream.metrics().stream().anyMatch(metric -> metric.windowing().isPresent());
-    this.timed = MetricSpecs.of(single, 0).stream().anyMatch(MetricSpec::isTimed);
+
     this.keysExpire =
         stream.metrics().stream().anyMatch(metric -> metric.expireAfter().isPresent());
     this.intake = Intake.ofFile(single, notices);
@@ -85,7 +83,7 @@ public final class Replay implements Combiner.Publisher {
       return;
     }
     Update update = change.update();
-    long now = timed ? System.currentTimeMillis() : 0;
+    long now = windowed || keysExpire ? System.currentTimeMillis() : 0;
 
     // Among old events, one that took the present as its time would expire all the others.
     sawTime |= keysExpire && change.timeOr(0) != EventClock.NEVER;

@@ -109,10 +109,13 @@ public final class Keys {
     if (mapping.isNative()) {
       return RecordKey.literal(bytes);
     }
+    if (RecordKey.isJsonObject(bytes)) {
+      return null;
+    }
     RecordKey decoded = RecordKey.decode(bytes, mapping.recordKey());
     boolean isPartOfStruct =
         decoded != null && isNamed && holdsAll(decoded) && decoded.names().size() > 1;
-    return RecordKey.isJsonObject(bytes) || isPartOfStruct ? null : RecordKey.literal(bytes);
+    return isPartOfStruct ? null : RecordKey.literal(bytes);
   }
 
   private @Nullable String decodedName(byte[] bytes) {
@@ -194,13 +197,16 @@ public final class Keys {
 
   /** Whether the record key's fields are those of the configured key. */
   private boolean isTheKey(RecordKey decoded) {
-    long held = fields.stream().filter(field -> decoded.get(field) != Row.Marker.ABSENT).count();
+    long held = fieldsIn(decoded);
     return held >= decoded.names().size() && (held == fields.size() || mapping.isFirstKey());
   }
 
   private boolean holdsAll(RecordKey decoded) {
-    return decoded.hasFields()
-        && fields.stream().allMatch(field -> decoded.get(field) != Row.Marker.ABSENT);
+    return decoded.hasFields() && fieldsIn(decoded) == fields.size();
+  }
+
+  private long fieldsIn(RecordKey decoded) {
+    return fields.stream().filter(field -> decoded.get(field) != Row.Marker.ABSENT).count();
   }
 
   /** The key that the fields spell, or null if they are absent. */

@@ -10,6 +10,7 @@ import dev.holdfast.serdes.shared.input.Fields;
 import dev.holdfast.serdes.shared.input.Update;
 import dev.holdfast.serdes.shared.input.Values;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;
@@ -62,9 +63,7 @@ public final class Change {
     update = next;
     origin = 0;
     for (int metric = 0; metric < selectors.length; metric++) {
-      selections[metric].groups = List.of();
-      selections[metric].refusal = null;
-      selections[metric].passedOver = false;
+      selections[metric].clear();
       try {
         selectors[metric].select(next, selections[metric]);
       } catch (Rejection rejection) {
@@ -186,8 +185,7 @@ public final class Change {
 
   /** The metric takes nothing from it, and has nothing to report. */
   public void passOver(int metric) {
-    selections[metric].groups = List.of();
-    selections[metric].refusal = null;
+    selections[metric].clear();
     selections[metric].passedOver = true;
   }
 
@@ -206,10 +204,13 @@ public final class Change {
   }
 
   private List<String> namesOf(Predicate<Selection> chosen) {
-    return IntStream.range(0, selections.length)
-        .filter(metric -> chosen.test(selections[metric]))
-        .mapToObj(metric -> selectors[metric].spec.name())
-        .toList();
+    List<String> names = new ArrayList<>();
+    for (int metric = 0; metric < selections.length; metric++) {
+      if (chosen.test(selections[metric])) {
+        names.add(selectors[metric].spec.name());
+      }
+    }
+    return names;
   }
 
   /**

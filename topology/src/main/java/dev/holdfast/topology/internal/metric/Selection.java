@@ -17,4 +17,11 @@ final class Selection {
 
   /** Why the metric cannot take the event, until that is reported. */
   @Nullable Rejection refusal;
+
+  /** Takes nothing, and has nothing to report. */
+  void clear() {
+    groups = List.of();
+    refusal = null;
+    passedOver = false;
+  }
 }

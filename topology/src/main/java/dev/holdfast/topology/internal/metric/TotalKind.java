@@ -46,7 +46,7 @@ record TotalKind(SketchPlan plan) implements MetricKind {
     Supplier<StampedSketch> plain = Plans.factory(ofShard, random);
     Supplier<StampedSketch> sketches = spec.measure().signed() ? () -> new SignedSum(plain) : plain;
     if (spec.expireAfter().isPresent()) {
-      boolean renews = plan.statistic().kind() == Statistic.Kind.DISTINCT;
+      boolean renews = ExpiringSketch.canRenew(plan.statistic());
       addParts(
           parts,
           parts.addExpiringTable(spec, id, expiry -> new ExpiringSketch(sketches, expiry, renews)));
