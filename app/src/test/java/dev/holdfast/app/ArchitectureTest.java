@@ -167,6 +167,7 @@ class ArchitectureTest {
             "ReachPlan",
             "RobustTracker",
             "SecondMomentPlan",
+            "SecondMomentSketch",
             "Tracker",
             "Privacy",
             "PrivateDistinct",

@@ -2,6 +2,7 @@ package dev.holdfast.sketches;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdfast.sketches.internal.SavedSketch;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.ExpiringSketch;
 import dev.holdfast.sketches.shared.Expiry;
@@ -82,12 +83,7 @@ public final class ResettableSketch {
 
   private static ResettableSketch read(SketchPlan plan, DataInput in, int version)
       throws IOException {
-    String stored = in.readUTF();
-    String expected = version < 2 ? plan.stateId().toProse() : plan.stateId().toString();
-    if (!stored.equals(expected)) {
-      throw new IllegalArgumentException(
-          "the sketch was saved as [" + stored + "], not [" + expected + "]");
-    }
+    SavedSketch.requireId(in, version < 2 ? plan.stateId().toProse() : plan.stateId().toString());
     ResettableSketch restored = new ResettableSketch(plan, KeyHasher.read(in), Randomness.secure());
     restored.sketch.read(
         in, version < 2 ? 1 : restored.sketch.format().require(in.readUnsignedByte()));
@@ -102,10 +98,7 @@ public final class ResettableSketch {
     return Envelope.wrap(
         FORMAT,
         out -> {
-          out.writeUTF(plan.stateId().toString());
-          hasher.write(out);
-          out.writeByte(sketch.format().version());
-          sketch.write(out, true);
+          SavedSketch.write(out, plan.stateId(), hasher, sketch);
           if (expiry != null) {
             out.writeLong(expiry.clock());
           }

@@ -13,21 +13,50 @@ import java.util.function.Supplier;
 
 /** The settings of F2, the sum of squared values, on a stream that adds and subtracts. */
 public final class SecondMomentPlan extends AbstractPlan<ReleasingSketch> implements Plan {
+  private static final int MIN_FLIPS = 10;
+  private static final int MAX_FLIPS = 10_000_000;
+
+  /** Past this, one copy a flip would take gigabytes. */
+  private static final int MAX_SWITCHES = 100_000;
+
   private final double error;
   private final RobustTracker.Method method;
 
-  private SecondMomentPlan(double error, RobustTracker.Method method) {
+  /** 0 for the method's default. */
+  private final int flips;
+
+  private SecondMomentPlan(double error, RobustTracker.Method method, int flips) {
+    if (method == RobustTracker.Method.SWITCHING && flips > MAX_SWITCHES) {
+      throw new IllegalArgumentException(
+          "switching keeps a sketch for each flip, and takes at most 100,000; use the wrapper");
+    }
     this.error = Wrapper.checked(error);
     this.method = method;
+    this.flips = flips;
   }
 
   /** Plans for answers within this share of the present value, by the method {@code WRAPPER}. */
   public static SecondMomentPlan of(double error) {
-    return new SecondMomentPlan(error, RobustTracker.Method.WRAPPER);
+    return new SecondMomentPlan(error, RobustTracker.Method.WRAPPER, 0);
   }
 
   public SecondMomentPlan withMethod(RobustTracker.Method method) {
-    return new SecondMomentPlan(error, method);
+    return new SecondMomentPlan(error, method, flips);
+  }
+
+  /**
+   * How often the answer may change before the budget is spent. Memory grows with the square root,
+   * and under {@code SWITCHING} in proportion.
+   */
+  public SecondMomentPlan withFlips(int flips) {
+    if (flips < MIN_FLIPS || flips > MAX_FLIPS) {
+      throw new IllegalArgumentException("flips must be from 10 to 10,000,000, but is " + flips);
+    }
+    return new SecondMomentPlan(error, method, flips);
+  }
+
+  public int flips() {
+    return flips == 0 ? RobustTracker.defaultFlips(method) : flips;
   }
 
   public double error() {
@@ -46,12 +75,12 @@ public final class SecondMomentPlan extends AbstractPlan<ReleasingSketch> implem
 
   @Override
   public long worstCaseBytes() {
-    return SecondMoment.Cost.of(RobustTracker.wrappers(method, error)).bytes();
+    return SecondMoment.Cost.of(wrappers()).bytes();
   }
 
   @Override
   public Map<String, String> describe() {
-    SecondMoment.Cost cost = SecondMoment.Cost.of(RobustTracker.wrappers(method, error));
+    SecondMoment.Cost cost = SecondMoment.Cost.of(wrappers());
     Map<String, String> lines = new LinkedHashMap<>();
     lines.put("statistic", toString());
     lines.put(
@@ -62,15 +91,15 @@ public final class SecondMomentPlan extends AbstractPlan<ReleasingSketch> implem
             + " AMS sketches");
     lines.put(
         "typical error",
-        "up to "
-            + Figures.percent(method == RobustTracker.Method.DIFFERENCE ? error / 4 : error / 2)
-            + ", the lag before the answer changes");
+        "up to " + Figures.percent(error / 2) + ", the lag before the answer changes");
     lines.put(
         "worst-case error", Figures.percent(error) + " of the present value, in 99% of releases");
     lines.put(
         "flip budget",
         Figures.count(cost.flips())
-            + " changes of the answer per shard; degraded from 80%, then exhausted");
+            + " changes of the answer per shard, once it is not exact"
+            + (method == RobustTracker.Method.DIFFERENCE ? ", or fewer large ones" : "")
+            + "; degraded from 80%, then exhausted");
     if (method == RobustTracker.Method.SWITCHING) {
       lines.put(
           "papers' constants",
@@ -90,15 +119,22 @@ public final class SecondMomentPlan extends AbstractPlan<ReleasingSketch> implem
     return lines;
   }
 
+  private Wrapper.Factory wrappers() {
+    return RobustTracker.wrappers(method, error, flips());
+  }
+
   @Override
   protected Supplier<ReleasingSketch> factory(Randomness random) {
-    Wrapper.Factory wrappers = RobustTracker.wrappers(method, error);
+    Wrapper.Factory wrappers = wrappers();
     return () -> new SecondMoment(wrappers, random);
   }
 
   @Override
   protected StateId stateId() {
-    return StateId.of("f2").with("method", method).with("error", error);
+    return StateId.of("f2")
+        .with("method", method)
+        .with("error", error)
+        .withIf(flips() != RobustTracker.defaultFlips(method), "flips", flips());
   }
 
   @Override

@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.holdfast.sketches.shared.Randomness;
 import it.unimi.dsi.fastutil.HashCommon;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.DoubleStream;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -74,5 +76,38 @@ class RobustTrackerTest {
         RobustTracker.seeded(RobustTracker.secondMoment(), RobustTracker.Method.WRAPPER, 0.2, 1);
     DoubleStream.of(1e200, -1e200, 10).forEach(delta -> tracker.update(1, delta));
     assertThat(tracker.release().estimate()).isCloseTo(100, withinPercentage(20));
+  }
+
+  @Test
+  void keysThatUndoTheSketchsOwnMixingAreCountedRight() {
+    int keys = 65_536;
+    double mean =
+        LongStream.range(0, 20)
+            .mapToDouble(
+                seed -> {
+                  Tracker sketch =
+                      RobustTracker.secondMoment()
+                          .create(0.2 / 4.5, Randomness.seeded(seed).nextLong());
+                  LongStream.range(0, keys)
+                      .map(i -> i << 48)
+                      .forEach(q -> sketch.update(q ^ (q >>> 33), 1));
+                  return sketch.estimate();
+                })
+            .average()
+            .orElseThrow();
+    // The mean of twenty has a deviation of 1%.
+    assertThat(mean).isCloseTo(keys, withinPercentage(4));
+  }
+
+  @Test
+  void differenceIsSpentOnceOneLevelReachesItsCap() {
+    RobustTracker tracker =
+        RobustTracker.seeded(RobustTracker.secondMoment(), RobustTracker.Method.DIFFERENCE, 0.2, 1);
+    int leaps = 0;
+    do {
+      tracker.update(1, leaps++ % 2 == 0 ? 3 : -3);
+    } while (tracker.release().budget() != Release.Budget.SPENT);
+    // Each leap starts a phase, and the strong trackers are sized for 615 of the 2,560 flips.
+    assertThat(leaps).isEqualTo(615);
   }
 }

@@ -4,12 +4,14 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.Tracker;
+import dev.holdfast.sketches.internal.turnstile.SecondMoment;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.ReleasingSketch;
 import it.unimi.dsi.fastutil.longs.Long2DoubleOpenHashMap;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
@@ -27,8 +29,18 @@ public final class Turnstile {
           () -> new Release(sketch.estimate(), error * sketch.estimate(), 0, false));
     }
 
-    /** The service's sketch. */
+    /** The service's sketch after a burst of keys has come and gone, so that it is not exact. */
     public static Estimator robust(SecondMomentPlan plan, long seed) {
+      Estimator fresh = fresh(plan, seed);
+      for (int delta : List.of(1, -1)) {
+        LongStream.rangeClosed(0, SecondMoment.EXACT_KEYS)
+            .forEach(key -> fresh.update.apply(key, delta));
+      }
+      return fresh;
+    }
+
+    /** The service's sketch. */
+    public static Estimator fresh(SecondMomentPlan plan, long seed) {
       Randomness random = Randomness.seeded(seed);
       ReleasingSketch sketch = Plans.factory(plan, random).get();
       KeyHasher hasher = new KeyHasher(random);
@@ -46,6 +58,7 @@ public final class Turnstile {
 
   private static final int ZIPF_KEYS = 1_000_000;
   private static final int SWING_KEYS = 2000;
+  private static final int REQUEST_SECONDS = 30;
 
   private final Estimator estimator;
   private final Scorecard score;
@@ -60,7 +73,11 @@ public final class Turnstile {
   }
 
   public void update(long key, double delta) {
-    truth += delta * (2 * values.addTo(key, delta) + delta);
+    double before = values.addTo(key, delta);
+    if (before == -delta) {
+      values.remove(key);
+    }
+    truth += delta * (2 * before + delta);
     estimator.update().apply(key, delta);
   }
 
@@ -102,6 +119,30 @@ public final class Turnstile {
       }
     }
     return cycles;
+  }
+
+  /**
+   * Requests for Zipf keys, which each stay in flight for 30 seconds, with a release every second.
+   * Returns the seconds that passed with the budget intact.
+   */
+  public int inFlight(int requests, int seconds, long seed) {
+    SplittableRandom random = new SplittableRandom(seed);
+    long[] keys = new long[requests];
+    int perSecond = requests / REQUEST_SECONDS;
+    for (int second = 0; second < seconds; second++) {
+      int first = second % REQUEST_SECONDS * perSecond;
+      for (int slot = first; slot < first + perSecond; slot++) {
+        if (second >= REQUEST_SECONDS) {
+          update(keys[slot], -1);
+        }
+        keys[slot] = (long) Math.pow(ZIPF_KEYS, random.nextDouble());
+        update(keys[slot], 1);
+      }
+      if (release().budget() != Release.Budget.INTACT) {
+        return second;
+      }
+    }
+    return seconds;
   }
 
   public double truth() {

@@ -2,9 +2,9 @@ package dev.holdfast.topology;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.holdfast.serdes.Estimate;
-import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.Statistic;
 import java.util.ArrayList;
@@ -42,19 +42,19 @@ class TurnstileTest {
 
   @Test
   void theStatusFollowsTheFlipBudget() {
-    try (Driver driver =
-        new Driver(
-            Metric.of(
-                "skew", SecondMomentPlan.of(0.5).withMethod(RobustTracker.Method.SWITCHING)))) {
-      IntStream.range(0, 1100).forEach(key -> driver.send("{'key':" + key + "}"));
+    try (Driver driver = new Driver(Metric.of("skew", SecondMomentPlan.of(0.5).withFlips(20)))) {
+      driver.send(
+          IntStream.range(0, 50_000).mapToObj(key -> "{'key':" + key + "}").toArray(String[]::new));
       List<Estimate.Status> statuses = new ArrayList<>();
-      for (int step = 0; step < 1030; step++) {
-        driver.send("{'key':'lever','delta':100,'op':'" + (step % 2 == 0 ? "inc" : "dec") + "'}");
+      for (int step = 0; step < 25; step++) {
+        driver.send("{'key':'lever','delta':1000,'op':'" + (step % 2 == 0 ? "inc" : "dec") + "'}");
         driver.release().forEach(record -> statuses.add(record.value.status()));
       }
       assertThat(statuses)
           .isSorted()
           .containsOnly(Estimate.Status.OK, Estimate.Status.DEGRADED, Estimate.Status.EXHAUSTED);
+      driver.send("{'key':'lever','delta':9000}");
+      assertThat(driver.values().get("skew")).isCloseTo(1e8, withinPercentage(5));
     }
   }
 }

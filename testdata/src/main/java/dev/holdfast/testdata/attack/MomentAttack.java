@@ -17,7 +17,7 @@ public enum MomentAttack {
   private static final int PROBES = 12_000;
   private static final long LEVER = -1;
 
-  /** Enough keys to end exact mode. */
+  /** Enough keys that one probe is a small share of the total. */
   private static final int BASE_KEYS = 1100;
 
   public Scorecard play(Turnstile game) {

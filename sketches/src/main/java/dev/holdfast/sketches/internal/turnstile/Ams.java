@@ -1,5 +1,7 @@
 package dev.holdfast.sketches.internal.turnstile;
 
+import com.dynatrace.hash4j.hashing.Hasher64;
+import com.dynatrace.hash4j.hashing.Hashing;
 import dev.holdfast.sketches.Tracker;
 import it.unimi.dsi.fastutil.HashCommon;
 import java.io.DataInput;
@@ -7,20 +9,38 @@ import java.io.DataOutput;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
-/** The bucketed AMS sketch: each key adds itself, with a random sign, to one random counter. */
+/**
+ * The bucketed AMS sketch: each key adds itself, with a random sign, to one random counter.
+ *
+ * <p>Its own mixing is quick, and some fixed sets of keys defeat it under every seed. So its keys
+ * must be secret fingerprints already, or else it must be made by {@link #ofAnyKeys}.
+ */
 public final class Ams implements Tracker {
   /** After such a fall, rounding may have swamped the running sum. */
   private static final double DEEP_FALL = 0x1p-24;
 
   private final double[] counters;
   private long seed;
+  private @Nullable Hasher64 keyHash;
   private double squares;
   private double peak;
 
   public Ams(double deviation, long seed) {
     this.counters = new double[width(deviation)];
     this.seed = seed;
+  }
+
+  /** A sketch that first hashes each key under its seed. */
+  public static Ams ofAnyKeys(double deviation, long seed) {
+    Ams sketch = new Ams(deviation, seed);
+    sketch.keyHash = sketch.newKeyHash();
+    return sketch;
+  }
+
+  private Hasher64 newKeyHash() {
+    return Hashing.polymurHash2_0(HashCommon.mix(seed), seed);
   }
 
   /** The variance of the estimate is at most 2 F2^2 / width. */
@@ -30,7 +50,8 @@ public final class Ams implements Tracker {
 
   @Override
   public void update(long key, double delta) {
-    long hash = HashCommon.murmurHash3(key ^ seed);
+    long hash =
+        HashCommon.murmurHash3((keyHash == null ? key : keyHash.hashLongToLong(key)) ^ seed);
     int bucket = (int) (((hash >>> 32) * counters.length) >>> 32);
     double signed = Double.longBitsToDouble(Double.doubleToRawLongBits(delta) ^ (hash << 63));
     double before = counters[bucket];
@@ -65,6 +86,7 @@ public final class Ams implements Tracker {
   void read(DataInput in) throws IOException {
     byte[] bytes = new byte[Double.BYTES * counters.length];
     seed = in.readLong();
+    keyHash = keyHash == null ? null : newKeyHash();
     in.readFully(bytes);
     ByteBuffer.wrap(bytes).asDoubleBuffer().get(counters);
     recount();

@@ -25,6 +25,11 @@ final class Ensemble {
   /** A median far from all copies could be any number, so its chance is kept below 10^-10. */
   private static final double MEDIAN_STRENGTH = 160;
 
+  /** Measured against attacks, not proved. One AMS sketch falls to a few answers per counter. */
+  private static final int MEASURED_COPIES = 256;
+
+  static final int MEASURED_ANSWERS = 2048;
+
   final List<Tracker> copies;
   private final double[] atEnabling;
   private final double resolution;
@@ -37,6 +42,11 @@ final class Ensemble {
     this.resolution = error / 40;
     this.random = random;
     this.majority = new AboveThreshold(copies.size() / 2.0, VOTE_STRENGTH / copies.size(), random);
+  }
+
+  /** By composition, the copies must grow with the square root of the answers that they give. */
+  static int copiesFor(int answers) {
+    return (int) Math.ceil(MEASURED_COPIES * Math.sqrt((double) answers / MEASURED_ANSWERS));
   }
 
   /** From now on, each copy estimates the change since this moment. */

@@ -6,7 +6,6 @@ import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -16,98 +15,131 @@ import java.util.stream.Stream;
  *
  * <p>A phase starts from the strong trackers' median. Each step after that is measured by the level
  * that a binary counter names: level j spans 2^j steps, so it is wider but read less often. The
- * answer is the base plus the frozen difference of each set bit.
+ * answer is the base plus the frozen difference of each set bit. A phase ends early when the total
+ * leaves its range.
  *
  * <p>A difference estimator errs when many keys change while the total does not. Guardian's own
- * trackers watch for that, and start a new phase. They also stand in for the paper's level W, which
- * does so when the total leaves the phase's range.
+ * trackers watch for that, and start a new phase. So any level may be read more often than its
+ * turn, and the budget is spent as soon as one reaches its cap.
+ *
+ * <pre>
+ * base (double) | step (int) | each level's frozen difference (double) |
+ *   for the strong trackers, Guardian, the range and each level: {@link Ensemble}, since version 2: answers (int)
+ * </pre>
  */
 public final class RobustDifference extends Wrapper {
-  private static final int LEVELS = 3;
-  private static final int PHASE_STEPS = 1 << LEVELS;
-  private static final double PHASE_RANGE = 1.5;
+  static final double PHASE_RANGE = 1.5;
 
-  /** A step is half of the other methods' flip, so the same movement takes twice as many. */
-  private static final int FLIPS = 4096;
+  /** Guardian steps in at this share of the error. */
+  static final double GUARDED_SHARE = 0.75;
 
-  /** A level that is read half as often needs 1 / sqrt 2 of the copies. */
-  private static final int LOWEST_LEVEL_COPIES = 192;
+  /** An ensemble, and how many answers it has given. */
+  private static final class Capped {
+    final Ensemble ensemble;
+    final int cap;
+    int answers;
 
-  private static final int STRONG_COPIES = 96;
+    Capped(Ensemble ensemble, int cap) {
+      this.ensemble = ensemble;
+      this.cap = cap;
+    }
 
-  private final Ensemble strong;
-  private final Ensemble guardian;
-  private final Ensemble range;
-  private final List<Ensemble> levels = new ArrayList<>();
-  private final double[] frozen = new double[LEVELS];
+    void countAnswer() {
+      answers = Math.min(cap, answers + 1);
+    }
+  }
+
+  private final double stepShare;
+  private final Capped strong;
+  private final Capped guardian;
+  private final Capped range;
+  private final List<Capped> levels;
+  private final List<Capped> all;
+  private final double[] frozen;
   private double base;
   private int step;
 
   /** For tests, which show what Guardian prevents. */
   boolean guarded = true;
 
-  int guardianResets;
+  public RobustDifference(
+      double error, DifferenceSizes sizes, Tracker.Factory factory, Randomness random) {
+    super(error, sizes.flips(), factory, random);
+    stepShare = sizes.step();
+    strong = newCapped(sizes.strong());
+    guardian = newCapped(sizes.guardian());
+    range =
+        sizes.range() == null
+            ? new Capped(new Ensemble(guardian.ensemble.copies, error, random), guardian.cap)
+            : newCapped(sizes.range());
+    levels = sizes.levels().stream().map(this::newCapped).toList();
+    all = Stream.concat(Stream.of(strong, guardian, range), levels.stream()).toList();
+    frozen = new double[levels.size()];
+  }
 
-  public RobustDifference(double error, Tracker.Factory factory, Randomness random) {
-    super(error, FLIPS, factory, random);
-    strong = new Ensemble(newCopies(STRONG_COPIES, error / 4.5), error, random);
-    guardian = new Ensemble(newCopies(STRONG_COPIES, error / 4.5), error, random);
-    range = new Ensemble(guardian.copies, error, random);
-    for (int level = 0; level < LEVELS; level++) {
-      double rarity = Math.sqrt(1 << level);
-      levels.add(
-          new Ensemble(
-              newCopies((int) (LOWEST_LEVEL_COPIES / rarity), error / 2.25 / rarity),
-              error,
-              random));
-    }
+  private Capped newCapped(DifferenceSizes.Level size) {
+    return new Capped(
+        new Ensemble(newCopies(size.copies(), size.deviation()), error, random), size.cap());
   }
 
   @Override
   void review() {
-    if (range.mostly(
+    if (range.ensemble.mostly(
         0, estimate -> estimate < base / PHASE_RANGE || estimate > base * PHASE_RANGE)) {
+      range.countAnswer();
       startPhase();
       return;
     }
     int level = Integer.numberOfTrailingZeros(step + 1);
+    boolean endsPhase = level == levels.size();
+    Capped active = endsPhase ? strong : levels.get(level);
     // The active level measures from where the levels above it left off.
-    double offset = level == LEVELS ? 0 : stitch(step + 1 - (1 << level));
-    if ((level == LEVELS ? strong : levels.get(level))
-        .mostly(offset, estimate -> Math.abs(estimate - answer) > base * error / 4)) {
-      if (step + 1 == PHASE_STEPS) {
+    double offset = endsPhase ? 0 : stitch(step + 1 - (1 << level));
+    if (active.ensemble.mostly(
+        offset, estimate -> Math.abs(estimate - answer) > base * stepShare)) {
+      if (endsPhase) {
         startPhase();
         return;
       }
-      frozen[level] = levels.get(level).median(offset) - offset;
-      levels.subList(0, level).forEach(Ensemble::enable);
+      frozen[level] = active.ensemble.median(offset) - offset;
+      levels.subList(0, level).forEach(lower -> lower.ensemble.enable());
       answer = stitch(++step);
-      flips++;
+      active.countAnswer();
+      countFlip();
     }
-    if (guarded && guardian.mostly(0, estimate -> isOff(estimate, 0.75 * error))) {
-      guardianResets++;
+    if (guarded
+        && guardian.ensemble.mostly(0, estimate -> isOff(estimate, GUARDED_SHARE * error))) {
+      guardian.countAnswer();
       startPhase();
     }
   }
 
   private void startPhase() {
-    base = strong.median(0);
+    base = strong.ensemble.median(0);
     answer = base;
     step = 0;
-    flips++;
-    levels.forEach(Ensemble::enable);
+    strong.countAnswer();
+    countFlip();
+    levels.forEach(level -> level.ensemble.enable());
   }
 
   private double stitch(int bits) {
     return base
-        + IntStream.range(0, LEVELS)
+        + IntStream.range(0, frozen.length)
             .filter(level -> (bits >> level & 1) == 1)
             .mapToDouble(level -> frozen[level])
             .sum();
   }
 
-  private List<Ensemble> ensembles() {
-    return Stream.concat(Stream.of(strong, guardian, range), levels.stream()).toList();
+  int guardianResets() {
+    return guardian.answers;
+  }
+
+  @Override
+  double spentShare() {
+    return all.stream()
+        .mapToDouble(capped -> (double) capped.answers / capped.cap)
+        .reduce(super.spentShare(), Math::max);
   }
 
   @Override
@@ -117,20 +149,22 @@ public final class RobustDifference extends Wrapper {
     for (double difference : frozen) {
       out.writeDouble(difference);
     }
-    for (Ensemble ensemble : ensembles()) {
-      ensemble.write(out);
+    for (Capped capped : all) {
+      capped.ensemble.write(out);
+      out.writeInt(capped.answers);
     }
   }
 
   @Override
-  void readOwn(DataInput in) throws IOException {
+  void readOwn(DataInput in, int version) throws IOException {
     base = in.readDouble();
-    step = Envelope.readCount(in, PHASE_STEPS - 1);
-    for (int level = 0; level < LEVELS; level++) {
+    step = Envelope.readCount(in, (1 << frozen.length) - 1);
+    for (int level = 0; level < frozen.length; level++) {
       frozen[level] = in.readDouble();
     }
-    for (Ensemble ensemble : ensembles()) {
-      ensemble.read(in);
+    for (Capped capped : all) {
+      capped.ensemble.read(in);
+      capped.answers = version < 2 ? 0 : Envelope.readCount(in, capped.cap);
     }
   }
 }

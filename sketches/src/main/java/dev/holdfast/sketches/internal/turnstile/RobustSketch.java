@@ -11,24 +11,21 @@ import java.io.IOException;
  * Appendix A). When most copies dispute the answer, their private median replaces it.
  */
 public final class RobustSketch extends Wrapper {
-  /** Measured against attacks, not proved. One AMS sketch falls to a few answers per counter. */
-  private static final int COPIES = 256;
-
-  private static final int FLIPS = 2048;
 
   private final Ensemble ensemble;
 
-  public RobustSketch(double error, Tracker.Factory factory, Randomness random) {
-    super(error, FLIPS, factory, random);
+  public RobustSketch(double error, int flips, Tracker.Factory factory, Randomness random) {
+    super(error, flips, factory, random);
+    int copies = Ensemble.copiesFor(Math.max(flips, Ensemble.MEASURED_ANSWERS));
     // Narrow enough that a right answer is disputed by a few copies in a hundred.
-    ensemble = new Ensemble(newCopies(COPIES, error / 4.5), error, random);
+    ensemble = new Ensemble(newCopies(copies, error / 4.5), error, random);
   }
 
   @Override
   void review() {
     if (ensemble.mostly(0, estimate -> isOff(estimate, error / 2))) {
       answer = ensemble.median(0);
-      flips++;
+      countFlip();
     }
   }
 
@@ -38,7 +35,7 @@ public final class RobustSketch extends Wrapper {
   }
 
   @Override
-  void readOwn(DataInput in) throws IOException {
+  void readOwn(DataInput in, int version) throws IOException {
     ensemble.read(in);
   }
 }

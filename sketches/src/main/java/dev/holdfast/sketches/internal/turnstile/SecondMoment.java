@@ -16,7 +16,6 @@ import it.unimi.dsi.fastutil.longs.Long2DoubleOpenHashMap;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,14 +25,16 @@ import org.jspecify.annotations.Nullable;
  * <p>The sketches are linear, so the journal holds updates, and not the counters that they touch.
  *
  * <pre>
- * needs release (boolean) | volume (double) | sketching (boolean) | if so: {@link Wrapper}, whole (boolean),
- *   if whole each live {@link Ams}: seed (long), counters (doubles) | count (int) | fingerprint (long), delta (double)...
+ * needs release (boolean) | volume (double) | sketching (boolean) | if so: since version 2: has the sizes of version 1 (boolean),
+ *   {@link Wrapper}, whole (boolean),
+ *   if whole each live {@link Ams}: seed (long), counters (doubles) | count (int) | fingerprint (long), delta or, if not sketching, value (double)...
  * </pre>
  */
 public final class SecondMoment extends AbstractEntry implements ReleasingSketch {
-  private static final Format FORMAT = new Format("F2 sketch", 1);
+  public static final Format FORMAT = new Format("F2 sketch", 2);
 
-  public static final int EXACT_KEYS = 1024;
+  /** Nearly all that the map of updates holds, so exact counting takes no memory of its own. */
+  public static final int EXACT_KEYS = 49_000;
 
   private static final int MAX_PENDING = 49_152;
 
@@ -51,7 +52,8 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
                 counters[0] += Ams.width(deviation);
                 return new Ams(1, seed);
               },
-              Randomness.seeded(0));
+              Randomness.seeded(0),
+              false);
       return new Cost(wrapper.trackers.size(), wrapper.budget, counters[0] * Double.BYTES);
     }
 
@@ -69,6 +71,7 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
   private @Nullable Long2DoubleOpenHashMap unsaved;
 
   private @Nullable Wrapper wrapper;
+  private boolean versionOneSizes;
   private double volume;
   private boolean needsRelease = true;
 
@@ -100,7 +103,7 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
   }
 
   private Wrapper newWrapper() {
-    return wrappers.wrap(Ams::new, random);
+    return wrappers.wrap(Ams::new, random, versionOneSizes);
   }
 
   private void add(long fingerprint, double delta) {
@@ -143,10 +146,9 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
     return review ? wrapper.release() : wrapper.last();
   }
 
-  /** Exact values are written as they are, since adding them up again could round differently. */
   @Override
   public boolean needsWholeWrite() {
-    return unsaved == null || wrapper == null;
+    return unsaved == null;
   }
 
   @Override
@@ -161,17 +163,19 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
     out.writeDouble(volume);
     out.writeBoolean(wrapper != null);
     if (wrapper != null) {
+      out.writeBoolean(versionOneSizes);
       wrapper.write(out);
       out.writeBoolean(whole);
-      for (Tracker tracker : whole ? wrapper.live() : List.<Tracker>of()) {
-        ((Ams) tracker).write(out);
+      if (whole) {
+        wrapper.writeCopies(out);
       }
     }
     Long2DoubleMap updates = whole ? pending : requireNonNull(unsaved);
     out.writeInt(updates.size());
     for (Long2DoubleMap.Entry update : Long2DoubleMaps.fastIterable(updates)) {
       out.writeLong(update.getLongKey());
-      out.writeDouble(update.getDoubleValue());
+      // Exact values are written as they are, since adding them up again could round differently.
+      out.writeDouble(wrapper == null ? pending.get(update.getLongKey()) : update.getDoubleValue());
     }
   }
 
@@ -180,17 +184,22 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
     needsRelease = in.readBoolean();
     volume = in.readDouble();
     if (in.readBoolean()) {
+      versionOneSizes = version < 2 || in.readBoolean();
       wrapper = wrapper == null ? newWrapper() : wrapper;
-      wrapper.read(in);
-      for (Tracker tracker : in.readBoolean() ? wrapper.live() : List.<Tracker>of()) {
-        ((Ams) tracker).read(in);
+      wrapper.read(in, version);
+      if (in.readBoolean()) {
+        wrapper.readCopies(in);
       }
     }
     int count = Envelope.readCount(in, MAX_PENDING);
     // Entries come in slot order, which would pile up in a map that grows as it goes.
     pending.ensureCapacity(Math.min(MAX_PENDING, pending.size() + count));
     for (; count > 0; count--) {
-      add(in.readLong(), in.readDouble());
+      long fingerprint = in.readLong();
+      if (wrapper == null) {
+        pending.remove(fingerprint);
+      }
+      add(fingerprint, in.readDouble());
     }
   }
 }

@@ -4,35 +4,34 @@ import dev.holdfast.sketches.Tracker;
 import dev.holdfast.sketches.shared.Randomness;
 import java.io.DataInput;
 import java.io.DataOutput;
-import java.util.List;
 
 /** Reads one copy until it disputes the answer, takes its estimate, and never uses it again. */
 public final class SketchSwitching extends Wrapper {
-  private static final int FLIPS = 1024;
 
-  public SketchSwitching(double error, Tracker.Factory factory, Randomness random) {
-    super(error, FLIPS, factory, random);
+  public SketchSwitching(double error, int flips, Tracker.Factory factory, Randomness random) {
+    super(error, flips, factory, random);
     // With no vote to outweigh it, one copy must fit its half of the error by 3.2 deviations.
-    newCopies(FLIPS, error / 6.4);
+    newCopies(flips, error / 6.4);
   }
 
   @Override
   void review() {
-    double estimate = trackers.get(flips).estimate();
+    double estimate = trackers.get(retiredCopies()).estimate();
     if (isOff(estimate, error / 2)) {
       answer = estimate;
-      flips++;
+      countFlip();
     }
   }
 
+  /** The last copy stays, to go on with once the budget is spent. */
   @Override
-  List<Tracker> live() {
-    return trackers.subList(Math.min(flips, FLIPS), FLIPS);
+  int retiredCopies() {
+    return Math.min(flips, budget - 1);
   }
 
   @Override
   void writeOwn(DataOutput out) {}
 
   @Override
-  void readOwn(DataInput in) {}
+  void readOwn(DataInput in, int version) {}
 }

@@ -16,13 +16,14 @@ import java.util.stream.Stream;
  * budget of changes to it.
  *
  * <pre>
- * answer (double) | flips (int) | the method's own state
+ * answer (double) | flips (int) | since version 2: stopped (boolean) | the method's own state
  * </pre>
  */
 public abstract class Wrapper {
-  /** One method at one error. */
+  /** One method at one error and budget. */
   public interface Factory {
-    Wrapper wrap(Tracker.Factory trackers, Randomness random);
+    /** Version 1 of the stored state has the sizes that it was made with. */
+    Wrapper wrap(Tracker.Factory trackers, Randomness random, boolean versionOneSizes);
   }
 
   private static final double LOW_BUDGET = 0.8;
@@ -35,6 +36,9 @@ public abstract class Wrapper {
   int flips;
 
   private final Tracker.Factory factory;
+
+  /** Version 1 dropped the counters once the budget was spent, so such state cannot go on. */
+  private boolean stopped;
 
   Wrapper(double error, int budget, Tracker.Factory factory, Randomness random) {
     this.error = checked(error);
@@ -61,12 +65,21 @@ public abstract class Wrapper {
     return 10 * 4 / epsilon * Math.log(Math.pow(2, 33) / delta);
   }
 
-  /** Brings {@link #answer} up to date if it is off, and counts that in {@link #flips}. */
+  /** Brings {@link #answer} up to date if it is off, and calls {@link #countFlip}. */
   abstract void review();
 
   abstract void writeOwn(DataOutput out) throws IOException;
 
-  abstract void readOwn(DataInput in) throws IOException;
+  abstract void readOwn(DataInput in, int version) throws IOException;
+
+  final void countFlip() {
+    flips = Math.min(budget, flips + 1);
+  }
+
+  /** The share of the budget that is spent. */
+  double spentShare() {
+    return (double) flips / budget;
+  }
 
   final List<Tracker> newCopies(int count, double deviation) {
     List<Tracker> copies =
@@ -80,8 +93,12 @@ public abstract class Wrapper {
   }
 
   /** The copies that may still be consulted. */
-  List<Tracker> live() {
-    return flips < budget ? trackers : List.of();
+  final List<Tracker> live() {
+    return stopped ? List.of() : trackers.subList(retiredCopies(), trackers.size());
+  }
+
+  int retiredCopies() {
+    return 0;
   }
 
   public final void update(long key, double delta) {
@@ -90,8 +107,9 @@ public abstract class Wrapper {
     }
   }
 
+  /** Past the budget it goes on tracking, with no claim to be robust. */
   public final Release release() {
-    if (flips < budget) {
+    if (!stopped) {
       review();
     }
     return last();
@@ -103,20 +121,35 @@ public abstract class Wrapper {
         error * answer,
         0,
         false,
-        flips >= budget
+        spentShare() >= 1
             ? Release.Budget.SPENT
-            : flips >= LOW_BUDGET * budget ? Release.Budget.LOW : Release.Budget.INTACT);
+            : spentShare() >= LOW_BUDGET ? Release.Budget.LOW : Release.Budget.INTACT);
   }
 
-  final void write(DataOutput out) throws IOException {
+  public final void write(DataOutput out) throws IOException {
     out.writeDouble(answer);
     out.writeInt(flips);
+    out.writeBoolean(stopped);
     writeOwn(out);
   }
 
-  final void read(DataInput in) throws IOException {
+  public final void read(DataInput in, int version) throws IOException {
     answer = in.readDouble();
     flips = Envelope.readCount(in, 2L * budget);
-    readOwn(in);
+    stopped = version < 2 ? flips >= budget : in.readBoolean();
+    readOwn(in, version);
+  }
+
+  /** Only for AMS sketches. */
+  public final void writeCopies(DataOutput out) throws IOException {
+    for (Tracker tracker : live()) {
+      ((Ams) tracker).write(out);
+    }
+  }
+
+  public final void readCopies(DataInput in) throws IOException {
+    for (Tracker tracker : live()) {
+      ((Ams) tracker).read(in);
+    }
   }
 }

@@ -2,18 +2,26 @@ package dev.holdfast.sketches.internal.turnstile;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.holdfast.sketches.Tracker;
 import dev.holdfast.sketches.shared.Randomness;
 import org.junit.jupiter.api.Test;
 
 /** Keys are swapped, a few hundred at a time, while F2 stays level. */
 class GuardianTest {
   private static final double ERROR = 0.2;
+  private static final DifferenceSizes SIZES = DifferenceSizes.of(ERROR, 2560);
   private static final int KEYS = 400;
 
   /** Difference estimators just wide enough for a small change, which is all they promise. */
-  private static final Tracker.Factory NARROW =
-      (deviation, seed) -> new Ams(deviation > ERROR / 4 ? 1 : deviation, seed);
+  private static final DifferenceSizes NARROW =
+      new DifferenceSizes(
+          SIZES.flips(),
+          SIZES.step(),
+          SIZES.strong(),
+          SIZES.guardian(),
+          SIZES.range(),
+          SIZES.levels().stream()
+              .map(level -> new DifferenceSizes.Level(level.copies(), 1, level.cap()))
+              .toList());
 
   private static double worstError(RobustDifference tracker) {
     double worst = 0;
@@ -31,18 +39,19 @@ class GuardianTest {
 
   @Test
   void guardianFiresAndKeepsTheAnswerRight() {
-    RobustDifference guarded = new RobustDifference(ERROR, NARROW, Randomness.seeded(1));
+    RobustDifference guarded = new RobustDifference(ERROR, NARROW, Ams::new, Randomness.seeded(1));
     assertThat(worstError(guarded)).isLessThan(ERROR);
-    assertThat(guarded.guardianResets).isPositive();
+    assertThat(guarded.guardianResets()).isPositive();
 
-    RobustDifference unguarded = new RobustDifference(ERROR, NARROW, Randomness.seeded(1));
+    RobustDifference unguarded =
+        new RobustDifference(ERROR, NARROW, Ams::new, Randomness.seeded(1));
     unguarded.guarded = false;
     assertThat(worstError(unguarded)).isGreaterThan(ERROR);
   }
 
   @Test
   void theShippedWidthsHoldToo() {
-    assertThat(worstError(new RobustDifference(ERROR, Ams::new, Randomness.seeded(1))))
+    assertThat(worstError(new RobustDifference(ERROR, SIZES, Ams::new, Randomness.seeded(1))))
         .isLessThan(ERROR);
   }
 }

@@ -47,12 +47,16 @@ public final class Changelog implements Journal.Log {
         .toList();
   }
 
-  public static <S extends JournaledState> S restore(List<byte[]> recording, S state) {
+  static Changelog of(List<byte[]> recording) {
     Changelog changelog = new Changelog();
     for (int i = 0; i < recording.size(); i += 2) {
       changelog.put(recording.get(i), recording.get(i + 1));
     }
-    changelog.restore(state);
+    return changelog;
+  }
+
+  public static <S extends JournaledState> S restore(List<byte[]> recording, S state) {
+    of(recording).restore(state);
     return state;
   }
 

@@ -16,9 +16,14 @@ import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.Journal;
 import dev.holdfast.topology.internal.messages.Report;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -42,6 +47,20 @@ class MomentStateTest {
     IntStream.range(0, 1100).forEach(key -> Shards.apply(shard, event.apply("k" + key), 0));
   }
 
+  private static void endExactCounting(Shard shard) {
+    IntStream.range(0, 50_000).forEach(key -> Shards.apply(shard, Event.inc("burst" + key, 1), 0));
+    IntStream.range(0, 50_000).forEach(key -> Shards.apply(shard, Event.dec("burst" + key, 1), 0));
+  }
+
+  private static int leapsUntilSpent(Shard shard) {
+    int leaps = 0;
+    do {
+      Shards.apply(
+          shard, leaps++ % 2 == 0 ? Event.inc("lever", 1000) : Event.dec("lever", 1000), 0);
+    } while (release(shard).budget() != Release.Budget.SPENT);
+    return leaps;
+  }
+
   @ParameterizedTest
   @EnumSource
   void countersAndAnswersComeBackAsCommitted(RobustTracker.Method method) {
@@ -51,9 +70,13 @@ class MomentStateTest {
       Shard shard = shard(method, start);
       Journal journal = changelog.restore(shard);
       assertThat(release(shard)).isEqualTo(committed);
+      if (start == 3) {
+        endExactCounting(shard);
+      }
       toAll(shard, start < 6 ? key -> Event.inc(key, 1) : key -> Event.dec(key, 5));
       committed = release(shard);
       journal.drain(shard);
+      assertThat(committed.exact()).isEqualTo(start < 3);
       assertThat(committed.estimate())
           .isCloseTo(1100.0 * (start % 6) * start, withinPercentage(50));
     }
@@ -85,5 +108,80 @@ class MomentStateTest {
     if (method == RobustTracker.Method.WRAPPER) {
       Changelog.assertRefusesDamage(records, () -> shard(method, 2));
     }
+  }
+
+  @Test
+  void versionOneOfDifferenceKeepsItsSizesAndBudgetWhenItIsStoredAgain() {
+    RobustTracker.Method method = RobustTracker.Method.DIFFERENCE;
+    Changelog changelog = Changelog.of(Fixture.read("v1-f2-difference", List::of));
+    Shard upgraded = shard(method, 2);
+    Journal journal = changelog.restore(upgraded);
+    release(upgraded);
+    journal.drain(upgraded);
+    Shard restarted = shard(method, 3);
+    changelog.restore(restarted);
+    assertThat(release(restarted).estimate()).isCloseTo(2500, withinPercentage(5));
+    assertThat(leapsUntilSpent(restarted)).isBetween(4090, 4096);
+  }
+
+  @Test
+  void versionOneThatWasSpentHasNoCountersLeftAndStaysFrozen() {
+    RobustTracker.Method method = RobustTracker.Method.SWITCHING;
+    // The release stored 1,100 keys, and leaps of another until the budget was spent.
+    Changelog changelog = Changelog.of(Fixture.read("v1-f2-spent", List::of));
+    Set<Release> releases = new HashSet<>();
+    for (int start = 2; start < 5; start++) {
+      Shard shard = shard(method, start);
+      Journal journal = changelog.restore(shard);
+      Shards.apply(shard, Event.inc("more", 1e6), 0);
+      releases.add(release(shard));
+      journal.drain(shard);
+    }
+    assertThat(releases)
+        .singleElement()
+        .extracting(Release::budget)
+        .isEqualTo(Release.Budget.SPENT);
+  }
+
+  @Test
+  void versionTwoOpensExactOrSpentAndGoesOnTracking() {
+    EventStream stream =
+        EventStream.of(
+                "t",
+                List.of(
+                    Metric.of(
+                            "f",
+                            SecondMomentPlan.of(0.5)
+                                .withMethod(RobustTracker.Method.DIFFERENCE)
+                                .withFlips(10))
+                        .withGroupBy(List.of("c"))))
+            .withPartitions(1);
+    Map<String, String> small = Map.of("c", "small");
+    List<byte[]> records =
+        Fixture.read(
+            "v2-f2",
+            () ->
+                Changelog.recording(
+                    journal -> {
+                      Shard shard = Shards.of(stream, 0, Randomness.seeded(1), 0);
+                      toAll(shard, key -> Event.inc(key, 1).withLabels(small));
+                      endExactCounting(shard);
+                      for (int leap = 0; leap < 10; leap++) {
+                        Shards.apply(shard, Event.inc("a", Math.pow(2, leap)), 0);
+                        shard.release(report -> {});
+                      }
+                      journal.drain(shard);
+                      Shards.apply(shard, Event.dec("k0", 1).withLabels(small), 0);
+                      Shards.apply(shard, Event.inc("k1", 2).withLabels(small), 0);
+                      journal.drain(shard);
+                    }));
+    Shard shard = Changelog.restore(records, Shards.of(stream, 0, Randomness.seeded(2), 0));
+    Shards.apply(shard, Event.inc("a", 2000 - 1023), 0);
+    Map<String, Release> releases = new HashMap<>();
+    shard.release(report -> releases.putAll(report.releases()));
+    assertThat(releases.get("f?c=small")).isEqualTo(Release.exactly(1098 + 9));
+    assertThat(releases.get("f?c=").budget()).isEqualTo(Release.Budget.SPENT);
+    assertThat(releases.get("f?c=").estimate()).isCloseTo(4e6, withinPercentage(5));
+    Changelog.assertRefusesDamage(records, () -> Shards.of(stream, 0, Randomness.seeded(2), 0));
   }
 }
