@@ -18,9 +18,9 @@ public final class Benchmarks {
             .findFirst()
             .orElse(3);
     List<String> named = Stream.of(args).filter(arg -> !arg.startsWith("rounds=")).toList();
-    List<String> all = List.of("library", "kafka", "service");
+    List<String> all = List.of("library", "private", "kafka", "service");
     if (!all.containsAll(named) || rounds < 1) {
-      System.err.println("usage: benchmarks/run [library] [kafka] [service] [rounds=N]");
+      System.err.println("usage: benchmarks/run [library] [private] [kafka] [service] [rounds=N]");
       System.exit(2);
     }
     Path directory = Files.createTempDirectory("holdfast-benchmarks");
@@ -28,6 +28,7 @@ public final class Benchmarks {
       for (String suite : named.isEmpty() ? all : named) {
         switch (suite) {
           case "library" -> LibrarySuite.run(rounds);
+          case "private" -> PrivateSuite.run(rounds);
           case "kafka" -> KafkaSuite.run(rounds, directory.resolve(suite));
           default -> ServiceSuite.run(rounds, Files.createDirectories(directory.resolve(suite)));
         }

@@ -7,6 +7,7 @@ import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.ReleasingSketch;
 import dev.holdfast.sketches.shared.StateId;
+import dev.holdfast.sketches.shared.Swamping;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -17,11 +18,17 @@ import org.jspecify.annotations.Nullable;
 public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> implements Plan {
   /** Who ensures that no key has more than the allowed number of events. */
   public enum Bound {
-    /** The sketch, which ignores a key's further events. The default. */
+    /** The sketch, which ignores the further events that it could not hide. The default. */
     ENFORCED,
     /** The caller. A key with more events silently gets less privacy. */
     PROMISED
   }
+
+  /**
+   * As the events per key: a key may have any number. Noise then grows with the horizon's square
+   * root.
+   */
+  public static final int UNLIMITED = Integer.MAX_VALUE;
 
   private final Privacy privacy;
   private final int maxEventsPerKey;
@@ -34,9 +41,12 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
 
   private PrivateDistinctPlan(
       Privacy privacy, int maxEventsPerKey, Bound bound, long horizon, int shards) {
-    if (maxEventsPerKey < 1 || maxEventsPerKey > 1_000_000 || horizon < 1 || horizon > 1L << 32) {
+    if (maxEventsPerKey < 1
+        || (maxEventsPerKey > 1_000_000 && maxEventsPerKey != UNLIMITED)
+        || horizon < 1
+        || horizon > 1L << 32) {
       throw new IllegalArgumentException(
-          "the events per key must be from 1 to 1,000,000, and the horizon from 1 to 2^32 releases");
+          "the events per key must be from 1 to 1,000,000 or unlimited, and the horizon from 1 to 2^32 releases");
     }
     this.privacy = privacy;
     this.maxEventsPerKey = maxEventsPerKey;
@@ -97,16 +107,17 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
   @Override
   public Map<String, String> describe() {
     Design design = design();
-    double deviation = Math.sqrt(design.countVariance() * (design.height() / 2.0) * shards);
+    double deviation = design.noise().typicalDeviation() * Math.sqrt(shards);
+    Design.Blocklist blocklist = design.blocklist();
     Map<String, String> lines = new LinkedHashMap<>();
     lines.put("statistic", "private distinct count");
     lines.put(
         "unit of privacy",
-        "one event, of a key with at most "
-            + maxEventsPerKey
-            + (bound == Bound.PROMISED
-                ? " events, as you promise"
-                : " events that count; more are ignored"));
+        blocklist != null
+            ? "one event of any key"
+            : design.noise().isTree()
+                ? "one event, of a key with at most " + maxEventsPerKey + " events, as you promise"
+                : "one event of any key, which may have any number of events; all of them count");
     lines.put(
         "budget",
         String.format(
@@ -122,8 +133,7 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
             + " keys per shard are counted with noise alone; past that, a sample");
     lines.put(
         "noise",
-        Figures.count(Math.sqrt((double) design.countVariance()))
-            + " a node; typically "
+        "typically "
             + Figures.count(deviation)
             + " keys in a release (one standard deviation), times 4 for each level of sampling");
     lines.put(
@@ -131,18 +141,22 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
         "up to %s once it samples%s"
             .formatted(
                 Figures.percent(deviation / shards / (design.tooHigh() / 4.0)),
-                bound == Bound.PROMISED
+                blocklist == null
                     ? ""
                     : ", of the live keys or the keys ever watched, whichever is more"));
+    double usable = Swamping.leastUsableCount(Release.Z * deviation);
+    if (usable > 0) {
+      lines.put(
+          "degraded",
+          "below about " + Figures.count(usable) + " keys, where noise swamps the count");
+    }
     lines.put(
         "blocklist",
-        bound == Bound.PROMISED
+        blocklist == null
             ? "none"
-            : "expected loss: no key with up to %s events, and every key with more than %s; each event starts a watch on its key with probability %s"
+            : "a key's first %1$s events all count, so at most one key is frozen for every %1$s events of the stream; each event starts a watch on its key with probability %2$s"
                 .formatted(
-                    design.allowance() + 1,
-                    maxEventsPerKey,
-                    Figures.percent(design.watchChance())));
+                    Figures.count(maxEventsPerKey), Figures.percent(blocklist.watchChance())));
     lines.put(
         "argued", "the privacy proof in docs/private-distinct.md, which has had no outside review");
     return lines;
@@ -151,10 +165,14 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
   private Design design() {
     Design known = design;
     if (known == null) {
-      known = Design.of(privacy, maxEventsPerKey, bound == Bound.ENFORCED, horizon);
+      known = newDesign(false);
       design = known;
     }
     return known;
+  }
+
+  private Design newDesign(boolean versionOne) {
+    return Design.of(privacy, maxEventsPerKey, bound == Bound.ENFORCED, horizon, versionOne);
   }
 
   @Override
@@ -164,7 +182,7 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
 
   @Override
   protected Supplier<ReleasingSketch> factory(Randomness random) {
-    return () -> new PrivateCount(design(), random);
+    return () -> new PrivateCount(design(), () -> newDesign(true), random);
   }
 
   @Override
@@ -172,7 +190,7 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
     return StateId.of("private_distinct")
         .with("epsilon", privacy.epsilon())
         .with("delta", privacy.delta())
-        .with("max_events_per_key", maxEventsPerKey)
+        .with("max_events_per_key", maxEventsPerKey == UNLIMITED ? "unlimited" : maxEventsPerKey)
         .with("bound", bound)
         .with("horizon", horizon);
   }

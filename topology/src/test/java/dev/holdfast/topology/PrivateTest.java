@@ -3,6 +3,7 @@ package dev.holdfast.topology;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
@@ -78,6 +79,20 @@ class PrivateTest {
         driver.send("{'key':'NULL'}");
         assertThat(driver.notices).hasSize(metric.isPrivate() ? 0 : 1);
       }
+    }
+  }
+
+  @Test
+  void saysWhenNoiseSwampsTheCount() {
+    try (Driver driver =
+        new Driver(
+            Metric.of(
+                "users",
+                PrivateDistinctPlan.of(new Privacy(1, 1e-6), PrivateDistinctPlan.UNLIMITED)))) {
+      driver.send("{'key':'a'}");
+      driver.release();
+      assertThat(driver.latest.get("users").status()).isEqualTo(Estimate.Status.DEGRADED);
+      assertThat(driver.latest.get("users").reason()).contains("swamped by noise");
     }
   }
 }

@@ -3,33 +3,59 @@ package dev.holdfast.sketches.internal.privacy;
 import dev.holdfast.sketches.Privacy;
 import it.unimi.dsi.fastutil.Hash;
 import it.unimi.dsi.fastutil.HashCommon;
-import java.util.function.DoubleUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The sizes that a plan comes to. {@code docs/private-distinct.md} derives them.
  *
- * @param height how many nodes of a tree hold any one release
- * @param countVariance sigma^2 of a node over a level's count
- * @param watchVariance the same for the size of its watch list; 0 if the bound is promised
  * @param tooHigh a noisy count above this makes a level unusable
- * @param capacity of a KSET, a noise margin above that; likewise {@code watchCapacity}
+ * @param capacity of a KSET, a noise margin above that
  * @param rows the KSET's hash functions
- * @param watchChance that an event starts a watch on its key
- * @param allowance how many more events a key may have once watched
+ * @param blocklist null if no key is ever blocked
  */
 public record Design(
     long horizon,
-    int height,
     double rho,
     int levels,
-    long countVariance,
-    long watchVariance,
+    Noise noise,
     int tooHigh,
     int capacity,
-    int watchCapacity,
     int rows,
-    double watchChance,
-    int allowance) {
+    @Nullable Blocklist blocklist) {
+  /**
+   * The noise on a count.
+   *
+   * @param height how many nodes of a tree hold any one release; 1 if each has noise of its own
+   * @param variance sigma^2 of a node
+   */
+  public record Noise(int height, long variance) {
+    public boolean isTree() {
+      return height > 1;
+    }
+
+    /** Of one release. */
+    public double typicalDeviation() {
+      return Math.sqrt(variance * Math.max(1, height / 2.0));
+    }
+
+    /** No release's noise passes this, except with the given chance. */
+    double margin(double chance) {
+      return Math.ceil(Math.sqrt(2.0 * height * variance * Math.log(2 / chance)));
+    }
+  }
+
+  /**
+   * How a bound is enforced.
+   *
+   * @param variance sigma^2 of a node over the size of a level's watch list
+   * @param capacity of that list
+   * @param watchChance that an event starts a watch on its key
+   * @param allowance how many more events a key may have once watched
+   * @param blocksEarly whether a key that keeps to the bound can be blocked
+   */
+  public record Blocklist(
+      long variance, int capacity, double watchChance, int allowance, boolean blocksEarly) {}
+
   /** Level 0 has all keys, and level i a share of 4^-i. Eight reach two billion keys a shard. */
   private static final int LEVELS = 8;
 
@@ -38,6 +64,9 @@ public record Design(
 
   private static final int MIN_THRESHOLD = 128_000;
   private static final int MAX_THRESHOLD = 512_000;
+
+  /** At this margin the KSETs take about a gigabyte. */
+  private static final int MAX_MARGIN = 2 * MAX_THRESHOLD;
 
   /** The watch list is far less sensitive than the count, so it gets little of the budget. */
   private static final double WATCH_SHARE = 0.05;
@@ -54,67 +83,68 @@ public record Design(
    * Sizes a sketch.
    *
    * @param events the most that one key may have
+   * @param versionOne whether to size it as version 1 of the stored state was. That always has a
+   *     tree, and takes the events before a key's watch starts out of its allowance.
    * @throws IllegalArgumentException if no sketch of a sensible size will do
    */
-  public static Design of(Privacy privacy, int events, boolean enforced, long horizon) {
-    int height = Long.SIZE - Long.numberOfLeadingZeros(horizon);
-
-    // Half of delta converts rho. The other half covers four kinds of failure, on both
-    // neighbours.
+  public static Design of(
+      Privacy privacy, int events, boolean enforced, long horizon, boolean versionOne) {
+    // Half of delta converts rho. The other half covers four kinds of failure, on both neighbours.
     double rho = new Privacy(privacy.epsilon(), privacy.delta() / 2).rho();
     double failure = privacy.delta() / 2 / (1 + Math.exp(privacy.epsilon())) / 4;
     double eachTime = failure / horizon / LEVELS_PER_KEY;
 
-    double squaredSensitivity = 4.0 * (enforced ? events + 1 : events) - 3;
-    double countVariance =
-        Math.ceil(
-            LEVELS_PER_KEY
-                * height
-                * squaredSensitivity
-                / (2 * rho * (enforced ? 1 - WATCH_SHARE : 1)));
-    double watchVariance =
-        enforced ? Math.ceil(LEVELS_PER_KEY * height * 2 / (2 * rho * WATCH_SHARE)) : 0;
-
-    // The level in use has at least a quarter of this, so the noise is then about 4% of it.
-    int tooHigh =
-        (int)
-            Math.max(
-                MIN_THRESHOLD,
-                Math.min(MAX_THRESHOLD, 100 * Math.sqrt(countVariance * height / 2)));
-    DoubleUnaryOperator margin =
-        variance -> Math.ceil(Math.sqrt(2 * height * variance * Math.log(2 / eachTime)));
-    if (Math.max(margin.applyAsDouble(countVariance), margin.applyAsDouble(watchVariance))
-        > tooHigh) {
-      throw new IllegalArgumentException(
-          "the noise would drown any count; raise epsilon, or lower the events per key");
-    }
-    int capacity = tooHigh + (int) margin.applyAsDouble(countVariance);
-    int rows = KSetSizing.rowsFor(capacity, eachTime);
-
     int unwatched = events <= WATCH_ALL ? 1 : events / 2;
+    int allowance = events - (versionOne ? unwatched : 1);
+    double counted = enforced ? (double) unwatched + allowance + 1 : events;
+    int height = Long.SIZE - Long.numberOfLeadingZeros(horizon);
+    Noise tree =
+        noise(height, height * (4 * counted - 3), enforced ? rho * (1 - WATCH_SHARE) : rho);
+    // One key moves each release by at most 1, however many events it has.
+    Noise independent = noise(1, (double) horizon, rho);
+    boolean needsNoBound =
+        !versionOne
+            && events > WATCH_ALL
+            && independent.typicalDeviation() <= tree.typicalDeviation();
+    Noise noise = needsNoBound ? independent : tree;
+    Noise watchNoise = noise(height, enforced && !needsNoBound ? 2 * height : 0, rho * WATCH_SHARE);
+
+    double margin = Math.max(noise.margin(eachTime), watchNoise.margin(eachTime));
+    if (margin > MAX_MARGIN) {
+      throw new IllegalArgumentException(
+          "the noise would drown any count; raise epsilon, or lower the horizon or the events per key");
+    }
+    // The level in use has at least a quarter of this, so the noise is then about 4% of it.
+    double wanted = 100 * noise.typicalDeviation();
+    int tooHigh = (int) Math.max(margin, Math.max(MIN_THRESHOLD, Math.min(MAX_THRESHOLD, wanted)));
+    int capacity = tooHigh + (int) noise.margin(eachTime);
     return new Design(
         horizon,
-        height,
         rho,
         LEVELS,
-        (long) countVariance,
-        (long) watchVariance,
+        noise,
         tooHigh,
         capacity,
-        tooHigh + (int) margin.applyAsDouble(watchVariance),
-        rows,
-        events <= WATCH_ALL ? 1 : -Math.expm1(Math.log(failure) / unwatched),
-        events - unwatched);
+        KSetSizing.rowsFor(capacity, eachTime),
+        watchNoise.variance() == 0
+            ? null
+            : new Blocklist(
+                watchNoise.variance(),
+                tooHigh + (int) watchNoise.margin(eachTime),
+                events <= WATCH_ALL ? 1 : -Math.expm1(Math.log(failure) / unwatched),
+                allowance,
+                allowance < events - 1));
   }
 
-  boolean isEnforced() {
-    return watchVariance > 0;
+  /** The Gaussian noise that makes a key's levels rho-zCDP. */
+  private static Noise noise(int height, double squaredSensitivity, double rho) {
+    return new Noise(height, (long) Math.ceil(LEVELS_PER_KEY * squaredSensitivity / (2 * rho)));
   }
 
   public long bytes() {
     long watchList =
-        isEnforced()
-            ? (long) HashCommon.arraySize(watchCapacity, Hash.DEFAULT_LOAD_FACTOR)
+        blocklist != null
+            ? (long) HashCommon.arraySize(blocklist.capacity(), Hash.DEFAULT_LOAD_FACTOR)
                 * (Long.BYTES + Integer.BYTES)
             : 0;
     // One more KSET is copied to decode, and the journal holds a commit's events.

@@ -15,12 +15,12 @@ import java.util.stream.LongStream;
  * Decoding peels: it finds a cell with one key, takes that key out of all rows, and goes on.
  *
  * <pre>
- * cells in use (int) | cell index (int), count (int), sum of ids (long), sum of checksums (long)...
+ * cells in use (int) | cell index (int), count (long; in version 1, int), sum of ids (long), sum of checksums (long)...
  * </pre>
  */
 final class KSet implements KeyCounts {
   static final long PRIME = (1L << 61) - 1;
-  static final int BYTES_PER_CELL = Integer.BYTES + 2 * Long.BYTES;
+  static final int BYTES_PER_CELL = 3 * Long.BYTES;
 
   /** Most cells hold a small count, and an inverse is slow to work out. */
   private static final long[] INVERSES = LongStream.range(0, 256).map(KSet::inverse).toArray();
@@ -29,7 +29,7 @@ final class KSet implements KeyCounts {
   private final int rows;
   private final int width;
   private final CellHash hash;
-  private int[] counts = {};
+  private long[] counts = {};
 
   /** For each cell, the sums of count * id and of count * checksum, modulo the prime. */
   private long[] sums = {};
@@ -42,7 +42,7 @@ final class KSet implements KeyCounts {
   }
 
   @Override
-  public void add(long id, int count) {
+  public void add(long id, long count) {
     allocate();
     long weight = Math.floorMod(count, PRIME);
     long ids = multiply(weight, id);
@@ -57,7 +57,7 @@ final class KSet implements KeyCounts {
 
   private void allocate() {
     if (counts.length == 0) {
-      counts = new int[rows * width];
+      counts = new long[rows * width];
       sums = new long[2 * rows * width];
     }
   }
@@ -94,12 +94,12 @@ final class KSet implements KeyCounts {
    * counts may be negative, so a checksum takes its place.
    */
   private long singleton(int cell) {
-    int count = counts[cell];
+    long count = counts[cell];
     if (count == 0) {
       return -1;
     }
     long weight = Math.floorMod(count, PRIME);
-    long magnitude = Math.abs((long) count);
+    long magnitude = Math.abs(count);
     long inverse = magnitude < INVERSES.length ? INVERSES[(int) magnitude] : inverse(magnitude);
     long id = multiply(sums[2 * cell], count > 0 ? inverse : PRIME - inverse);
     return multiply(weight, hash.of(id).checksum()) == sums[2 * cell + 1]
@@ -140,18 +140,18 @@ final class KSet implements KeyCounts {
     out.writeInt(cells.length);
     for (int cell : cells) {
       out.writeInt(cell);
-      out.writeInt(counts[cell]);
+      out.writeLong(counts[cell]);
       out.writeLong(sums[2 * cell]);
       out.writeLong(sums[2 * cell + 1]);
     }
   }
 
   @Override
-  public void read(DataInput in) throws IOException {
+  public void read(DataInput in, int version) throws IOException {
     for (int left = Envelope.readCount(in, (long) rows * width); left > 0; left--) {
       allocate();
       int cell = Envelope.readCount(in, counts.length - 1);
-      counts[cell] = in.readInt();
+      counts[cell] = version < 2 ? in.readInt() : in.readLong();
       sums[2 * cell] = in.readLong();
       sums[2 * cell + 1] = in.readLong();
     }

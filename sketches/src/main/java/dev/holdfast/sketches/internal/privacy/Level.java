@@ -35,6 +35,7 @@ final class Level {
   private boolean retired;
 
   private double noise;
+  private double noisyWatched;
 
   Level(Design design, KeyCounts counts) {
     this.design = design;
@@ -50,11 +51,12 @@ final class Level {
       return;
     }
     counts.add(id, sign);
-    if (left > 0 || startsWatch) {
-      watched.put(id, left > 0 ? left - 1 : design.allowance());
-    }
-    if (watched.size() > design.watchCapacity()) {
-      retire();
+    Design.Blocklist blocklist = design.blocklist();
+    if (blocklist != null && (left > 0 || startsWatch)) {
+      watched.put(id, left > 0 ? left - 1 : blocklist.allowance());
+      if (watched.size() > blocklist.capacity()) {
+        retire();
+      }
     }
   }
 
@@ -64,13 +66,24 @@ final class Level {
   }
 
   void tick(Randomness random) {
-    noise = countTree.tick((double) DiscreteGaussian.sample(design.countVariance(), random));
-    if (design.isEnforced()
-        && watched.size()
-                + watchTree.tick((double) DiscreteGaussian.sample(design.watchVariance(), random))
-            > design.tooHigh()) {
-      retire();
+    double draw = (double) DiscreteGaussian.sample(design.noise().variance(), random);
+    noise = design.noise().isTree() ? countTree.tick(draw) : draw;
+    Design.Blocklist blocklist = design.blocklist();
+    if (blocklist != null) {
+      noisyWatched =
+          watched.size()
+              + watchTree.tick((double) DiscreteGaussian.sample(blocklist.variance(), random));
+      if (noisyWatched > design.tooHigh()) {
+        retire();
+      }
     }
+  }
+
+  /** As of the last tick, about the most keys that may be blocked though they keep to the bound. */
+  double blockedEarly() {
+    return design.blocklist() != null && design.blocklist().blocksEarly()
+        ? Math.max(0, noisyWatched)
+        : 0;
   }
 
   /** The noisy count as of the last tick, or nothing for TOO-HIGH. */
@@ -106,9 +119,10 @@ final class Level {
     }
   }
 
-  void readKeys(DataInput in) throws IOException {
-    counts.read(in);
-    int count = Envelope.readCount(in, design.watchCapacity());
+  void readKeys(DataInput in, int version) throws IOException {
+    counts.read(in, version);
+    int count =
+        Envelope.readCount(in, design.blocklist() == null ? 0 : design.blocklist().capacity());
     watched = new Long2IntOpenHashMap(count);
     for (; count > 0; count--) {
       watched.put(in.readLong(), in.readInt());

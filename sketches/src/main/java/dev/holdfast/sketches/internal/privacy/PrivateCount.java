@@ -12,19 +12,20 @@ import java.io.DataOutput;
 import java.io.IOException;
 import java.util.List;
 import java.util.OptionalDouble;
-import java.util.function.Function;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
  * The paper's Algorithm 1: hashed levels, of which the densest that is not TOO-HIGH answers.
  *
  * <pre>
- * secret | releases (long) | last release | whole (boolean) | if whole: each {@link Level}'s keys;
+ * since version 2: has the design of version 1 (boolean) | secret | releases (long) | last release | whole (boolean) | if whole: each {@link Level}'s keys;
  *   else: events (int), id and flags (long)... | each level's noise
  * </pre>
  */
 public final class PrivateCount extends JournaledLongs implements ReleasingSketch {
-  private static final Format FORMAT = new Format("private count", 1);
+  private static final Format FORMAT = new Format("private count", 2);
 
   /** An id has 61 bits, which leaves room in an event for these. */
   private static final long DELETES = 1L << 61;
@@ -32,28 +33,42 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
   private static final long STARTS_WATCH = 1L << 62;
   private static final double LOW_BUDGET = 0.9;
 
-  final List<Level> levels;
-
-  final Design design;
+  List<Level> levels;
+  Design design;
+  private boolean hasVersionOneDesign;
+  private final Supplier<Design> versionOneDesign;
+  private final BiFunction<Design, CellHash, KeyCounts> counts;
   private final Randomness random;
   private final CellHash hash;
   long releases;
   private Release last = new Release(0, 0, 0, false);
 
-  public PrivateCount(Design design, Randomness random) {
-    this(design, random, hash -> new KSet(design.capacity(), design.rows(), hash));
+  public PrivateCount(Design design, Supplier<Design> versionOneDesign, Randomness random) {
+    this(
+        design,
+        versionOneDesign,
+        random,
+        (sizes, hash) -> new KSet(sizes.capacity(), sizes.rows(), hash));
   }
 
-  PrivateCount(Design design, Randomness random, Function<CellHash, KeyCounts> counts) {
+  PrivateCount(
+      Design design,
+      Supplier<Design> versionOneDesign,
+      Randomness random,
+      BiFunction<Design, CellHash, KeyCounts> counts) {
     super(FORMAT);
-    CellHash shared = new CellHash(random);
     this.design = design;
+    this.versionOneDesign = versionOneDesign;
     this.random = random;
-    this.hash = shared;
-    this.levels =
-        Stream.generate(() -> new Level(design, counts.apply(shared)))
-            .limit(design.levels())
-            .toList();
+    this.counts = counts;
+    this.hash = new CellHash(random);
+    this.levels = newLevels();
+  }
+
+  private List<Level> newLevels() {
+    return Stream.generate(() -> new Level(design, counts.apply(design, hash)))
+        .limit(design.levels())
+        .toList();
   }
 
   @Override
@@ -67,7 +82,8 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
     if (releases > design.horizon()) {
       return;
     }
-    boolean startsWatch = design.isEnforced() && random.nextOpenUnit() < design.watchChance();
+    boolean startsWatch =
+        design.blocklist() != null && random.nextOpenUnit() < design.blocklist().watchChance();
     long event =
         Long.remainderUnsigned(key.fingerprint(), KSet.PRIME)
             | (delta < 0 ? DELETES : 0)
@@ -100,16 +116,17 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
     }
     levels.forEach(level -> level.tick(random));
     for (int index = 0; index < levels.size(); index++) {
-      OptionalDouble count = levels.get(index).noisyCount();
+      Level level = levels.get(index);
+      OptionalDouble count = level.noisyCount();
       if (count.isPresent()) {
         double scale = Math.pow(4, index);
         double variance =
-            (double) Long.bitCount(releases) * design.countVariance()
+            (design.noise().isTree() ? Long.bitCount(releases) : 1.0) * design.noise().variance()
                 + (1 - 1 / scale) * Math.max(0, count.getAsDouble());
         last =
             new Release(
                 scale * count.getAsDouble(),
-                0,
+                scale * level.blockedEarly(),
                 scale * Math.sqrt(variance),
                 false,
                 releases > LOW_BUDGET * design.horizon()
@@ -128,6 +145,7 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
 
   @Override
   public void write(DataOutput out, boolean whole) throws IOException {
+    out.writeBoolean(hasVersionOneDesign);
     hash.function.write(out);
     out.writeLong(releases);
     Envelope.writeRelease(out, last);
@@ -150,12 +168,19 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
 
   @Override
   public void read(DataInput in, int version) throws IOException {
+    if ((version < 2 || in.readBoolean()) && !hasVersionOneDesign) {
+      // The noise that has been published was drawn for that design, and hides no more than it
+      // allows.
+      hasVersionOneDesign = true;
+      design = versionOneDesign.get();
+      levels = newLevels();
+    }
     hash.function.read(in);
     releases = in.readLong();
     last = Envelope.readRelease(in);
     if (in.readBoolean()) {
       for (Level level : levels) {
-        level.readKeys(in);
+        level.readKeys(in, version);
       }
     } else {
       for (int count = Envelope.readCount(in, Design.MAX_JOURNALED); count > 0; count--) {

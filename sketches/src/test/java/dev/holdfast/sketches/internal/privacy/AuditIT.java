@@ -9,7 +9,7 @@ import dev.holdfast.sketches.shared.Randomness;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Looks for a privacy loss above epsilon between two streams that differ in one event. An audit can
@@ -24,38 +24,25 @@ class AuditIT {
   private static final List<Integer> FLIPS = List.of(1, 5, 9, 13);
 
   @ParameterizedTest
-  @EnumSource
-  void findsNoLossUntilTheNoiseIsCutTenfold(PrivateDistinctPlan.Bound bound) {
+  @CsvSource({"ENFORCED, 4", "PROMISED, 4", "ENFORCED, 2147483647"})
+  void findsNoLossUntilTheNoiseIsCutTenfold(PrivateDistinctPlan.Bound bound, int events) {
     Design design =
         Designs.of(
-            PrivateDistinctPlan.of(new Privacy(EPSILON, 1e-6), FLIPS.size())
+            PrivateDistinctPlan.of(new Privacy(EPSILON, 1e-6), events)
                 .withBound(bound)
                 .withHorizon(RELEASES));
     double intact = lowerBoundOnLoss(design, 1);
     double weakened = lowerBoundOnLoss(design, 10);
     System.out.printf(
-        "MEASURED audit, bound %s: loss at least %.2f, and %.2f with a tenth of the noise%n",
-        bound, intact, weakened);
+        "MEASURED audit, bound %s, %s events: loss at least %.2f, and %.2f with a tenth of the noise%n",
+        bound, events, intact, weakened);
     assertThat(intact).isLessThan(EPSILON);
     assertThat(weakened).isGreaterThan(EPSILON);
   }
 
-  private static double lowerBoundOnLoss(Design real, long cut) {
-    // The real noise and blocklist, on one small level, which is all that one key needs.
-    Design design =
-        new Design(
-            real.horizon(),
-            real.height(),
-            real.rho(),
-            1,
-            real.countVariance() / (cut * cut),
-            real.watchVariance(),
-            real.tooHigh(),
-            16,
-            real.watchCapacity(),
-            real.rows(),
-            real.watchChance(),
-            real.allowance());
+  private static double lowerBoundOnLoss(Design real, double cut) {
+
+    Design design = Designs.small(real, cut);
     double[] with = scores(design, true);
     double[] without = scores(design, false);
     double loss = 0;
@@ -86,7 +73,7 @@ class AuditIT {
     }
     return DoubleStream.generate(
             () -> {
-              PrivateCount sketch = new PrivateCount(design, random);
+              PrivateCount sketch = Designs.sketch(design, random);
               double[] seen = new double[RELEASES + 1];
               double score = 0;
               for (int tick = 1; tick <= RELEASES; tick++) {
@@ -95,7 +82,7 @@ class AuditIT {
                   sketch.increment(key, flip % 2 == 0 ? 1 : -1);
                 }
                 seen[tick] = sketch.release().value();
-                int start = tick - Integer.lowestOneBit(tick);
+                int start = design.noise().isTree() ? tick - Integer.lowestOneBit(tick) : 0;
                 score += (seen[tick] - seen[start]) * (difference[tick] - difference[start]);
               }
               return score;

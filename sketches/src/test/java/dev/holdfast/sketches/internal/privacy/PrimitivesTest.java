@@ -91,7 +91,7 @@ class PrimitivesTest {
         Designs.of(
             PrivateDistinctPlan.of(new Privacy(1, 1e-6), 4)
                 .withBound(PrivateDistinctPlan.Bound.PROMISED));
-    assertThat(2.0 * design.height() * worst / (2 * design.countVariance()))
+    assertThat(2.0 * design.noise().height() * worst / (2 * design.noise().variance()))
         .isBetween(0.999 * design.rho(), design.rho());
   }
 

@@ -42,18 +42,7 @@ class PrivateCountIT {
 
   /** Late in the horizon a release sums the most nodes, so that is where accuracy is measured. */
   private static PrivateCount nearTheHorizon(PrivateDistinctPlan plan) {
-    Design design = Designs.of(plan);
-    Randomness random = Randomness.seeded(1);
-    PrivateCount sketch = new PrivateCount(design, random);
-    sketch.releases = plan.horizon() - 512;
-    for (Level level : sketch.levels) {
-      for (long tick = 1; tick <= sketch.releases; tick++) {
-        boolean stillSummed = sketch.releases - tick < Long.lowestOneBit(tick);
-        level.countTree.tick(
-            stillSummed ? (double) DiscreteGaussian.sample(design.countVariance(), random) : 0);
-      }
-    }
-    return sketch;
+    return Designs.afterReleases(Designs.of(plan), plan.horizon() - 512);
   }
 
   /** Rises from 100,000 keys to the peak, 5% at a time, and falls back. Returns sorted errors. */
@@ -132,21 +121,22 @@ class PrivateCountIT {
 
   @ParameterizedTest
   @ValueSource(ints = {4, 100})
-  void aKeyIsBlockedBetweenHalfOfItsBoundAndAllOfIt(int bound) {
+  void aKeyIsBlockedOnlyAfterItsBoundAndByHalfAsMuchAgain(int bound) {
     Design design = Designs.of(PrivateDistinctPlan.of(ENFORCED.privacy(), bound));
     List<Dictionary> dictionaries = new ArrayList<>();
     PrivateCount sketch =
         new PrivateCount(
             design,
+            () -> design,
             Randomness.seeded(1),
-            hash -> {
+            (sizes, hash) -> {
               dictionaries.add(new Dictionary());
               return dictionaries.get(dictionaries.size() - 1);
             });
     IntStream.range(0, 2 * bound).forEach(round -> send(sketch, 0, 1000, 1));
     assertThat(dictionaries.get(0).counts.values())
         .hasSize(1000)
-        .allMatch(events -> events > Math.max(bound / 2, design.allowance()) && events <= bound);
+        .allMatch(events -> events >= bound && events <= (bound <= 64 ? bound : bound * 3 / 2 - 1));
   }
 
   @Test
@@ -165,11 +155,10 @@ class PrivateCountIT {
   }
 
   private List<Release> waves(int capacity, Function<CellHash, KeyCounts> counts) {
+    Design design = new Design(4096, 1, 4, new Design.Noise(13, 1600), 1000, capacity, 7, null);
     PrivateCount sketch =
         new PrivateCount(
-            new Design(4096, 13, 1, 4, 1600, 0, 1000, capacity, 0, 7, 0, 0),
-            Randomness.seeded(1),
-            counts);
+            design, () -> design, Randomness.seeded(1), (sizes, hash) -> counts.apply(hash));
     List<Release> releases = new ArrayList<>();
     // Deletes with no insert, and keys inserted twice, are in the set too.
     send(sketch, -20, -10, -1);
@@ -201,10 +190,10 @@ class PrivateCountIT {
 
   /** The paper's COUNTING-DICT. */
   private static final class Dictionary implements KeyCounts {
-    final Map<Long, Integer> counts = new HashMap<>();
+    final Map<Long, Long> counts = new HashMap<>();
 
     @Override
-    public void add(long id, int count) {
+    public void add(long id, long count) {
       counts.merge(id, count, (a, b) -> a + b == 0 ? null : a + b);
     }
 
@@ -219,7 +208,7 @@ class PrivateCountIT {
     }
 
     @Override
-    public void read(DataInput in) {
+    public void read(DataInput in, int version) {
       throw new UnsupportedOperationException();
     }
   }

@@ -150,11 +150,13 @@ public final class Combiner implements JournaledState {
       ids.remove();
       unsaved.add(id);
       if (shards != null) {
+        boolean isPrivate = privateMetrics.contains(total.series.metric());
         publisher.publish(
             total.next(
                 shards,
                 signedMetrics.contains(total.series.metric()),
-                privateMetrics.contains(total.series.metric()) ? now - now % intervalMillis : now));
+                isPrivate,
+                isPrivate ? now - now % intervalMillis : now));
       } else {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
         header.markDirty();

@@ -6,6 +6,7 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.shared.AbstractEntry;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.Swamping;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -26,6 +27,9 @@ final class SeriesTotal extends AbstractEntry {
 
   private static final String STALE =
       "A shard's last release of this series may have been deleted before it was read.";
+
+  private static final String SWAMPED =
+      "The private count is swamped by noise, so go by its interval.";
 
   final Series series;
   final Map<Integer, Release> byShard = new TreeMap<>();
@@ -48,11 +52,14 @@ final class SeriesTotal extends AbstractEntry {
     this.due = due;
   }
 
-  Estimate next(CombinerHeader.Shards shards, boolean signed, long now) {
+  Estimate next(CombinerHeader.Shards shards, boolean signed, boolean isPrivate, long now) {
     markDirty();
     Release sum = byShard.values().stream().reduce(Release.exactly(0), Release::plus);
     stale.retainAll(byShard.keySet());
     String doubt = shards.doubtAbout(series).orElse(stale.isEmpty() ? null : STALE);
+    if (doubt == null && isPrivate && Swamping.isSwamped(sum)) {
+      doubt = SWAMPED;
+    }
     return Publication.of(
         series, sum, signed, shards.allComplete(), doubt, ++sequence, now, shards.latestStart());
   }

@@ -2,16 +2,19 @@ package dev.holdfast.topology.internal.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.holdfast.serdes.Event;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.shared.Randomness;
+import dev.holdfast.sketches.shared.Swamping;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.Fixture;
 import dev.holdfast.topology.internal.engine.Shard;
+import dev.holdfast.topology.internal.journal.Journal;
 import dev.holdfast.topology.internal.messages.Report;
 import java.util.ArrayList;
 import java.util.List;
@@ -90,5 +93,63 @@ class PrivateStateIT {
                     .orElseThrow()
                 / twoNodes)
         .isBetween(0.3, 0.7);
+  }
+
+  private static Shard ofAHundredEvents(long seed) {
+    return Shards.of(
+        EventStream.of(
+                "t", List.of(Metric.of("p", PrivateDistinctPlan.of(new Privacy(1, 1e-6), 100))))
+            .withPartitions(1),
+        0,
+        Randomness.seeded(seed),
+        0);
+  }
+
+  /**
+   * Restarts, gives 30,000 keys 30 inserts and deletes each, restarts, and releases for the third
+   * time.
+   */
+  private static Release afterThirtyPairs(String fixture) {
+    Changelog changelog =
+        Changelog.of(
+            Fixture.read(
+                fixture,
+                () ->
+                    Changelog.recording(
+                        journal -> {
+                          Shard shard = ofAHundredEvents(1);
+                          toKeys(shard, -100, 0, true);
+                          journal.drain(shard);
+                          release(shard);
+                          journal.drain(shard);
+                        })));
+    Shard shard = ofAHundredEvents(2);
+    Journal journal = changelog.restore(shard);
+    for (int event = 0; event < 60; event++) {
+      toKeys(shard, 0, 30_000, event % 2 == 0);
+    }
+    release(shard);
+    journal.drain(shard);
+    Shard restarted = ofAHundredEvents(3);
+    changelog.restore(restarted);
+    return release(restarted);
+  }
+
+  @Test
+  void versionOneKeepsItsNoiseAndItsIntervalCoversTheKeysThatItFreezes() {
+    Release release = afterThirtyPairs("v1-private-100");
+    // Two nodes, each for 101 events.
+    assertThat(release.deviation()).isCloseTo(Math.sqrt(2 * 532_000.0), withinPercentage(0.1));
+    assertThat(release.estimate()).isGreaterThan(10_000);
+    assertThat(release.low()).isLessThan(100);
+    assertThat(Swamping.isSwamped(release)).isTrue();
+  }
+
+  @Test
+  void versionTwoFreezesNone() {
+    Release release = afterThirtyPairs("v2-private-100");
+    assertThat(release.deviation()).isCloseTo(Math.sqrt(2 * 792_030.0), withinPercentage(0.1));
+    assertThat(release.bias()).isZero();
+    assertThat(100.0).isBetween(release.low(), release.high());
   }
 }
