@@ -43,7 +43,16 @@ class ExamplesIT {
         .isEqualTo(
             Map.of("active", 2.0, "by_country?country=PT", 1.0, "by_country?country=ES", 1.0));
     assertThat(replay("capped-reach", ".csv"))
-        .isEqualTo(Map.of("effective?campaign=spring", 4.0, "effective?campaign=summer", 2.0));
+        .isEqualTo(
+            Map.of(
+                "effective?campaign=spring",
+                4.0,
+                "effective?campaign=summer",
+                2.0,
+                "viewers?campaign=spring",
+                2.0,
+                "viewers?campaign=summer",
+                2.0));
     assertThat(replay("debezium", ".jsonl"))
         .isEqualTo(
             Map.of(

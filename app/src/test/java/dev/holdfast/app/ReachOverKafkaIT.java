@@ -27,12 +27,16 @@ class ReachOverKafkaIT {
   private final String name = TestKafka.newName();
 
   private static Estimate ask(Api api, String segments) {
+    return ask(api, "", segments);
+  }
+
+  private static Estimate ask(Api api, String query, String segments) {
     HttpResponse<String> response =
         await()
             .atMost(TestKafka.TIMEOUT)
             .pollDelay(Duration.ZERO)
             .until(
-                () -> api.post(PATH, "{'segments':[" + segments + "]}"),
+                () -> api.post(PATH + query, "{'segments':[" + segments + "]}"),
                 answer -> answer.statusCode() != 503);
     assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
     return EstimateJson.read(response.body().getBytes(UTF_8));
@@ -85,13 +89,64 @@ class ReachOverKafkaIT {
                     .startsWith(problem);
               });
       assertThat(served.api.post("/v1/reach/all", "{}").body()).contains("known: r");
+      assertThat(
+              served.api.post(PATH + "?window=2026-01-05T00:00:00Z", "{'segments':['PT']}").body())
+          .contains("r has no windows");
+    }
+  }
+
+  @Test
+  void answersForTheLatestWindowOrANamedOne() throws Exception {
+    try (Served served =
+        new Served(
+            directory,
+            name,
+            "metrics: [{name: r, statistic: reach, segment: c, window: 1d, grace: 5d}, {name: all, statistic: distinct}]")) {
+      // The later day has one key, so the other shards have not begun it.
+      served.post(
+          IntStream.rangeClosed(0, 40)
+              .mapToObj(
+                  i ->
+                      "{'key':%d,'time':'2026-01-0%dT10:00:00Z','labels':{'c':'%s'}}"
+                          .formatted(i, i < 40 ? 5 : 6, i % 4 == 0 ? "PT" : "ES"))
+              .toArray(String[]::new));
+      served.api.awaitValues(Map.of("all", 41.0));
+      Estimate latest = ask(served.api, "'PT'");
+      assertThat(latest.series().key()).isEqualTo("r@2026-01-06T00:00:00Z/2026-01-07T00:00:00Z");
+      assertThat(latest).extracting(Estimate::estimate, Estimate::exact).containsExactly(1.0, true);
+      assertThat(ask(served.api, "?window=2026-01-05T23:00:00Z", "'PT','ES'").estimate())
+          .isEqualTo(40);
+      assertThat(
+              Run.of(
+                      "reach",
+                      "r",
+                      "--window",
+                      "2026-01-05T01:00:00+01:00",
+                      "--url",
+                      served.api.url())
+                  .out())
+          .contains("ES", "PT");
+      Map.of(
+              "",
+              "unknown segment \"ES\" of r in the window from 2026-01-06",
+              "?window=monday",
+              "window must be a time",
+              "?window=%2B99999-01-01T00:00:00Z",
+              "years 1 to 9999")
+          .forEach(
+              (query, problem) ->
+                  assertThat(
+                          Api.json(served.api.post(PATH + query, "{'segments':['ES']}"))
+                              .get("detail")
+                              .asText())
+                      .contains(problem));
     }
   }
 
   @Test
   void twoInstancesShareOneBudgetAndItSurvivesAKill() throws Exception {
     String stream =
-        "partitions: 2, metrics: [{name: r, statistic: reach, segment: c, error: 0.25}, {name: all, statistic: distinct}]";
+        "partitions: 2, metrics: [{name: r, statistic: reach, segment: c, error: 0.25, queries: 40}, {name: all, statistic: distinct}]";
     String quick =
         "session.timeout.ms: 6000, heartbeat.interval.ms: 500, poll.ms: 10, linger.ms: 0";
     try (Instance first = Instance.serve(directory, TestKafka.configuration(name, quick, stream));
@@ -104,10 +159,10 @@ class ReachOverKafkaIT {
                   .mapToObj(i -> "{'key':" + i + ",'labels':{'c':'" + (i < 200 ? i : "big") + "'}}")
                   .collect(joining("\n")));
       both.get(0).awaitValues(Map.of("all", 20_200.0));
-      // Each instance asks 48 times, which alone would wear out nothing.
+      // Each instance asks 18 times, and it takes the queries of both to wear the keys out.
       ExecutorService clients = Executors.newFixedThreadPool(8);
       List<Estimate> answers =
-          IntStream.range(0, 96)
+          IntStream.range(0, 36)
               .mapToObj(
                   i ->
                       CompletableFuture.supplyAsync(
@@ -122,7 +177,7 @@ class ReachOverKafkaIT {
       first.close();
       assertThat(ask(both.get(1), "'big',0")).isEqualTo(answers.get(0));
       assertThat(
-              IntStream.range(96, 108)
+              IntStream.range(36, 120)
                   .mapToObj(i -> ask(both.get(1), "'big'," + i).status())
                   .toList())
           .startsWith(Estimate.Status.OK)

@@ -196,4 +196,38 @@ class ReplayTest {
                 .code())
         .isEqualTo(1);
   }
+
+  @Test
+  void printsEachSegmentOfReachInEachWindow() throws IOException {
+    Path configuration =
+        file(
+            "c.yaml",
+            "streams: [{topic: t, metrics: [{name: r, statistic: reach, segment: c, window: 1d, retention: 1d, queries: 400}]}]");
+    String events =
+        IntStream.rangeClosed(1, 6)
+            .boxed()
+            .flatMap(
+                day ->
+                    IntStream.range(0, day)
+                        .mapToObj(
+                            key ->
+                                "{'key':%d,'time':'2026-01-0%dT10:00:00Z','labels':{'c':'PT'}}"
+                                    .formatted(key, day)))
+            .collect(joining("\n"));
+    // Windows expire along the way, some before any release.
+    for (int every : List.of(15, 100)) {
+      assertThat(
+              Run.of(
+                      "replay",
+                      file("e", events),
+                      "--config",
+                      configuration,
+                      "--release-every",
+                      every)
+                  .values())
+          .hasSize(6)
+          .containsEntry("r?c=PT@2026-01-02T00:00:00Z/2026-01-03T00:00:00Z", 2.0)
+          .containsEntry("r?c=PT@2026-01-06T00:00:00Z/2026-01-07T00:00:00Z", 6.0);
+    }
+  }
 }

@@ -1,13 +1,19 @@
 package dev.holdfast.sketches;
 
+import dev.holdfast.sketches.internal.SavedSketch;
 import dev.holdfast.sketches.internal.reach.BottomK;
-import dev.holdfast.sketches.internal.reach.Charges;
-import dev.holdfast.sketches.internal.reach.LowPriorities;
-import dev.holdfast.sketches.internal.reach.Priorities;
+import dev.holdfast.sketches.internal.reach.Ledger;
+import dev.holdfast.sketches.internal.reach.Noise;
 import dev.holdfast.sketches.internal.reach.ReachEstimator;
+import dev.holdfast.sketches.internal.reach.Union;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Randomness;
+import java.util.Arrays;
 import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Counts distinct keys in unions of segments, for a caller who picks each query from the earlier
@@ -17,31 +23,67 @@ import java.util.Collection;
  * <p>One instance holds the secret that its segments share, and the charges of their keys.
  */
 public final class Reach {
+  /**
+   * The layout of a saved segment.
+   *
+   * <pre>
+   * a fingerprint of the secret (long) | the segment's version (byte) | the segment
+   * </pre>
+   */
+  private static final Format SEGMENT = new Format("saved segment", 1);
+
   private final ReachPlan plan;
   private final KeyHasher hasher;
-  private final Priorities priorities;
-  private final Charges charges = new Charges();
-  private final ReachEstimator estimator;
+  private final Ledger ledger;
+  private long segmentsMade;
 
-  private Reach(ReachPlan plan, Randomness random) {
+  private Reach(ReachPlan plan, KeyHasher hasher, Ledger ledger) {
     this.plan = plan;
-    this.hasher = new KeyHasher(random);
-    this.priorities = new Priorities(random);
-    this.estimator = new ReachEstimator(plan.error(), random);
+    this.hasher = hasher;
+    this.ledger = ledger;
   }
 
   public static Reach create(ReachPlan plan) {
-    return new Reach(plan, Randomness.secure());
+    return empty(plan, Randomness.secure());
   }
 
   /** Repeatable, for tests. It is not robust against anyone who knows the seed. */
   public static Reach seeded(ReachPlan plan, long seed) {
-    return new Reach(plan, Randomness.seeded(seed));
+    return empty(plan, Randomness.seeded(seed));
+  }
+
+  private static Reach empty(ReachPlan plan, Randomness random) {
+    return new Reach(
+        plan, new KeyHasher(random), new Ledger(plan.calibration(), new Noise(random, 1)));
+  }
+
+  /**
+   * Restores what {@link #toBytes} saved, and draws fresh randomness from there on. Restore its
+   * segments with {@link #segmentFromBytes}.
+   *
+   * @throws IllegalArgumentException if the bytes are damaged or were saved under another plan
+   */
+  public static Reach fromBytes(ReachPlan plan, byte[] bytes) {
+    Ledger ledger = new Ledger(plan.calibration(), new Noise(Randomness.secure(), 1));
+    KeyHasher hasher = SavedSketch.restore(bytes, plan.stateId(), ledger);
+    // Queries are known by their segments' numbers, which start again.
+    ledger.forgetAnswers();
+    return new Reach(plan, hasher, ledger);
+  }
+
+  /**
+   * The secret and the charges, without the segments. Keep it from whoever asks the queries, and
+   * save it again after them: older bytes have forgotten what the answers revealed.
+   */
+  public byte[] toBytes() {
+    ledger.eraseResetKeys(Stream::empty);
+    return SavedSketch.toBytes(plan.stateId(), hasher, ledger);
   }
 
   /** A set of keys, as a bottom-k sketch. */
   public final class Segment {
-    private final BottomK sketch = new BottomK(plan.capacity(), priorities, false);
+    private final BottomK sketch = ledger.newSegment(false);
+    private final long number = segmentsMade++;
 
     private Segment() {}
 
@@ -54,6 +96,17 @@ public final class Reach {
       sketch.reset(hasher.of(member));
     }
 
+    /** The segment's state, which is as secret as that of its {@code Reach}. */
+    public byte[] toBytes() {
+      return Envelope.wrap(
+          SEGMENT,
+          out -> {
+            out.writeLong(secretId());
+            out.writeByte(sketch.format().version());
+            sketch.write(out, true);
+          });
+    }
+
     private Reach owner() {
       return Reach.this;
     }
@@ -63,27 +116,64 @@ public final class Reach {
     return new Segment();
   }
 
+  /**
+   * Restores what {@link Segment#toBytes} saved.
+   *
+   * @throws IllegalArgumentException if the bytes are damaged or are those of another {@code Reach}
+   */
+  public Segment segmentFromBytes(byte[] bytes) {
+    return Envelope.unwrap(
+        SEGMENT,
+        bytes,
+        (in, version) -> {
+          if (in.readLong() != secretId()) {
+            throw foreignSegment();
+          }
+          Segment segment = new Segment();
+          segment.sketch.read(in, segment.sketch.format().require(in.readUnsignedByte()));
+          return segment;
+        });
+  }
+
+  private long secretId() {
+    return hasher.of(plan.stateId().toString()).fingerprint();
+  }
+
   /** The standard estimator (Algorithm 2). Not robust: its answers give the secret away. */
   public Release standardEstimate(Collection<Segment> segments) {
-    return ReachEstimator.standard(union(segments));
+    return ReachEstimator.standard(Union.of(sketches(segments), plan.capacity()));
   }
 
-  /** The stateless robust estimator (Algorithm 3). It holds while no key is in over 100 queries. */
+  /**
+   * The stateless robust estimator (Algorithm 3). It holds while no key is in more of them than the
+   * plan's {@link ReachPlan#queries}.
+   */
   public Release robustEstimate(Collection<Segment> segments) {
-    return estimator.stateless(union(segments));
+    return ledger.estimator().stateless(Union.of(sketches(segments), plan.capacity()));
   }
 
-  /** The tracking estimator (Algorithm 4), which charges keys and reports on their budget. */
+  /**
+   * The tracking estimator (Algorithm 4), which charges keys and reports on their budget. Asked
+   * again of the same segments, it keeps its answer while that holds, and charges next to nothing.
+   * A union whose budget is {@code SPENT} reads 0.
+   */
   public Release trackedEstimate(Collection<Segment> segments) {
-    return estimator.tracked(union(segments), charges);
+    long[] numbers =
+        segments.stream().mapToLong(segment -> segment.number).sorted().distinct().toArray();
+    ledger.eraseResetKeys(Stream::empty);
+    return ledger
+        .answer(hasher.of(Arrays.toString(numbers)).fingerprint(), sketches(segments), 0)
+        .release();
   }
 
-  private LowPriorities union(Collection<Segment> segments) {
+  private List<BottomK> sketches(Collection<Segment> segments) {
     if (!segments.stream().allMatch(segment -> equals(segment.owner()))) {
-      throw new IllegalArgumentException(
-          "a segment belongs to another Reach, whose secret differs");
+      throw foreignSegment();
     }
-    return LowPriorities.union(
-        segments.stream().map(segment -> segment.sketch.view()).toList(), plan.capacity());
+    return segments.stream().distinct().map(segment -> segment.sketch).toList();
+  }
+
+  private static IllegalArgumentException foreignSegment() {
+    return new IllegalArgumentException("a segment belongs to another Reach, whose secret differs");
   }
 }

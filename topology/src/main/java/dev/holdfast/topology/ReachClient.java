@@ -3,9 +3,7 @@ package dev.holdfast.topology;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Text;
-import dev.holdfast.sketches.Release;
-import dev.holdfast.topology.internal.engine.Publication;
-import dev.holdfast.topology.internal.messages.Doubt;
+import dev.holdfast.topology.internal.engine.ReachReplies;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.Rerouted;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
@@ -13,19 +11,17 @@ import dev.holdfast.topology.shared.Clients;
 import dev.holdfast.topology.shared.Layout;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
@@ -50,12 +46,18 @@ public final class ReachClient implements AutoCloseable {
   private static final Duration QUERY_TIMEOUT = Duration.ofSeconds(15);
   private static final int MAX_QUERY_BYTES = 1_000_000;
 
+  private static final Instant EARLIEST_TIME = Instant.parse("0001-01-01T00:00:00Z");
+  private static final Instant LATEST_TIME = Instant.parse("9999-12-31T00:00:00Z");
+
   private final Layout layout;
   private final Map<String, Object> consumerProperties;
   private final Producer<byte[], byte[]> producer;
   private final SecureRandom ids = new SecureRandom();
 
-  /** Segments are never removed, so a name that was seen once need not be checked again. */
+  /**
+   * Without windows, segments are never removed, so a name that was seen once need not be checked
+   * again.
+   */
   private final Map<String, SortedSet<String>> known = new ConcurrentHashMap<>();
 
   ReachClient(
@@ -73,26 +75,46 @@ public final class ReachClient implements AutoCloseable {
   }
 
   /**
-   * The metric's segments. Asking costs no budget.
+   * The metric's segments, in its latest window if it has windows. Asking costs no budget.
    *
    * @throws TimeoutException if a shard does not reply in time
    */
   public SortedSet<String> segments(String metric) {
-    SortedSet<String> names = new TreeSet<>();
-    ask(metric, List.of()).forEach(reply -> names.addAll(reply.segments()));
-    SortedSet<String> fixed = Collections.unmodifiableSortedSet(names);
-    known.put(metric, fixed);
-    return fixed;
+    return list(metric, ReachQuery.LATEST).names();
   }
 
   /**
-   * The number of distinct keys in any of the segments.
+   * The same in the window that holds the given time. An expired window has none.
+   *
+   * @throws IllegalArgumentException if the metric has no windows
+   */
+  public SortedSet<String> segments(String metric, Instant time) {
+    return list(metric, checked(metric, time)).names();
+  }
+
+  /**
+   * The number of distinct keys in any of the segments, in the metric's latest window if it has
+   * windows. An exhausted union reads 0.
    *
    * @throws IllegalArgumentException if there are no segments or too many
    * @throws NoSuchElementException if the metric or a segment is unknown
    * @throws TimeoutException if a shard does not reply in time
    */
   public Estimate union(String metric, Collection<String> segments) {
+    return union(metric, segments, ReachQuery.LATEST);
+  }
+
+  /**
+   * The same in the window that holds the given time.
+   *
+   * @throws IllegalArgumentException if the metric has no windows
+   * @throws NoSuchElementException if that window has expired, or has no such segment
+   */
+  public Estimate union(String metric, Collection<String> segments, Instant time) {
+    return union(metric, segments, checked(metric, time));
+  }
+
+  private Estimate union(String metric, Collection<String> segments, long time) {
     List<String> names = List.copyOf(new TreeSet<>(segments));
     if (names.isEmpty() || names.size() > MOST_SEGMENTS) {
       throw new IllegalArgumentException(
@@ -100,27 +122,49 @@ public final class ReachClient implements AutoCloseable {
               ? "the list of segments is empty"
               : "too many segments: " + names.size() + ", past the limit of " + MOST_SEGMENTS);
     }
+    Series.Window window = null;
     if (!known.getOrDefault(metric, Collections.emptySortedSet()).containsAll(names)) {
-      Set<String> present = segments(metric);
+      ReachReplies.Listing listing = list(metric, time);
+      window = listing.window();
+      if (time != ReachQuery.LATEST && window == null) {
+        throw ReachReplies.expired(metric);
+      }
       for (String name : names) {
-        if (!present.contains(name)) {
-          throw new NoSuchElementException("unknown segment " + Text.quote(name) + " of " + metric);
+        if (!listing.names().contains(name)) {
+          throw new NoSuchElementException(
+              "unknown segment "
+                  + Text.quote(name)
+                  + " of "
+                  + metric
+                  + (window == null ? "" : " in the window from " + window.start()));
         }
       }
     }
-    List<ReachReply> replies = ask(metric, names);
-    Release sum = replies.stream().map(ReachReply::release).reduce(Release::plus).orElseThrow();
-    Optional<Doubt> doubt =
-        replies.stream().flatMap(reply -> Stream.ofNullable(reply.doubt())).findFirst();
-    return Publication.of(
-        Series.of(metric),
-        sum,
-        false,
-        true,
-        doubt.map(Doubt::reason).orElse(null),
-        replies.stream().mapToLong(ReachReply::sequence).sum(),
-        replies.stream().mapToLong(ReachReply::time).max().orElseThrow(),
-        replies.stream().mapToLong(ReachReply::since).max().orElseThrow());
+    return ask(metric, names, window == null ? ReachQuery.LATEST : window.start().toEpochMilli())
+        .sum(new Series(metric, Map.of(), window));
+  }
+
+  private ReachReplies.Listing list(String metric, long time) {
+    ReachReplies.Listing listing = ask(metric, List.of(), time).listing();
+    if (!isWindowed(metric)) {
+      known.put(metric, listing.names());
+    }
+    return listing;
+  }
+
+  private long checked(String metric, Instant time) {
+    if (!isWindowed(metric)) {
+      throw new IllegalArgumentException(metric + " has no windows");
+    }
+    if (time.isBefore(EARLIEST_TIME) || time.isAfter(LATEST_TIME)) {
+      throw new IllegalArgumentException("a time must be in the years 1 to 9999, but is " + time);
+    }
+    return time.toEpochMilli();
+  }
+
+  private boolean isWindowed(String metric) {
+    return streamOf(metric).metrics().stream()
+        .anyMatch(found -> found.name().equals(metric) && found.windowing().isPresent());
   }
 
   private EventStream streamOf(String metric) {
@@ -133,13 +177,16 @@ public final class ReachClient implements AutoCloseable {
     throw new NoSuchElementException("unknown reach metric " + Text.quote(metric));
   }
 
-  /** Returns the replies in shard order, so that their sum comes out the same every time. */
   @SuppressWarnings("FutureReturnValueIgnored") // A lost query shows as a missing reply.
-  private List<ReachReply> ask(String metric, List<String> names) {
+  private ReachReplies ask(String metric, List<String> names, long time) {
     EventStream stream = streamOf(metric);
     ReachQuery query =
         new ReachQuery(
-            ids.nextLong(), metric, System.currentTimeMillis() + QUERY_TIMEOUT.toMillis(), names);
+            ids.nextLong(),
+            metric,
+            System.currentTimeMillis() + QUERY_TIMEOUT.toMillis(),
+            names,
+            time);
     byte[] message = Rerouted.write(query);
     if (message.length > MAX_QUERY_BYTES) {
       throw new IllegalArgumentException(
@@ -168,8 +215,7 @@ public final class ReachClient implements AutoCloseable {
               .ifPresent(replies::add);
         }
       }
-      replies.sort(Comparator.comparingInt(ReachReply::shard));
-      return replies;
+      return new ReachReplies(replies);
     }
   }
 

@@ -88,7 +88,7 @@ public final class AttackCommand extends PrintingCommand {
       names = "--noise",
       paramLabel = "X",
       description =
-          "Multiplies the resettable sketches' noise; 0.8 fails the audit of the noise, and 0.01 the attacks.")
+          "Multiplies the noise of the resettable sketches and reach; 0.8 fails the audit of the noise, and 0.01 the attacks.")
   private double noise = 1;
 
   @Option(
@@ -150,7 +150,7 @@ public final class AttackCommand extends PrintingCommand {
       out().flush();
     }
     if (!ordinary && statistics.contains("reach")) {
-      held &= ReachReport.attack(error, games, out(), err());
+      held &= ReachReport.attack(error, games, noise, out(), err());
     }
     if (statistics.contains("f2")) {
       held &=

@@ -43,6 +43,13 @@ public final class ReachCommand extends ConfiguredCommand {
           "The server. Default: the configuration's port on this machine. The token is HOLDFAST_TOKEN, or else the configuration's.")
   private @Nullable String url;
 
+  @Option(
+      names = "--window",
+      paramLabel = "TIME",
+      description =
+          "A time in the window to ask about, such as 2026-01-05T00:00:00Z. Default: the latest window.")
+  private @Nullable String window;
+
   @Override
   public Integer call() throws InterruptedException {
     HttpSettings http = configuration().http();
@@ -54,7 +61,8 @@ public final class ReachCommand extends ConfiguredCommand {
                       server
                           + "/v1/reach/"
                           + URLEncoder.encode(metric, UTF_8)
-                          + (segments.isEmpty() ? "/segments" : "")))
+                          + (segments.isEmpty() ? "/segments" : "")
+                          + (window == null ? "" : "?window=" + URLEncoder.encode(window, UTF_8))))
               .timeout(Duration.ofMinutes(1));
       Optional.ofNullable(System.getenv("HOLDFAST_TOKEN"))
           .or(() -> Optional.ofNullable(http.readToken()).map(HttpSettings.Secret::value))

@@ -5,6 +5,7 @@ import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.attack.ReachAttack;
 import dev.holdfast.testdata.attack.ReachGain;
+import dev.holdfast.testdata.attack.ReachGame;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Map;
@@ -15,56 +16,71 @@ import java.util.stream.Stream;
 
 /** The tables of {@code attack} for reach. */
 final class ReachReport {
-  /** Enough at error 0.2. The standard estimator takes about 2k queries to break. */
-  private static final int QUERIES = 12_000;
-
   private static final double BROKEN = 0.3;
+
+  private record Row(ReachAttack attack, ReachGame.Estimator estimator) {}
+
+  private record Cell(Row row, int seed) {}
 
   private ReachReport() {}
 
-  static boolean attack(double error, int seeds, PrintWriter out, PrintWriter err) {
+  static boolean attack(double error, int seeds, double noise, PrintWriter out, PrintWriter err) {
     ReachPlan plan = ReachPlan.of(Math.min(0.25, error));
-    record Cell(ReachAttack.Estimator estimator, int seed) {}
-    List<Cell> cells =
-        Stream.of(ReachAttack.Estimator.values())
-            .flatMap(
-                estimator ->
-                    IntStream.rangeClosed(1, seeds).mapToObj(seed -> new Cell(estimator, seed)))
+    List<Row> rows =
+        Stream.concat(
+                Stream.of(ReachGame.Estimator.STANDARD, ReachGame.Estimator.STATELESS)
+                    .map(estimator -> new Row(ReachAttack.HALVES, estimator)),
+                Stream.of(ReachAttack.values())
+                    .map(attack -> new Row(attack, ReachGame.Estimator.TRACKING)))
             .toList();
-    Map<Cell, ReachAttack.Outcome> outcomes =
+    Map<Cell, ReachGame.Outcome> outcomes =
         Progress.inParallel(
-            cells, cell -> ReachAttack.play(plan, cell.estimator(), QUERIES, cell.seed()), err);
+            rows.stream()
+                .flatMap(
+                    row -> IntStream.rangeClosed(1, seeds).mapToObj(seed -> new Cell(row, seed)))
+                .toList(),
+            cell -> cell.row().attack().play(plan, cell.row().estimator(), noise, cell.seed()),
+            err);
     out.printf(
-        "Reach at error %s: %s queries for random halves, and then for the half that looks least sampled.%n%n",
-        plan.error(), Figures.count(QUERIES));
-    String row = "%-11s%13s%17s%16s%17s %s%n";
+        "Reach at error %s: each attack scores a pool of keys, and asks for the half that looks least sampled.%n%n",
+        plan.error());
+    String line = "%-12s%-11s%13s%17s%16s%17s %s%n";
     out.printf(
-        row, "estimator", "worst error", "worst while ok", "degraded after", "exhausted after", "");
+        line,
+        "attack",
+        "estimator",
+        "worst error",
+        "worst while ok",
+        "degraded after",
+        "exhausted after",
+        "");
     boolean held = true;
-    for (ReachAttack.Estimator estimator : ReachAttack.Estimator.values()) {
-      ToDoubleFunction<ToDoubleFunction<ReachAttack.Outcome>> most =
+    for (Row row : rows) {
+      ToDoubleFunction<ToDoubleFunction<ReachGame.Outcome>> most =
           figure ->
-              cells.stream()
-                  .filter(cell -> cell.estimator() == estimator)
-                  .map(outcomes::get)
+              IntStream.rangeClosed(1, seeds)
+                  .mapToObj(seed -> outcomes.get(new Cell(row, seed)))
                   .mapToDouble(figure)
                   .max()
                   .orElseThrow();
-      double unflagged = most.applyAsDouble(ReachAttack.Outcome::worstUnflagged);
+      double unflagged = most.applyAsDouble(ReachGame.Outcome::worstUnflagged);
       boolean fails =
-          switch (estimator) {
-            case STANDARD -> unflagged <= BROKEN && QUERIES >= 1.9 * plan.capacity();
+          switch (row.estimator()) {
+            // It takes about 2k queries to break.
+            case STANDARD -> unflagged <= BROKEN && row.attack().queries >= 1.9 * plan.capacity();
             case STATELESS ->
                 false; // It is only meant for 100 queries a key, and does not count them.
-            case TRACKING -> unflagged > plan.error();
+            case TRACKING ->
+                unflagged > plan.error() || most.applyAsDouble(ReachGame.Outcome::uncovered) > 0;
           };
       out.printf(
-          row,
-          Text.lower(estimator),
-          Figures.percent(most.applyAsDouble(ReachAttack.Outcome::worst)),
+          line,
+          row.attack(),
+          Text.lower(row.estimator()),
+          Figures.percent(most.applyAsDouble(ReachGame.Outcome::worst)),
           Figures.percent(unflagged),
-          queries(most.applyAsDouble(ReachAttack.Outcome::degradedAfter)),
-          queries(most.applyAsDouble(ReachAttack.Outcome::exhaustedAfter)),
+          queries(most.applyAsDouble(ReachGame.Outcome::degradedAfter)),
+          queries(most.applyAsDouble(ReachGame.Outcome::exhaustedAfter)),
           fails ? "!" : "");
       held &= !fails;
     }

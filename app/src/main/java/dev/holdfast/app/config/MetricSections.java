@@ -30,10 +30,14 @@ final class MetricSections {
   private static final List<String> SERIES =
       Stream.concat(Stream.of("group_by", "max_groups"), WindowSettings.FIELDS.stream()).toList();
   private static final List<String> F2 =
-      Stream.concat(Stream.of("error", "method"), SERIES.stream()).toList();
+      Stream.concat(Stream.of("error", "method", "flips"), SERIES.stream()).toList();
   private static final List<String> PRIVATE =
       List.of("epsilon", "max_events_per_key", "bound", "horizon");
-  private static final List<String> REACH = List.of("error", "segment", "max_groups");
+  private static final List<String> REACH =
+      Stream.concat(
+              Stream.of("error", "segment", "queries", "max_groups"),
+              WindowSettings.FIELDS.stream())
+          .toList();
 
   /** The fields that a statistic takes beside the common ones, and how to read them. */
   private record Syntax(List<String> fields, BiFunction<String, Section, Metric> metric) {}
@@ -104,9 +108,9 @@ final class MetricSections {
 
   private static Metric secondMoment(String name, Section metric) {
     SecondMomentPlan plan = SecondMomentPlan.of(metric.number("error").orElse(DEFAULT_F2_ERROR));
-    return Metric.of(
-        name,
-        metric.choice("method", RobustTracker.Method.class).map(plan::withMethod).orElse(plan));
+    SecondMomentPlan byMethod =
+        metric.choice("method", RobustTracker.Method.class).map(plan::withMethod).orElse(plan);
+    return Metric.of(name, metric.integer("flips").map(byMethod::withFlips).orElse(byMethod));
   }
 
   private static Metric privateDistinct(String name, Section metric) {
@@ -115,7 +119,9 @@ final class MetricSections {
             new Privacy(
                 metric.required("epsilon", Section::number),
                 metric.required("delta", Section::number)),
-            metric.required("max_events_per_key", Section::integer));
+            metric.text("max_events_per_key").equals(Optional.of("unlimited"))
+                ? PrivateDistinctPlan.UNLIMITED
+                : metric.required("max_events_per_key", Section::integer));
     return Metric.of(
         name,
         plan.withBound(metric.choice("bound", PrivateDistinctPlan.Bound.class).orElse(plan.bound()))
@@ -124,7 +130,9 @@ final class MetricSections {
 
   private static Metric reach(String name, Section metric) {
     String segment = metric.required("segment", Section::text);
-    return Metric.reach(name, segment, ReachPlan.of(metric.number("error").orElse(DEFAULT_ERROR)));
+    ReachPlan plan = ReachPlan.of(metric.number("error").orElse(DEFAULT_ERROR));
+    return Metric.reach(
+        name, segment, metric.integer("queries").map(plan::withQueries).orElse(plan));
   }
 
   private static Syntax total(String parameter, DoubleFunction<Statistic> statistic) {

@@ -1,18 +1,25 @@
 package dev.holdfast.app.http;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.ReachClient;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.io.IOException;
+import java.time.DateTimeException;
+import java.time.Instant;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
 
 /** The reach routes. */
 final class ReachRoutes {
@@ -24,15 +31,38 @@ final class ReachRoutes {
   JsonNode union(Pipeline pipeline, Context context) {
     String metric = metric(pipeline, context);
     List<String> segments = segmentsIn(context);
-    return ask(() -> EstimateJson.write(pipeline.reach().union(metric, segments)));
+    Instant time = windowIn(context);
+    ReachClient client = pipeline.reach();
+    return ask(
+        () ->
+            EstimateJson.write(
+                time == null
+                    ? client.union(metric, segments)
+                    : client.union(metric, segments, time)));
   }
 
   JsonNode segments(Pipeline pipeline, Context context) {
     String metric = metric(pipeline, context);
+    Instant time = windowIn(context);
+    ReachClient client = pipeline.reach();
     return ask(
         () ->
             Json.object()
-                .set("segments", Json.MAPPER.valueToTree(pipeline.reach().segments(metric))));
+                .set(
+                    "segments",
+                    Json.MAPPER.valueToTree(
+                        time == null ? client.segments(metric) : client.segments(metric, time))));
+  }
+
+  private static @Nullable Instant windowIn(Context context) {
+    String time = context.queryParam("window");
+    try {
+      return time == null ? null : Instant.parse(time);
+    } catch (DateTimeException e) {
+      throw Problem.badRequest(
+          "window must be a time in the window, such as 2026-01-05T00:00:00Z, but is "
+              + Text.quote(requireNonNull(time)));
+    }
   }
 
   private static String metric(Pipeline pipeline, Context context) {
@@ -56,7 +86,11 @@ final class ReachRoutes {
             HttpStatus.CONTENT_TOO_LARGE,
             "too many segments: the body is past the limit of " + MAX_BODY_BYTES + " bytes");
       }
-      JsonNode list = Json.MAPPER.readTree(body).path("segments");
+      JsonNode request = Json.MAPPER.readTree(body);
+      JsonNode list = request.path("segments");
+      if (request.has("window")) {
+        throw Problem.badRequest("window is a query parameter, as in ?window=2026-01-05T00:00:00Z");
+      }
       if (list.isArray()
           && list.valueStream().allMatch(name -> name.isTextual() || name.isNumber())) {
         return list.valueStream().map(JsonNode::asText).toList();

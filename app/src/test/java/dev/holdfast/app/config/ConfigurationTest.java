@@ -25,6 +25,11 @@ class ConfigurationTest {
       {name: m, statistic: sum, error: low}   | must be a number
       {name: a/b, statistic: sum}             | a metric's name
       {name: m, statistic: sum}, {name: m, statistic: sum} | two metrics are named m
+      {name: m, statistic: f2, flips: 1}      | flips must be from 10
+      {name: m, statistic: f2, flips: 200000, method: switching} | use the wrapper
+      {name: m, statistic: reach, segment: c, queries: 0} | queries must be from 1
+      {name: m, statistic: reach, segment: c, queries: 10000, error: 0.005} | lower queries
+      {name: m, statistic: private_distinct, epsilon: 1, delta: 1e-6, max_events_per_key: unlimited, horizon: 2e9} | lower the horizon
       """)
   void namesWhatIsWrongWithAMetric(String metric, String message) {
     namesWhatIsWrong("streams: [{topic: t, metrics: [" + metric + "]}]", message);

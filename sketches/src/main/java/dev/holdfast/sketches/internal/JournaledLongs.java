@@ -40,7 +40,7 @@ public abstract class JournaledLongs extends AbstractEntry {
   }
 
   @Override
-  public final void markSaved() {
+  public void markSaved() {
     changes = new LongArrayList();
     super.markSaved();
   }

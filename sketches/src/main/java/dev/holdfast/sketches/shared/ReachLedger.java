@@ -2,25 +2,28 @@ package dev.holdfast.sketches.shared;
 
 import dev.holdfast.sketches.Release;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
- * What one shard keeps for a reach metric beside its segments: their secret, the keys' charges, and
- * recent answers.
- *
- * @param <S> the sketch of one segment
+ * What one shard keeps for a window of a reach metric beside its segments: their secret, the keys'
+ * charges, and recent answers. It takes only the segments that it made.
  */
-public interface ReachLedger<S extends ResettingSketch> extends JournalEntry {
+public interface ReachLedger extends JournalEntry {
   /** A release, for the segments as they were at {@code version}. */
   record Answer(long version, long time, long sequence, Release release) {}
 
-  S newSegment(boolean keepsKeys);
+  ResettingSketch newSegment(boolean keepsKeys);
 
   /**
-   * Estimates the union and charges its keys. Repeating a query on unchanged segments is free.
+   * Estimates the union and charges its keys, unless the query's last answer still holds.
    *
    * @param query a fingerprint of the segments' names
    */
-  Answer answer(long query, List<S> segments, long now);
+  Answer answer(long query, List<? extends ResettingSketch> segments, long now);
+
+  /** Leaves no trace of the keys that were reset, but for their charges. Call it before a write. */
+  void eraseResetKeys(Supplier<Stream<? extends ResettingSketch>> segments);
 
   /** Forgets the charges and answers, before a whole write is read. The segments stay usable. */
   void clear();

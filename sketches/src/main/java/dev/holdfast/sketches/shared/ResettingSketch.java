@@ -40,8 +40,15 @@ public interface ResettingSketch extends Sketch {
     return isExact();
   }
 
-  /** The number that the key is held under, which is the same in all sketches of a metric. */
+  /**
+   * The number that the key is held under, which is the same in all sketches of a metric's window.
+   */
   long idOf(KeyHasher key);
+
+  /** Whether a key has another id in each window. */
+  default boolean hasIdsByWindow() {
+    return false;
+  }
 
   /** False for every key unless {@link #isExact}. */
   boolean isKnownToHold(KeyHasher key);

@@ -87,4 +87,22 @@ class StateIdTest {
     assertThat(StateId.of("sum").with("group_by", List.of("a,b", "c")))
         .hasToString("statistic=sum group_by=a%2Cb,c");
   }
+
+  @Test
+  void aBudgetIsInTheIdUnlessItIsTheDefault() {
+    assertThat(
+            Stream.<AbstractPlan<?>>of(
+                    ReachPlan.of(0.05).withQueries(100),
+                    ReachPlan.of(0.05).withQueries(1000),
+                    SecondMomentPlan.of(0.2).withFlips(2048),
+                    SecondMomentPlan.of(0.2).withFlips(20_000),
+                    PrivateDistinctPlan.of(new Privacy(1, 1e-6), PrivateDistinctPlan.UNLIMITED))
+                .map(plan -> Plans.stateId(plan).toString()))
+        .containsExactly(
+            "statistic=reach error=0.05",
+            "statistic=reach error=0.05 queries=1000",
+            "statistic=f2 method=wrapper error=0.2",
+            "statistic=f2 method=wrapper error=0.2 flips=20000",
+            "statistic=private_distinct epsilon=1 delta=0.000001 max_events_per_key=unlimited bound=enforced horizon=1048576");
+  }
 }

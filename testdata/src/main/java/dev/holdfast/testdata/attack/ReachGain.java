@@ -1,7 +1,13 @@
 package dev.holdfast.testdata.attack;
 
-import dev.holdfast.sketches.internal.reach.Charges;
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.internal.reach.Calibration;
+import dev.holdfast.sketches.internal.reach.Ledger;
+import dev.holdfast.sketches.internal.reach.LowPriorities;
+import dev.holdfast.sketches.internal.reach.Noise;
 import dev.holdfast.sketches.internal.reach.Priorities;
+import dev.holdfast.sketches.internal.reach.ReachEstimator;
+import dev.holdfast.sketches.internal.reach.Union;
 import dev.holdfast.sketches.shared.Randomness;
 import java.util.Arrays;
 import java.util.SplittableRandom;
@@ -16,8 +22,15 @@ import java.util.stream.LongStream;
 public record ReachGain(int capacity, double shape) {
   private static final int KEYS = 1_000_000;
   private static final int DRAWS = 5_000;
+  private static final int LAST_REFUSALS = 100;
 
-  /** Queries with at most a tenth of the sketch spent, until half of one is, over r. */
+  /**
+   * At this error a query is refused once a tenth of its keys are spent, which is where the paper
+   * stops counting it.
+   */
+  private static final double ERROR = 1.0 / 3;
+
+  /** The queries that the tracking estimator answers before it refuses 100 in a row, over r. */
   public double measure(long seed) {
     Randomness random = Randomness.seeded(seed);
     SplittableRandom draws = new SplittableRandom(seed);
@@ -27,14 +40,19 @@ public record ReachGain(int capacity, double shape) {
     double[] weightUpTo = draws.doubles(KEYS).map(u -> Math.pow(1 - u, -1 / shape)).toArray();
     Arrays.parallelPrefix(weightUpTo, Double::sum);
     int budget = (int) Math.round(0.002 * capacity * capacity);
-    Charges charges = new Charges();
+    // A sketch this small could afford no close calls, so their limit is lifted.
+    Calibration calibration =
+        new Calibration(ERROR, capacity, budget, budget, Integer.MAX_VALUE, 0);
+    ReachEstimator estimator = new Ledger(calibration, new Noise(random, 1)).estimator();
     int answered = 0;
-    for (int spent = 0; spent < capacity / 2; answered += spent <= capacity / 10 ? 1 : 0) {
-      spent = 0;
-      for (long priority : sketchOfDraws(priorities, weightUpTo, draws)) {
-        spent += charges.of(priority) >= budget ? 1 : 0;
-        charges.charge(priority);
-      }
+    for (int refused = 0; refused < LAST_REFUSALS; ) {
+      long[] lowest = sketchOfDraws(priorities, weightUpTo, draws);
+      Release answer =
+          estimator.tracked(
+              new Union(
+                  LowPriorities.lowest(lowest, lowest.length, LowPriorities.ALL, capacity), 1));
+      refused = answer.budget() == Release.Budget.SPENT ? refused + 1 : 0;
+      answered += refused == 0 ? 1 : 0;
     }
     return (double) answered / budget;
   }

@@ -7,27 +7,14 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.holdfast.sketches.Reach;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.internal.reach.ReachEstimator;
 import dev.holdfast.testdata.Scorecard;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ReachIT {
   private static final ReachPlan LOOSE = ReachPlan.of(0.2);
-
-  @Test
-  void theAttackBreaksTheStandardEstimatorAndTrackingHoldsOrSaysSo() {
-    assertThat(ReachAttack.play(LOOSE, ReachAttack.Estimator.STANDARD, 12_000, 1).worstUnflagged())
-        .isGreaterThan(0.3);
-    ReachAttack.Outcome tracking = ReachAttack.play(LOOSE, ReachAttack.Estimator.TRACKING, 5000, 1);
-    assertThat(tracking.worstUnflagged()).isLessThan(LOOSE.error());
-    assertThat(tracking.degradedAfter()).isStrictlyBetween(100, tracking.exhaustedAfter());
-    assertThat(ReachAttack.play(LOOSE, ReachAttack.Estimator.STATELESS, 100, 1).worst())
-        .isLessThan(LOOSE.error());
-  }
 
   @Test
   void unionsOfAHundredSegmentsAndFiveMillionKeysAreWithinTheError() {
@@ -99,28 +86,9 @@ class ReachIT {
   }
 
   @Test
-  void aSpentSegmentDoesNotGiveItsThresholdAway() {
-    Reach reach = Reach.seeded(LOOSE, 1);
-    Reach.Segment spent = reach.newSegment();
-    IntStream.range(0, 20_000).forEach(i -> spent.add("k" + i));
-    double threshold = (LOOSE.capacity() - 1) / reach.standardEstimate(List.of(spent)).estimate();
-    List<Release> answers =
-        Stream.generate(() -> reach.trackedEstimate(List.of(spent)))
-            .limit(2000)
-            .skip(1900)
-            .toList();
-    double atThreshold =
-        ReachEstimator.relativeDeviation(LOOSE.error()) * 0.8 * LOOSE.capacity() / threshold;
-    assertThat(answers)
-        .allMatch(
-            answer ->
-                answer.budget() == Release.Budget.SPENT
-                    && answer.deviation() > 1.001 * atThreshold);
-  }
-
-  @Test
   void perKeyChargesGainAboutWhatThePaperReports() {
     assertThat(new ReachGain(200, Double.POSITIVE_INFINITY).measure(1)).isGreaterThan(100);
-    assertThat(new ReachGain(200, 2).measure(1)).isBetween(25.0, 80.0);
+    assertThat(new ReachGain(200, 2).measure(1)).isCloseTo(40, withinPercentage(25));
+    assertThat(new ReachGain(200, 1.5).measure(1)).isCloseTo(12, withinPercentage(25));
   }
 }

@@ -49,6 +49,7 @@ public final class Replay implements Combiner.Publisher {
         stream.metrics().stream().anyMatch(metric -> metric.expireAfter().isPresent());
     this.intake = Intake.ofFile(single, notices);
     this.shard = new Shard(single, 0, random, System.currentTimeMillis());
+    shard.releaseSegmentsToo();
     this.combiner = new Combiner(List.of(single));
     this.output = output;
   }

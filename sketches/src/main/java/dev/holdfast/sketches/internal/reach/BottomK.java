@@ -35,8 +35,16 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   private static final int PENDING_SHARE = 32;
 
+  /** What a reset of many keys adds to the version: more than any union's size. */
+  private static final long ANY_CHANGE = 1L << 40;
+
+  /** The rate that an answer may use is rounded down to a power of this. */
+  private static final double RATE_STEP = Math.pow(2, 1.0 / 16);
+
   private final int capacity;
   private final Priorities priorities;
+  private final Charges charges;
+  private final Noise noise;
   private final @Nullable Long2ObjectOpenHashMap<String> texts;
   private LowPriorities settled = LowPriorities.EMPTY;
 
@@ -45,11 +53,21 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   private long version;
 
-  public BottomK(int capacity, Priorities priorities, boolean keepsKeys) {
+  /** A secret share of the threshold, up to which an answer may go. */
+  private double usableShare;
+
+  BottomK(int capacity, Priorities priorities, Charges charges, Noise noise, boolean keepsKeys) {
     super(FORMAT);
     this.capacity = capacity;
     this.priorities = priorities;
+    this.charges = charges;
+    this.noise = noise;
+    this.usableShare = drawUsableShare();
     this.texts = keepsKeys ? new Long2ObjectOpenHashMap<>() : null;
+  }
+
+  private double drawUsableShare() {
+    return Math.min(1, 0.94 + noise.gaussian(0.02));
   }
 
   public static long worstCaseBytes(int capacity) {
@@ -63,6 +81,18 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
    */
   public long version() {
     return version;
+  }
+
+  /** The most keys that can have come or gone between two versions, or two sums of them. */
+  static double changeBetween(long earlier, long later) {
+    return later >= earlier ? (double) (later - earlier) : Double.POSITIVE_INFINITY;
+  }
+
+  double maxRate() {
+    return view().isExact()
+        ? 1
+        : Math.pow(
+            RATE_STEP, Math.floor(Math.log(usableShare * settled.rate()) / Math.log(RATE_STEP)));
   }
 
   public LowPriorities view() {
@@ -79,6 +109,7 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
       if (texts != null && priority < settled.threshold()) {
         texts.put(priority, key.text());
       }
+      charges.onAdd(priority);
       change(priority, true);
     }
   }
@@ -94,13 +125,16 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   @Override
   public void reset(KeyHasher key) {
-    change(priorities.of(key.fingerprint()), false);
+    long priority = priorities.of(key.fingerprint());
+    charges.onReset(priority);
+    change(priority, false);
   }
 
   @Override
   public void resetIf(Predicate<String> matches) {
     long[] held = view().sorted();
-    bumpUnlessExact();
+    charges.onResetOfMany();
+    bumpUnlessExact(ANY_CHANGE);
     for (long priority :
         LongStream.of(held)
             .filter(priority -> matches.test(requireNonNull(texts).get(priority)))
@@ -116,7 +150,9 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
     if (texts != null) {
       texts.clear();
     }
-    version++;
+    version += ANY_CHANGE;
+    usableShare = drawUsableShare();
+    charges.onResetOfMany();
     requireWholeWrite();
   }
 
@@ -131,6 +167,11 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
   }
 
   @Override
+  public boolean hasIdsByWindow() {
+    return true;
+  }
+
+  @Override
   public boolean isKnownToHold(KeyHasher key) {
     return isExact() && holds(idOf(key));
   }
@@ -142,15 +183,15 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
     }
   }
 
-  private void bumpUnlessExact() {
+  private void bumpUnlessExact(long by) {
     if (!settled.isExact()) {
-      version++;
+      version += by;
       markDirty();
     }
   }
 
   private void change(long priority, boolean present) {
-    bumpUnlessExact();
+    bumpUnlessExact(1);
     if (priority >= settled.threshold() || holds(priority) == present) {
       return;
     }

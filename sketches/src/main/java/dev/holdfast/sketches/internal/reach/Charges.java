@@ -1,80 +1,175 @@
 package dev.holdfast.sketches.internal.reach;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.sketches.shared.Envelope;
+import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
+import it.unimi.dsi.fastutil.longs.LongSet;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.BitSet;
-import java.util.stream.IntStream;
+import java.util.Arrays;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * How many answers each key has had a part in.
- *
- * <p>Keys share a fixed array of counters by the low bits of their priorities. Sharing can only
- * overcharge. It bounds the memory, and keeps an erased key's charge without a trace of the key.
+ * How much the answers have revealed of each key. A key has an entry of its own from its first
+ * charge until it is erased, and then leaves its charge in the {@link SharedCharges}.
  *
  * <pre>
- * charged queries (long) | count (int) | counter index (int), charge (unsigned short)...
+ * total (long) | {@link SharedCharges} | since version 2: close calls (int) |
+ *   count (int) | priority (long), charge (int; 0 once erased)...
  * </pre>
  */
 public final class Charges {
-  private static final int COUNTERS = 1 << 22;
+  public static final long SHARED_BYTES = SharedCharges.BYTES;
 
-  public static final long BYTES = (long) Character.BYTES * COUNTERS;
+  private final int maxCharge;
+  private final Long2IntOpenHashMap byKey = new Long2IntOpenHashMap(0);
+  private SharedCharges shared;
 
-  private char[] counters = {};
-  private final BitSet touched = new BitSet();
-  private long queries;
+  /**
+   * Keys that were reset. One that comes straight back, as a row that moves does, is not erased.
+   */
+  private final LongSet leaving = new LongOpenHashSet(0);
 
-  public int of(long priority) {
-    return counters.length == 0 ? 0 : counters[indexOf(priority)];
+  private boolean manyAreLeaving;
+
+  /** Null until the first save. */
+  private @Nullable LongSet unsaved;
+
+  private long total;
+  private int closeCalls;
+
+  public Charges(Calibration calibration) {
+    maxCharge = calibration.spent();
+    shared = new SharedCharges(maxCharge);
   }
 
-  public void charge(long priority) {
-    set(indexOf(priority), Math.min(Character.MAX_VALUE, of(priority) + 1));
+  int of(long priority) {
+    int own = byKey.get(priority);
+    return own > 0 ? own : (int) Math.min(total, shared.of(priority));
   }
 
-  /** A public number, and a bound on every key's own charge. */
-  long queries() {
-    return queries;
+  boolean isSpent(long priority) {
+    return total >= maxCharge && of(priority) >= maxCharge;
   }
 
-  void countQuery() {
-    queries++;
+  /** The charge of a key that had a part in everything. It is public, and no key has more. */
+  long total() {
+    return total;
   }
 
-  private static int indexOf(long priority) {
-    return (int) priority & (COUNTERS - 1);
+  /** Charges keys that segments hold, and keys that have left one. */
+  void charge(long[] held, long[] departed, int amount) {
+    for (long priority : held) {
+      put(priority, Math.min(maxCharge, of(priority) + amount));
+    }
+    for (long priority : departed) {
+      int charge = Math.min(maxCharge, of(priority) + amount);
+      if (byKey.containsKey(priority)) {
+        put(priority, charge);
+      } else {
+        shared.raise(priority, charge);
+      }
+    }
+    total += amount;
   }
 
-  private void set(int index, int charge) {
-    counters = counters.length == 0 ? new char[COUNTERS] : counters;
-    counters[index] = (char) charge;
-    touched.set(index);
-  }
-
-  void markSaved() {
-    touched.clear();
-  }
-
-  void write(DataOutput out, boolean whole) throws IOException {
-    int[] indexes =
-        (whole
-                ? IntStream.range(0, counters.length).filter(index -> counters[index] != 0)
-                : touched.stream())
-            .toArray();
-    out.writeLong(queries);
-    out.writeInt(indexes.length);
-    for (int index : indexes) {
-      out.writeInt(index);
-      out.writeChar(counters[index]);
+  private void put(long priority, int charge) {
+    if (charge == 0) {
+      byKey.remove(priority);
+    } else {
+      byKey.put(priority, charge);
+    }
+    if (unsaved != null) {
+      unsaved.add(priority);
     }
   }
 
-  void read(DataInput in) throws IOException {
-    queries = in.readLong();
-    for (int count = Envelope.readCount(in, COUNTERS); count > 0; count--) {
-      set(Envelope.readCount(in, COUNTERS - 1), in.readChar());
+  int closeCalls() {
+    return closeCalls;
+  }
+
+  void countCloseCall() {
+    closeCalls++;
+  }
+
+  void onAdd(long priority) {
+    if (!leaving.isEmpty()) {
+      leaving.remove(priority);
+    }
+  }
+
+  void onReset(long priority) {
+    if (byKey.containsKey(priority)) {
+      leaving.add(priority);
+    }
+  }
+
+  /** Such a reset also covers keys that a segment has dropped, and so cannot name. */
+  void onResetOfMany() {
+    manyAreLeaving = !byKey.isEmpty();
+  }
+
+  /**
+   * Removes the entries of the keys that were reset, and returns whether there were any.
+   *
+   * @param held every priority in a segment; read only after a reset of many keys
+   */
+  boolean erase(Supplier<LongStream> held) {
+    if (manyAreLeaving) {
+      LongSet unheld = new LongOpenHashSet(byKey.keySet());
+      held.get().forEach(unheld::remove);
+      leaving.addAll(unheld);
+      manyAreLeaving = false;
+    }
+    if (leaving.isEmpty()) {
+      return false;
+    }
+    for (long priority : leaving.toLongArray()) {
+      shared.raise(priority, byKey.get(priority));
+      put(priority, 0);
+      leaving.remove(priority);
+    }
+    return true;
+  }
+
+  /** In place, since the segments refer to it. */
+  void clear() {
+    byKey.clear();
+    leaving.clear();
+    shared = new SharedCharges(maxCharge);
+    unsaved = null;
+  }
+
+  void markSaved() {
+    unsaved = new LongOpenHashSet(0);
+    shared.markSaved();
+  }
+
+  void write(DataOutput out, boolean whole) throws IOException {
+    out.writeLong(total);
+    shared.write(out, whole);
+    out.writeInt(closeCalls);
+    long[] priorities = (whole ? byKey.keySet() : requireNonNull(unsaved)).toLongArray();
+    // In the order of their slots, they would pile up in the reader's table as it grows.
+    Arrays.sort(priorities);
+    out.writeInt(priorities.length);
+    for (long priority : priorities) {
+      out.writeLong(priority);
+      out.writeInt(byKey.get(priority));
+    }
+  }
+
+  void read(DataInput in, int version) throws IOException {
+    total = in.readLong();
+    shared.read(in, version);
+    closeCalls = version < 2 ? 0 : in.readInt();
+    for (int count = version < 2 ? 0 : in.readInt(); count > 0; count--) {
+      put(in.readLong(), Envelope.readCount(in, maxCharge));
     }
   }
 }

@@ -1,16 +1,18 @@
 package dev.holdfast.sketches.internal.reach;
 
-import dev.holdfast.sketches.shared.AbstractEntry;
+import dev.holdfast.sketches.internal.JournaledLongs;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
-import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.ReachLedger;
+import dev.holdfast.sketches.shared.ResettingSketch;
 import it.unimi.dsi.fastutil.longs.Long2ObjectLinkedOpenHashMap;
-import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /**
  * Answers with the tracking estimator, and remembers the latest answers.
@@ -19,46 +21,49 @@ import java.util.List;
  * secret (16 bytes) | {@link Charges} | count (int) | query, version, time, sequence (longs), release...
  * </pre>
  */
-public final class Ledger extends AbstractEntry implements ReachLedger<BottomK> {
-  private static final Format FORMAT = new Format("reach ledger", 1);
+public final class Ledger extends JournaledLongs implements ReachLedger {
+  private static final Format FORMAT = new Format("reach ledger", 2);
 
-  private static final int MAX_ANSWERS = 4096;
+  private static final int MAX_ANSWERS = StandingQueries.MAX_QUERIES;
 
-  private final int capacity;
   private final Priorities priorities;
+  private final Charges charges;
   private final ReachEstimator estimator;
-  private Charges charges = new Charges();
+  private final StandingQueries standing;
   private final Long2ObjectLinkedOpenHashMap<Answer> answers = new Long2ObjectLinkedOpenHashMap<>();
-  private final LongArrayList unsaved = new LongArrayList();
   private long sequence;
 
-  public Ledger(double error, Randomness random) {
+  public Ledger(Calibration calibration, Noise noise) {
     super(FORMAT);
-    capacity = ReachEstimator.capacity(error);
-    priorities = new Priorities(random);
-    estimator = new ReachEstimator(error, random);
+    priorities = new Priorities(noise.random());
+    charges = new Charges(calibration);
+    estimator = new ReachEstimator(calibration, charges, noise);
+    standing = new StandingQueries(estimator);
+  }
+
+  public ReachEstimator estimator() {
+    return estimator;
   }
 
   @Override
   public BottomK newSegment(boolean keepsKeys) {
-    return new BottomK(capacity, priorities, keepsKeys);
+    return new BottomK(
+        estimator.calibration.capacity(), priorities, charges, estimator.noise, keepsKeys);
   }
 
   @Override
-  public Answer answer(long query, List<BottomK> segments, long now) {
+  public Answer answer(long query, List<? extends ResettingSketch> chosen, long now) {
+    List<BottomK> segments = chosen.stream().map(BottomK.class::cast).toList();
     // Versions never fall, so their sum is unchanged only if each is.
     long version = segments.stream().mapToLong(BottomK::version).sum();
     Answer known = answers.get(query);
     if (known != null && known.version() == version) {
       return known;
     }
-    LowPriorities union =
-        LowPriorities.union(segments.stream().map(BottomK::view).toList(), capacity);
-    Answer fresh = new Answer(version, now, sequence + 1, estimator.tracked(union, charges));
-    remember(query, fresh);
-    unsaved.add(query);
-    markDirty();
-    return fresh;
+    Answer next = new Answer(version, now, sequence + 1, standing.answer(query, version, segments));
+    remember(query, next);
+    addChange(query, MAX_ANSWERS);
+    return next;
   }
 
   private void remember(long query, Answer answer) {
@@ -70,20 +75,30 @@ public final class Ledger extends AbstractEntry implements ReachLedger<BottomK> 
   }
 
   @Override
-  public void clear() {
-    charges = new Charges();
-    answers.clear();
+  public void eraseResetKeys(Supplier<Stream<? extends ResettingSketch>> segments) {
+    if (charges.erase(
+        () ->
+            segments
+                .get()
+                .flatMapToLong(segment -> LongStream.of(((BottomK) segment).view().sorted())))) {
+      markDirty();
+    }
   }
 
   @Override
-  public boolean needsWholeWrite() {
-    return unsaved.size() > MAX_ANSWERS;
+  public void clear() {
+    charges.clear();
+    forgetAnswers();
+  }
+
+  public void forgetAnswers() {
+    answers.clear();
+    standing.clear();
   }
 
   @Override
   public void markSaved() {
     charges.markSaved();
-    unsaved.clear();
     super.markSaved();
   }
 
@@ -91,7 +106,7 @@ public final class Ledger extends AbstractEntry implements ReachLedger<BottomK> 
   public void write(DataOutput out, boolean whole) throws IOException {
     priorities.write(out);
     charges.write(out, whole);
-    long[] queries = whole ? answers.keySet().toLongArray() : unsaved.toLongArray();
+    long[] queries = whole ? answers.keySet().toLongArray() : changes();
     out.writeInt(queries.length);
     for (long query : queries) {
       Answer answer = answers.get(query);
@@ -105,8 +120,10 @@ public final class Ledger extends AbstractEntry implements ReachLedger<BottomK> 
 
   @Override
   public void read(DataInput in, int version) throws IOException {
+    // Another instance has answered in the meantime.
+    standing.clear();
     priorities.read(in);
-    charges.read(in);
+    charges.read(in, version);
     for (int count = Envelope.readCount(in, MAX_ANSWERS); count > 0; count--) {
       remember(
           in.readLong(),

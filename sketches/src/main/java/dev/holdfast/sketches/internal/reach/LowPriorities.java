@@ -48,6 +48,10 @@ public record LowPriorities(long[] sorted, long threshold) {
     return threshold == ALL;
   }
 
+  static long priorityAt(double rate) {
+    return (long) (rate * (double) ALL);
+  }
+
   /** The share of all keys that are below the threshold. */
   double rate() {
     return (double) threshold / (double) ALL;

@@ -1,149 +1,149 @@
 package dev.holdfast.sketches.internal.reach;
 
 import dev.holdfast.sketches.Release;
-import dev.holdfast.sketches.shared.Randomness;
 import java.util.function.LongPredicate;
+import java.util.stream.LongStream;
 
 /**
  * The paper's three estimators. The robust two raise a rate tau until the noisy count of keys below
  * it reaches a target, so that the answer says little of any one key.
  *
- * <p>The constants are calibrated against an attack, not taken from the proof. The Laplace scale
- * comes to 20 / error keys. A key that has been in r answers then shows with a strength of about
- * sqrt(r) * error / 28, and an attacker who keeps the tenth that looks least sampled gains 1.75
- * times that: about half of the error at r = 100.
+ * <p>A spent key is left out of every number. It shows in one place alone, the noisy test of
+ * whether a union is exhausted, and that test has a budget of its own.
  */
 public final class ReachEstimator {
-  /** From this charge on, a key counts against the answer's status. */
-  public static final int WORN = 100;
-
-  /**
-   * The paper's r: from this charge on, a key is left out. Here its bias is four times a worn
-   * key's.
-   */
-  public static final int SPENT = 16 * WORN;
-
-  /** The paper aims for a quarter of the sketch. A larger share leaves more room for noise. */
-  private static final double TARGET_SHARE = 0.8;
-
-  private static final double FULL_SHARE = 0.9;
+  /** An exhausted union has no number. */
+  public static final Release EXHAUSTED = new Release(0, 0, 0, false, Release.Budget.SPENT);
 
   /** The rate for 2^60 keys or so. */
   private static final double MIN_RATE = 1e-13;
 
-  private final double error;
-  private final Randomness random;
-  private final double target;
-  private final double noiseScale;
+  /** A release, and the rate that it was counted at. */
+  record Sampled(Release release, double rate) {}
 
-  public ReachEstimator(double error, Randomness random) {
-    this.error = error;
-    this.random = random;
-    this.target = TARGET_SHARE * capacity(error);
-    this.noiseScale = target * error / 10;
-  }
+  final Calibration calibration;
+  final Charges charges;
+  final Noise noise;
 
-  /** What 1 MB holds at the default error. Beyond accuracy, capacity buys room for noise. */
-  public static int capacity(double error) {
-    return (int) Math.round(250 / (error * error));
-  }
-
-  /** From sampling, from the noise, and from the steps of tau. */
-  public static double relativeDeviation(double error) {
-    return Math.sqrt(
-        1 / (TARGET_SHARE * capacity(error))
-            + 2 * Math.pow(error / 10, 2)
-            + Math.pow(error / 8, 2) / 12);
-  }
-
-  /** About how many answers on unrelated keys it takes until shared counters are worn. */
-  public static long queriesPerShard(double error) {
-    return (long)
-        (WORN * (Charges.BYTES / (double) Character.BYTES) / (TARGET_SHARE * capacity(error)));
+  public ReachEstimator(Calibration calibration, Charges charges, Noise noise) {
+    this.calibration = calibration;
+    this.charges = charges;
+    this.noise = noise;
   }
 
   /** Algorithm 2. */
-  public static Release standard(LowPriorities union) {
-    int size = union.sorted().length;
-    return union.isExact()
+  public static Release standard(Union union) {
+    int size = union.keys().sorted().length;
+    double rate = union.keys().rate();
+    return union.keys().isExact()
         ? Release.exactly(size)
-        : new Release(size / union.rate(), 0, Math.sqrt(size + 1.0) / union.rate(), false);
+        : new Release(size / rate, 0, Math.sqrt(size + 1.0) / rate, false);
   }
 
   /** Algorithm 3. */
-  public Release stateless(LowPriorities union) {
-    return union.isExact()
+  public Release stateless(Union union) {
+    return union.keys().isExact()
         ? standard(union)
-        : search(union, priority -> true).release(error / 2, Release.Budget.INTACT);
+        : release(search(union, priority -> true), calibration.error() / 2, Release.Budget.INTACT);
   }
 
   /** Algorithm 4. */
-  public Release tracked(LowPriorities union, Charges charges) {
-    if (union.isExact()) {
-      return standard(union);
-    }
-    Crossing crossing = search(union, priority -> charges.of(priority) < SPENT);
-    // The bias that the counted keys could carry. Which keys those are is secret, so it gets noise.
-    double wear = Math.sqrt(2) * noiseScale * random.nextGaussian();
-    double spent = Math.sqrt(2) * noiseScale * random.nextGaussian();
-    for (int i = 0; i < crossing.keys; i++) {
-      int charge = charges.of(union.sorted()[i]);
-      wear += charge >= SPENT ? 1 : charge >= WORN ? 2 * error : 0;
-      spent += charge >= SPENT ? 1 : 0;
-      charges.charge(union.sorted()[i]);
-    }
-    charges.countQuery();
-    wear = charges.queries() <= WORN ? 0 : Math.max(0, wear);
-    // Judged against the target, since deletions may have left too few keys to tell from noise.
-    Release.Budget budget =
-        charges.queries() > SPENT && spent > error * target
-            ? Release.Budget.SPENT
-            : wear > error / 2 * target ? Release.Budget.LOW : Release.Budget.INTACT;
-    return crossing.release(
-        error / 2 * Math.sqrt(Math.min(1, (double) charges.queries() / WORN)) + wear / target,
-        budget);
+  public Release tracked(Union union) {
+    return union.keys().isExact() ? standard(union) : sampled(union).release();
   }
 
-  private Crossing search(LowPriorities union, LongPredicate active) {
-    long[] sorted = union.sorted();
+  Sampled sampled(Union union) {
+    Crossing crossing = search(union, priority -> !charges.isSpent(priority));
+    long[] counted = union.below(crossing.rate());
+    Release release = isExhausted(counted) ? EXHAUSTED : releaseWithWear(crossing, counted);
+    // A refusal depends on where the search stopped, so it is charged too.
+    charges.charge(counted, new long[0], 1);
+    return new Sampled(release, crossing.rate());
+  }
+
+  /** Whether so many of the keys are spent that an answer without them would be too low. */
+  boolean isExhausted(long[] counted) {
+    if (charges.total() < calibration.spent()) {
+      return false;
+    }
+    if (charges.closeCalls() >= calibration.closeCalls()) {
+      // A caller may by now know which keys are spent, and so which are sampled.
+      return true;
+    }
+    long spent = LongStream.of(counted).filter(charges::isSpent).count();
+    NoisyLimit.Outcome outcome = calibration.spentLimit().test((double) spent, noise);
+    if (outcome == NoisyLimit.Outcome.BARELY_ABOVE) {
+      charges.countCloseCall();
+    }
+    return outcome != NoisyLimit.Outcome.BELOW;
+  }
+
+  /** The bias, in keys, that an attacker could have given the count of these. */
+  double wear(long[] counted) {
+    double sum = 0;
+    int lastCharge = 0;
+    double wear = 0;
+    for (long priority : counted) {
+      int charge = charges.of(priority);
+      // Neighbours mostly have the same charge.
+      if (charge != lastCharge) {
+        lastCharge = charge;
+        wear = charge >= calibration.spent() ? 0 : calibration.wear(charge);
+      }
+      sum += wear;
+    }
+    return sum;
+  }
+
+  private Release releaseWithWear(Crossing crossing, long[] counted) {
+    // Which keys are counted is secret, so their wear gets noise in proportion to the most that one
+    // adds.
+    double noisy =
+        wear(counted)
+            + noise.gaussian(
+                Math.sqrt(2) * calibration.noise() * calibration.wear(calibration.spent()));
+    // Judged against the target, since deletions may have left too few keys to tell from noise.
+    double wear =
+        Math.max(
+            0, Math.min(noisy / calibration.target(), calibration.wear((double) charges.total())));
+    return release(
+        crossing,
+        wear + Calibration.SPENT_SHARE * calibration.error(),
+        wear > calibration.wear(calibration.queries() - 1)
+            ? Release.Budget.LOW
+            : Release.Budget.INTACT);
+  }
+
+  private record Crossing(double rate, double count) {}
+
+  private Crossing search(Union union, LongPredicate active) {
+    long[] sorted = union.keys().sorted();
+    // Only spent keys can take the search to the union's own threshold, and it is then refused.
+    double maxRate = Math.min(union.maxRate(), union.keys().rate());
     int keys = 0;
     int count = 0;
-    for (double step = MIN_RATE; ; step *= 1 + error / 8) {
-      double rate = Math.min(step, union.rate());
-      for (long below = (long) (rate * (double) LowPriorities.ALL);
+    for (double step = MIN_RATE; ; step *= 1 + calibration.error() / 8) {
+      double rate = Math.min(step, maxRate);
+      for (long below = LowPriorities.priorityAt(rate);
           keys < sorted.length && sorted[keys] < below;
           keys++) {
         count += active.test(sorted[keys]) ? 1 : 0;
       }
-      double noisy = count + random.nextLaplace(noiseScale);
-      // With many keys spent, the search would run on to the threshold, and so reveal a priority.
-      boolean nearlyFull =
-          keys + random.nextLaplace(noiseScale) >= target * FULL_SHARE / TARGET_SHARE;
-      if (noisy >= target || nearlyFull || rate == union.rate()) {
-        // Short of the target, keys were deleted or spent: give what there is.
-        return new Crossing(keys, rate, Math.min(target, noisy));
+      double noisy = count + noise.laplace(calibration.noise());
+      if (noisy >= calibration.target() || rate == maxRate) {
+        // Short of the target, keys were deleted: give what there is.
+        return new Crossing(rate, Math.min(calibration.target(), noisy));
       }
     }
   }
 
-  private final class Crossing {
-    final int keys;
-    final double rate;
-    final double count;
-
-    Crossing(int keys, double rate, double count) {
-      this.keys = keys;
-      this.rate = rate;
-      this.count = count;
-    }
-
-    Release release(double relativeBias, Release.Budget budget) {
-      return new Release(
-          count / rate,
-          relativeBias * target / rate,
-          relativeDeviation(error) * target / rate,
-          false,
-          budget);
-    }
+  private Release release(Crossing crossing, double relativeBias, Release.Budget budget) {
+    double size = calibration.target() / crossing.rate();
+    return new Release(
+        crossing.count() / crossing.rate(),
+        relativeBias * size,
+        calibration.relativeDeviation() * size,
+        false,
+        budget);
   }
 }

@@ -17,6 +17,7 @@ import dev.holdfast.topology.internal.metric.EventClock;
 import dev.holdfast.topology.internal.metric.MetricHeader;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.MetricSpec;
+import dev.holdfast.topology.internal.metric.ReachLedgers;
 import dev.holdfast.topology.internal.metric.ReachQueries;
 import dev.holdfast.topology.internal.metric.ReleaseQueue;
 import dev.holdfast.topology.internal.metric.SeriesTable;
@@ -35,6 +36,7 @@ public final class Shard implements JournaledState {
   private final ShardParts parts;
   private final ShardHeader header;
   private final ShardWriter writer;
+  private boolean releasesSegments;
 
   public Shard(EventStream stream, int number, Randomness random, long now) {
 
@@ -84,9 +86,17 @@ public final class Shard implements JournaledState {
     writer.doubtAll(reason, now);
   }
 
+  /** For a caller that takes no queries: each segment of a reach metric is released as a series. */
+  public void releaseSegmentsToo() {
+    releasesSegments = true;
+  }
+
   /** Releases the series that have changed. */
   public void release(Consumer<Report> combiner) {
     parts.releaseQueues.forEach(queue -> queue.release(combiner));
+    if (releasesSegments) {
+      parts.reachQueries.values().forEach(reach -> reach.release(header.hasher, combiner));
+    }
   }
 
   /** Makes the next release cover every series. */
@@ -131,6 +141,9 @@ public final class Shard implements JournaledState {
       }
     }
     parts.releaseQueues.forEach(queue -> queue.expire(combiner));
+    for (ReachQueries reach : parts.reachQueries.values()) {
+      reach.expire(header.hasher, releasesSegments ? combiner : null);
+    }
   }
 
   public void onHorizon(Horizon horizon) {
@@ -142,7 +155,7 @@ public final class Shard implements JournaledState {
 
   /** The replies must commit together with this shard's state, which then holds their charges. */
   public void answer(ReachQuery query, long now, Consumer<ReachReply> replies) {
-    ReachQueries<?> reach = parts.reachQueries.get(ReachQueries.ledgerId(query.metric()));
+    ReachQueries reach = parts.reachQueries.get(query.metric());
     if (reach != null && now <= query.deadline()) {
       reach.answer(query, header.hasher, now, replies);
     }
@@ -153,10 +166,9 @@ public final class Shard implements JournaledState {
     if (id.equals(HEADER)) {
       return header;
     }
-    ReachQueries<?> reach = parts.reachQueries.get(id);
+    ReachQueries reach = ownerOfLedger(id);
     if (reach != null) {
-      reach.ledger().clear();
-      return reach.ledger();
+      return reach.ledgers.open(id);
     }
     Series series = Series.parse(id);
     SeriesTable<?> table = parts.tables.get(series.metric());
@@ -165,8 +177,18 @@ public final class Shard implements JournaledState {
 
   @Override
   public void drop(String id) {
+    ReachQueries reach = ownerOfLedger(id);
+    if (reach != null) {
+      reach.ledgers.drop(id);
+      return;
+    }
     Series series = Series.parse(id);
     Optional.ofNullable(parts.tables.get(series.metric())).ifPresent(table -> table.drop(series));
+  }
+
+  private @Nullable ReachQueries ownerOfLedger(String id) {
+    String metric = ReachLedgers.metricOf(id);
+    return metric == null ? null : parts.reachQueries.get(metric);
   }
 
   @Override
@@ -181,7 +203,7 @@ public final class Shard implements JournaledState {
   @Override
   public void drain(Changes changes) {
     changes.save(HEADER, header);
-    parts.reachQueries.forEach((id, reach) -> changes.save(id, reach.ledger()));
+    parts.reachQueries.values().forEach(reach -> reach.drain(changes));
     parts.tables.values().forEach(table -> table.drain(changes));
   }
 }

@@ -1,9 +1,11 @@
 package dev.holdfast.topology.internal.messages;
 
+import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -12,10 +14,12 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * id (long) | shard (int) | last (boolean) | since, time, sequence (longs) | release | count (int) | name (UTF)... |
- *   since version 2: {@link Doubt}
+ *   since version 2: {@link Doubt} | since version 3: has a window (boolean), its start and end (longs)
  * </pre>
  *
  * @param last whether this is the shard's final reply
+ * @param window null if the metric has no windows, or the shard no longer has the one that was
+ *     asked for
  */
 public record ReachReply(
     long id,
@@ -26,8 +30,9 @@ public record ReachReply(
     long sequence,
     Release release,
     List<String> segments,
-    @Nullable Doubt doubt) {
-  private static final Format FORMAT = new Format("reach reply", 2);
+    @Nullable Doubt doubt,
+    Series.@Nullable Window window) {
+  private static final Format FORMAT = new Format("reach reply", 3);
 
   public byte[] toBytes() {
     return Envelope.wrap(
@@ -42,6 +47,11 @@ public record ReachReply(
           Envelope.writeRelease(out, release);
           Envelope.writeTexts(out, segments);
           Doubt.write(out, doubt);
+          out.writeBoolean(window != null);
+          if (window != null) {
+            out.writeLong(window.start().toEpochMilli());
+            out.writeLong(window.end().toEpochMilli());
+          }
         });
   }
 
@@ -59,6 +69,10 @@ public record ReachReply(
                 in.readLong(),
                 Envelope.readRelease(in),
                 Envelope.readTexts(in),
-                version < 2 ? null : Doubt.read(in)));
+                version < 2 ? null : Doubt.read(in),
+                version < 3 || !in.readBoolean()
+                    ? null
+                    : new Series.Window(
+                        Instant.ofEpochMilli(in.readLong()), Instant.ofEpochMilli(in.readLong()))));
   }
 }

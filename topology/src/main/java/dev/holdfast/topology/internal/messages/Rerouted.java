@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * 1 | metric (UTF) | partition (int) | horizon (long)
  * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
  * 3 | as 1 | the latest event's time, when it was produced (longs)
+ * 4 | as 2 | a time in the window (long)
  * </pre>
  */
 public final class Rerouted {
@@ -33,6 +34,7 @@ public final class Rerouted {
   private static final int HORIZON = 1;
   private static final int QUERY = 2;
   private static final int EXPIRY_HORIZON = 3;
+  private static final int WINDOW_QUERY = 4;
 
   private Rerouted() {}
 
@@ -71,11 +73,14 @@ public final class Rerouted {
     return Envelope.wrap(
         FORMAT,
         out -> {
-          out.writeByte(QUERY);
+          out.writeByte(query.time() == ReachQuery.LATEST ? QUERY : WINDOW_QUERY);
           out.writeLong(query.id());
           out.writeUTF(query.metric());
           out.writeLong(query.deadline());
           Envelope.writeTexts(out, query.segments());
+          if (query.time() != ReachQuery.LATEST) {
+            out.writeLong(query.time());
+          }
         });
   }
 
@@ -113,6 +118,9 @@ public final class Rerouted {
               new LatestEvent(in.readLong(), in.readLong()));
       case QUERY ->
           new ReachQuery(in.readLong(), in.readUTF(), in.readLong(), Envelope.readTexts(in));
+      case WINDOW_QUERY ->
+          new ReachQuery(
+              in.readLong(), in.readUTF(), in.readLong(), Envelope.readTexts(in), in.readLong());
       default -> throw new IOException("its kind is unknown");
     };
   }

@@ -48,7 +48,15 @@ public sealed interface ShardMessage {
    *
    * @param deadline when the caller stops waiting; after it, no budget is spent on an answer
    * @param segments sorted and distinct; empty to ask which segments there are
+   * @param time in the window that is asked about, or {@link #LATEST}
    */
-  record ReachQuery(long id, String metric, long deadline, List<String> segments)
-      implements ShardMessage {}
+  record ReachQuery(long id, String metric, long deadline, List<String> segments, long time)
+      implements ShardMessage {
+    /** The shard's latest window that has begun, or the only one of a metric without windows. */
+    public static final long LATEST = Long.MIN_VALUE;
+
+    public ReachQuery(long id, String metric, long deadline, List<String> segments) {
+      this(id, metric, deadline, segments, LATEST);
+    }
+  }
 }

@@ -41,8 +41,10 @@ final class KeyIndex<S extends ResettingSketch> {
 
   private final Set<SeriesEntry<S>> unlisted = new LinkedHashSet<>();
 
-  /** Any of the metric's sketches, since all give a key the same id. */
-  private @Nullable S namer;
+  /**
+   * A sketch to ask for a key's id: one for all, or one for each window if ids differ by window.
+   */
+  private final Long2ObjectOpenHashMap<S> namers = new Long2ObjectOpenHashMap<>(1);
 
   KeyIndex(SeriesTable<S> table) {
     this.table = table;
@@ -57,7 +59,9 @@ final class KeyIndex<S extends ResettingSketch> {
     }
     Long2ObjectOpenHashMap<Set<SeriesEntry<S>>> index = holders == null ? build() : holders;
     List<SeriesEntry<S>> found = new ArrayList<>(unlisted);
-    found.addAll(index.getOrDefault(requireNonNull(namer).idOf(key), Set.of()));
+    for (S namer : namers.values()) {
+      found.addAll(index.getOrDefault(namer.idOf(key), Set.of()));
+    }
     return found;
   }
 
@@ -70,7 +74,7 @@ final class KeyIndex<S extends ResettingSketch> {
       discard();
       return;
     }
-    namer = series.sketch;
+    addNamer(series);
     if (unlisted.contains(series)) {
       return;
     }
@@ -93,7 +97,7 @@ final class KeyIndex<S extends ResettingSketch> {
   /** Call it before many keys change at once. */
   void discard() {
     holders = null;
-    namer = null;
+    namers.clear();
     unlisted.clear();
   }
 
@@ -102,7 +106,7 @@ final class KeyIndex<S extends ResettingSketch> {
     holders = index;
     addsUntilRebuild = table.size();
     for (SeriesEntry<S> series : table.all()) {
-      namer = series.sketch;
+      addNamer(series);
       if (series.sketch.canBeListed()) {
         series.sketch.forEachKnownId(
             id -> {
@@ -116,7 +120,14 @@ final class KeyIndex<S extends ResettingSketch> {
     return index;
   }
 
+  private void addNamer(SeriesEntry<S> series) {
+    namers.put(
+        series.sketch.hasIdsByWindow() ? series.windowEnd : WindowAssigner.Global.END,
+        series.sketch);
+  }
+
   private void drop(SeriesEntry<S> series) {
+    namers.remove(series.windowEnd);
     if (holders != null && !unlisted.remove(series)) {
       series.sketch.forEachKnownId(id -> unlink(id, series));
     }

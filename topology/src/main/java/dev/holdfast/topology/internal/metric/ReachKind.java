@@ -3,7 +3,6 @@ package dev.holdfast.topology.internal.metric;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.sketches.shared.Randomness;
-import dev.holdfast.sketches.shared.ReachLedger;
 import dev.holdfast.sketches.shared.ResettingSketch;
 import dev.holdfast.sketches.shared.StateId;
 import java.util.List;
@@ -17,16 +16,12 @@ record ReachKind(ReachPlan plan) implements MetricKind {
 
   @Override
   public void addTo(ShardParts parts, MetricSpec spec, Randomness random) {
-    addTo(parts, spec, Plans.factory(plan, random).get());
-  }
-
-  private <S extends ResettingSketch> void addTo(
-      ShardParts parts, MetricSpec spec, ReachLedger<S> ledger) {
+    ReachLedgers ledgers = new ReachLedgers(spec.name(), Plans.factory(plan, random));
     StateId id = Plans.stateId(plan).withIf(spec.keepsKeys(), "keep_keys", true);
-    SeriesTable<S> segments = parts.addTable(spec, id, () -> ledger.newSegment(spec.keepsKeys()));
+    SeriesTable<ResettingSketch> segments =
+        parts.addTableByWindow(spec, id, end -> ledgers.of(end).newSegment(spec.keepsKeys()));
     parts.addResetting(segments);
-    parts.reachQueries.put(
-        ReachQueries.ledgerId(spec.name()), new ReachQueries<>(ledger, segments));
+    parts.reachQueries.put(spec.name(), new ReachQueries(ledgers, segments));
   }
 
   @Override
@@ -36,9 +31,8 @@ record ReachKind(ReachPlan plan) implements MetricKind {
 
   @Override
   public void checkMetric(List<String> groupBy, boolean windowed) {
-    if (groupBy.size() != 1 || windowed) {
-      throw new IllegalArgumentException(
-          "reach takes one segment label, and no other groups or windows; a day can be a segment");
+    if (groupBy.size() != 1) {
+      throw new IllegalArgumentException("reach takes one segment label, and no other groups");
     }
   }
 }

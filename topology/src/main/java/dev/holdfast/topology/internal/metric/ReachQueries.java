@@ -6,71 +6,91 @@ import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.ReachLedger;
 import dev.holdfast.sketches.shared.ResettingSketch;
+import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.messages.ReachReply;
+import dev.holdfast.topology.internal.messages.Report;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Answers reach queries over one shard's segments. Shards hold disjoint keys, so each estimates and
  * charges its own, their answers add up, and no sample leaves its shard.
  */
-public final class ReachQueries<S extends ResettingSketch> {
+public final class ReachQueries {
   /** At 3 kB a name, the most that a record is sure to hold. */
   private static final int NAMES_PER_REPLY = 256;
 
   /** The ledger knows a repeated query by the hash of these bytes, so they must never change. */
   private static final Format QUERY_ID = new Format("query id", 1);
 
-  private final ReachLedger<S> ledger;
-  private final SeriesTable<S> table;
+  public final ReachLedgers ledgers;
+  private final SeriesTable<ResettingSketch> table;
+  private final MetricHeader header;
 
-  ReachQueries(ReachLedger<S> ledger, SeriesTable<S> table) {
-    this.ledger = ledger;
+  ReachQueries(ReachLedgers ledgers, SeriesTable<ResettingSketch> table) {
+    this.ledgers = ledgers;
     this.table = table;
-  }
-
-  /** The ledger's id in the journal. No series key has a "!". */
-  public static String ledgerId(String metric) {
-    return metric + "!ledger";
-  }
-
-  public ReachLedger<S> ledger() {
-    return ledger;
+    this.header = table.header;
   }
 
   public void answer(ReachQuery query, KeyHasher hasher, long now, Consumer<ReachReply> replies) {
-    Map<List<String>, SeriesEntry<S>> segments = table.groupsIn(WindowAssigner.Global.END);
-    if (query.segments().isEmpty()) {
-      listNames(
-          query, segments.keySet().stream().map(group -> group.get(0)).toList(), now, replies);
-      return;
+    Long end = windowEndOf(query, now);
+    ReachLedger.Answer none = new ReachLedger.Answer(0, now, 0, Release.exactly(0));
+    if (end == null) {
+      replies.accept(reply(query, null, true, none, List.of()));
+    } else if (query.segments().isEmpty()) {
+      List<String> names =
+          table.groupsIn(end).keySet().stream().map(group -> group.get(0)).toList();
+      for (int from = 0; from <= names.size(); from += NAMES_PER_REPLY) {
+        int to = from + NAMES_PER_REPLY;
+        replies.accept(
+            reply(
+                query,
+                end,
+                to > names.size(),
+                none,
+                names.subList(from, Math.min(to, names.size()))));
+      }
+    } else {
+      replies.accept(reply(query, end, true, union(end, query.segments(), hasher, now), List.of()));
     }
-    List<S> chosen =
-        query.segments().stream()
+  }
+
+  /** Null if the window has expired, or there is none yet. */
+  private @Nullable Long windowEndOf(ReachQuery query, long now) {
+    if (header.windows == null) {
+      return WindowAssigner.Global.END;
+    }
+    if (query.time() == ReachQuery.LATEST) {
+      // An event from a clock that runs ahead must not hide the present window.
+      return table.latestWindow(table.windows.endOf(now));
+    }
+    long end = table.windows.endOf(query.time());
+    return end > header.windows.expiry() ? end : null;
+  }
+
+  private ReachLedger.Answer union(long end, List<String> names, KeyHasher hasher, long now) {
+    Map<List<String>, SeriesEntry<ResettingSketch>> segments = table.groupsIn(end);
+    List<ResettingSketch> chosen =
+        names.stream()
             .flatMap(name -> Stream.ofNullable(segments.get(List.of(name))))
             .map(segment -> segment.sketch)
             .toList();
-    byte[] names = Envelope.wrap(QUERY_ID, out -> Envelope.writeTexts(out, query.segments()));
-    replies.accept(
-        reply(query, true, ledger.answer(hasher.of(names).fingerprint(), chosen, now), List.of()));
-  }
-
-  private void listNames(
-      ReachQuery query, List<String> names, long now, Consumer<ReachReply> replies) {
-    ReachLedger.Answer none = new ReachLedger.Answer(0, now, 0, Release.exactly(0));
-    for (int from = 0; from <= names.size(); from += NAMES_PER_REPLY) {
-      int to = from + NAMES_PER_REPLY;
-      replies.accept(
-          reply(query, to > names.size(), none, names.subList(from, Math.min(to, names.size()))));
-    }
+    byte[] id = Envelope.wrap(QUERY_ID, out -> Envelope.writeTexts(out, names));
+    return ledgers.of(end).answer(hasher.of(id).fingerprint(), chosen, now);
   }
 
   private ReachReply reply(
-      ReachQuery query, boolean last, ReachLedger.Answer answer, List<String> names) {
-    MetricHeader header = table.header;
+      ReachQuery query,
+      @Nullable Long end,
+      boolean last,
+      ReachLedger.Answer answer,
+      List<String> names) {
     return new ReachReply(
         query.id(),
         header.spec.shard(),
@@ -80,6 +100,46 @@ public final class ReachQueries<S extends ResettingSketch> {
         answer.sequence(),
         answer.release(),
         names,
-        header.doubt);
+        header.doubt,
+        end == null ? null : table.windows.windowEndingAt(end));
+  }
+
+  /** Each segment's own size, as if the metric were published. */
+  public void release(KeyHasher hasher, Consumer<Report> combiner) {
+    combiner.accept(report(table.all(), hasher));
+  }
+
+  private Report report(List<SeriesEntry<ResettingSketch>> segments, KeyHasher hasher) {
+    Map<String, Release> releases = new LinkedHashMap<>();
+    for (SeriesEntry<ResettingSketch> segment : segments) {
+      releases.put(segment.id, union(segment.windowEnd, segment.group, hasher, 0).release());
+    }
+    return new Report(
+        header.spec.name(),
+        header.spec.shard(),
+        header.since,
+        true,
+        expiry(),
+        header.doubt,
+        releases);
+  }
+
+  private long expiry() {
+    return header.windows == null ? EventClock.NEVER : header.windows.expiry();
+  }
+
+  /** Deletes the expired windows, after a last release if there is a combiner to take it. */
+  public void expire(KeyHasher hasher, @Nullable Consumer<Report> combiner) {
+    if (ledgers.anyEndsBy(expiry())) {
+      if (combiner != null) {
+        combiner.accept(report(table.endingBy(expiry()), hasher));
+      }
+      table.deleteEndingBy(expiry());
+      ledgers.deleteEndingBy(expiry());
+    }
+  }
+
+  public void drain(JournaledState.Changes changes) {
+    ledgers.drain(table, changes);
   }
 }

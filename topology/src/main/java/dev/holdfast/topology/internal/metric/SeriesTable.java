@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
+import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +21,10 @@ public final class SeriesTable<S extends Sketch> {
   final MetricHeader header;
 
   private final MetricSpec spec;
-  private final WindowAssigner windows;
-  private final Supplier<S> sketches;
+  final WindowAssigner windows;
+
+  /** Takes the end of the window. */
+  private final LongFunction<S> sketches;
 
   /** By window end, and then by label values. */
   private final NavigableMap<Long, Map<List<String>, SeriesEntry<S>>> byWindow = new TreeMap<>();
@@ -42,7 +44,7 @@ public final class SeriesTable<S extends Sketch> {
   private final List<Runnable> restoreListeners = new ArrayList<>();
   private Consumer<SeriesEntry<S>> listener = series -> {};
 
-  SeriesTable(MetricHeader header, Supplier<S> sketches) {
+  SeriesTable(MetricHeader header, LongFunction<S> sketches) {
     this.header = header;
     this.spec = header.spec;
     this.windows = header.windows == null ? new WindowAssigner.Global() : header.windows.windows();
@@ -129,6 +131,11 @@ public final class SeriesTable<S extends Sketch> {
     return found;
   }
 
+  /** The end of the latest window with series that ends by the given time, or null. */
+  @Nullable Long latestWindow(long endingBy) {
+    return byWindow.floorKey(endingBy);
+  }
+
   int windowCount() {
     return byWindow.size();
   }
@@ -176,7 +183,7 @@ public final class SeriesTable<S extends Sketch> {
     Map<String, String> labels = new HashMap<>();
     IntStream.range(0, group.size()).forEach(i -> labels.put(spec.groupBy().get(i), group.get(i)));
     String id = new Series(spec.name(), labels, windows.windowEndingAt(end)).key();
-    return new SeriesEntry<>(id, end, group, sketches.get());
+    return new SeriesEntry<>(id, end, group, sketches.apply(end));
   }
 
   private void add(SeriesEntry<S> series) {
@@ -198,7 +205,8 @@ public final class SeriesTable<S extends Sketch> {
   public JournalEntry open(Series stored) {
     // The id is the stored one, even if a zone's rules have since moved the window's start.
     SeriesEntry<S> series =
-        new SeriesEntry<>(stored.key(), endOf(stored), groupOf(stored.group()), sketches.get());
+        new SeriesEntry<>(
+            stored.key(), endOf(stored), groupOf(stored.group()), sketches.apply(endOf(stored)));
     add(series);
     return series.sketch;
   }

@@ -17,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.LongFunction;
 import java.util.function.Supplier;
 
 /** The parts that a shard's metrics are built from, sorted by job. Each kind adds its own. */
@@ -34,8 +35,8 @@ public final class ShardParts {
   public final List<Sweeper> sweepers = new ArrayList<>();
   public final List<ReleaseQueue<?>> releaseQueues = new ArrayList<>();
 
-  /** By {@link ReachQueries#ledgerId}. */
-  public final Map<String, ReachQueries<?>> reachQueries = new HashMap<>();
+  /** By metric name. */
+  public final Map<String, ReachQueries> reachQueries = new HashMap<>();
 
   private final long now;
 
@@ -45,6 +46,12 @@ public final class ShardParts {
 
   /** Adds what every metric has: a header, a table of series and, if it goes by time, a clock. */
   <S extends Sketch> SeriesTable<S> addTable(MetricSpec spec, StateId plan, Supplier<S> sketches) {
+    return addTableByWindow(spec, plan, end -> sketches.get());
+  }
+
+  /** The same for sketches that depend on the end of their window. */
+  <S extends Sketch> SeriesTable<S> addTableByWindow(
+      MetricSpec spec, StateId plan, LongFunction<S> sketches) {
     return addTable(new MetricHeader(spec, plan, now), sketches);
   }
 
@@ -53,12 +60,13 @@ public final class ShardParts {
       MetricSpec spec, StateId plan, Function<Expiry, ExpiringSketch> sketches) {
     MetricHeader header = new MetricHeader(spec, plan, now);
     Expiry expiry = requireNonNull(header.expiry).expiry;
-    SeriesTable<ExpiringSketch> table = addTable(header, () -> sketches.apply(expiry));
+    SeriesTable<ExpiringSketch> table = addTable(header, end -> sketches.apply(expiry));
     sweepers.add(new Sweeper(table, expiry));
     return table;
   }
 
-  private <S extends Sketch> SeriesTable<S> addTable(MetricHeader header, Supplier<S> sketches) {
+  private <S extends Sketch> SeriesTable<S> addTable(
+      MetricHeader header, LongFunction<S> sketches) {
     MetricSpec spec = header.spec;
     SeriesTable<S> table = new SeriesTable<>(header, sketches);
     headers.put(spec.name(), header);

@@ -171,7 +171,8 @@ class DoubtTest implements Combiner.Publisher {
     Report report = report("m", DOUBT);
     assertThat(Report.fromBytes(Fixture.read("v2-report", () -> List.of(report.toBytes())).get(0)))
         .isEqualTo(report);
-    ReachReply reply = new ReachReply(1, 2, true, 3, 4, 5, Release.exactly(6), List.of("a"), DOUBT);
+    ReachReply reply =
+        new ReachReply(1, 2, true, 3, 4, 5, Release.exactly(6), List.of("a"), DOUBT, null);
     assertThat(
             ReachReply.fromBytes(
                 Fixture.read("v2-reach-reply", () -> List.of(reply.toBytes())).get(0)))

@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
@@ -14,11 +15,16 @@ import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.Journal;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ReachStateTest {
   private static final EventStream STREAM =
@@ -43,6 +49,13 @@ class ReachStateTest {
     return ReachReply.fromBytes(replies.get(0).toBytes());
   }
 
+  /** A name that no segment has makes each a query of its own. */
+  private static List<Release.Budget> askAfresh(Shard shard, String segment, int from, int to) {
+    return IntStream.range(from, to)
+        .mapToObj(query -> ask(shard, segment, "none" + query).release().budget())
+        .toList();
+  }
+
   @Test
   void chargesAddUpAcrossRestartsAndRepeatsAreFree() {
     Changelog changelog = new Changelog();
@@ -51,21 +64,106 @@ class ReachStateTest {
       Shard shard = shard(start);
       Journal journal = changelog.restore(shard);
       add(shard, "a", 0, start == 0 ? 20_000 : 0);
-      for (int query = 0; query < 99; query++) {
-        // Whether or not it is sampled, a key that is sent again makes this a new query.
-        add(shard, "a", query, query + 1);
-        ReachReply fresh = ask(shard, "a");
-        assertThat(ask(shard, "a")).isEqualTo(fresh);
-        assertThat(fresh.sequence()).isEqualTo(99L * start + query + 1);
+      for (int query = 99 * start; query < 99 * (start + 1); query++) {
+        ReachReply fresh = ask(shard, "a", "none" + query);
+        assertThat(ask(shard, "a", "none" + query)).isEqualTo(fresh);
+        assertThat(fresh.sequence()).isEqualTo(query + 1);
         budgets.add(fresh.release().budget());
-        if (query % 49 == 0) {
+        if (query % 33 == 32) {
           journal.drain(shard);
         }
       }
     }
     assertThat(budgets.subList(0, 100)).containsOnly(Release.Budget.INTACT);
-    assertThat(budgets.subList(110, 1500)).containsOnly(Release.Budget.LOW);
-    assertThat(budgets.subList(1700, budgets.size())).containsOnly(Release.Budget.SPENT);
+    assertThat(budgets.subList(300, 1600)).containsOnly(Release.Budget.LOW);
+    assertThat(budgets.subList(1600, budgets.size())).containsOnly(Release.Budget.SPENT);
+  }
+
+  @Test
+  void aResetOfManyKeysEndsAStandingAnswer() {
+    Shard shard = shard(1);
+    add(shard, "a", 10_000, 30_000);
+    ask(shard, "a");
+    Shards.apply(shard, Event.resetPrefix("k1"), 0);
+    assertThat(ask(shard, "a").release().estimate()).isCloseTo(10_000, withinPercentage(25));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"one by one", "by prefix", "all"})
+  void erasedKeysLeaveTheirChargesAndNoEntry(String how) {
+    Changelog changelog = new Changelog();
+    Shard shard = shard(1);
+    Journal journal = changelog.restore(shard);
+    add(shard, "a", 0, 5000);
+    askAfresh(shard, "a", 0, 300);
+    // Growth drops most of the charged keys from the segment.
+    add(shard, "a", 5000, 40_000);
+    journal.drain(shard);
+    Set<Long> before = chargedPriorities(changelog);
+    switch (how) {
+      case "one by one" ->
+          IntStream.range(0, 40_000).forEach(key -> Shards.apply(shard, Event.reset("k" + key), 0));
+      case "by prefix" -> Shards.apply(shard, Event.resetPrefix("k"), 0);
+      default -> Shards.apply(shard, Event.resetAll(), 0);
+    }
+    journal.purgeAtNextDrain();
+    journal.drain(shard);
+    assertThat(before).hasSizeGreaterThan(2500);
+    assertThat(chargedPriorities(changelog)).isEmpty();
+
+    Shard restarted = shard(2);
+    changelog.restore(restarted);
+    add(restarted, "b", 0, 5000);
+    assertThat(ask(restarted, "b").release().budget()).isEqualTo(Release.Budget.LOW);
+  }
+
+  /** The priorities that are stored with a charge of 300. */
+  private static Set<Long> chargedPriorities(Changelog changelog) {
+    Set<Long> found = new HashSet<>();
+    changelog.records.forEach(
+        (key, value) -> {
+          ByteBuffer bytes = ByteBuffer.wrap(value);
+          for (int at = 40;
+              new String(key.get(), UTF_8).contains("!ledger") && at + 24 <= value.length;
+              at++) {
+            if (bytes.getInt(at + 8) == 300
+                && bytes.getInt(at + 20) == 300
+                && bytes.getLong(at) > 1L << 40) {
+              found.add(bytes.getLong(at));
+            }
+          }
+        });
+    return found;
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"v1-reach-worn", "v2-reach-worn"})
+  void wornKeysOpenWornAndStaySo(String fixture) {
+    Changelog changelog =
+        Changelog.of(
+            Fixture.read(
+                fixture,
+                () ->
+                    Changelog.recording(
+                        journal -> {
+                          Shard shard = shard(1);
+                          add(shard, "a", 0, 4100);
+                          askAfresh(shard, "a", 0, 299);
+                          journal.drain(shard);
+                          askAfresh(shard, "a", 299, 300);
+                          Shards.apply(shard, Event.resetPrefix("k1"), 0);
+                          journal.drain(shard);
+                        })));
+    for (int start = 2; start < 5; start++) {
+      Shard shard = shard(start);
+      Journal journal = changelog.restore(shard);
+      add(shard, "b" + start, 0, 4100);
+      add(shard, "other" + start, 10_000 * start, 10_000 * start + 4100);
+      assertThat(ask(shard, "b" + start).release().budget()).isEqualTo(Release.Budget.LOW);
+      assertThat(ask(shard, "other" + start).release().budget()).isEqualTo(Release.Budget.INTACT);
+      Shards.apply(shard, Event.resetAll(), 0);
+      journal.drain(shard);
+    }
   }
 
   @Test
@@ -106,6 +204,7 @@ class ReachStateTest {
             5,
             new Release(6, 7, 8, false, Release.Budget.LOW),
             List.of("a"),
+            null,
             null);
     assertThat(
             ReachReply.fromBytes(

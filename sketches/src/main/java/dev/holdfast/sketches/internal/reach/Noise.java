@@ -1,0 +1,18 @@
+package dev.holdfast.sketches.internal.reach;
+
+import dev.holdfast.sketches.shared.Randomness;
+
+/**
+ * The source of reach's noise.
+ *
+ * @param share 1, except in the games that show what the noise prevents
+ */
+public record Noise(Randomness random, double share) {
+  double laplace(double scale) {
+    return share * random.nextLaplace(scale);
+  }
+
+  double gaussian(double deviation) {
+    return share * deviation * random.nextGaussian();
+  }
+}

@@ -1,0 +1,143 @@
+package dev.holdfast.sketches.internal.reach;
+
+import dev.holdfast.sketches.Release;
+import it.unimi.dsi.fastutil.longs.Long2ObjectLinkedOpenHashMap;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets a query's answer stand while its union stays near it, so that polling spends little.
+ *
+ * <p>None of this is stored. After a restart, a union that has changed gets a fresh answer.
+ */
+public final class StandingQueries {
+  /** Each holds a sample. A query without one gets a fresh answer in place of each test. */
+  public static final int MAX_WATCHES = 64;
+
+  static final int MAX_QUERIES = 4096;
+
+  /** A query's last fresh answer. Versions are those of its segments, added up. */
+  private static final class Standing {
+    final Release release;
+    final long version;
+
+    /** The union's size, or its size before deletions. */
+    final double size;
+
+    /** How many events may pass before the union is looked at again. */
+    final double patience;
+
+    long testedVersion;
+    long lastAsked;
+    @Nullable DriftWatch watch;
+
+    Standing(Release release, long version, double size, double patience) {
+      this.release = release;
+      this.version = version;
+      this.size = size;
+      this.patience = patience;
+      this.testedVersion = version;
+    }
+  }
+
+  private final ReachEstimator estimator;
+  private final Calibration calibration;
+
+  /** The one that was asked longest ago comes first. */
+  private final Long2ObjectLinkedOpenHashMap<Standing> queries =
+      new Long2ObjectLinkedOpenHashMap<>();
+
+  private long asked;
+
+  StandingQueries(ReachEstimator estimator) {
+    this.estimator = estimator;
+    this.calibration = estimator.calibration;
+  }
+
+  /** The version must rise by at least as much as the union can have changed. */
+  Release answer(long query, long version, List<BottomK> segments) {
+    Standing standing = queries.remove(query);
+    if (standing == null
+        || BottomK.changeBetween(standing.testedVersion, version) > standing.patience) {
+      Union union = Union.of(segments, calibration.capacity());
+      if (union.keys().isExact()) {
+        return ReachEstimator.standard(union);
+      }
+      standing = review(standing, union, version);
+    }
+    standing.lastAsked = ++asked;
+    queries.putAndMoveToLast(query, standing);
+    if (queries.size() > MAX_QUERIES) {
+      queries.removeFirst();
+    }
+    Release release = standing.release;
+    double lag =
+        Math.min(
+            BottomK.changeBetween(standing.version, version),
+            (Calibration.DRIFT_SHARE + Calibration.UNTESTED_SHARE)
+                * calibration.error()
+                * standing.size);
+    return new Release(
+        release.value(), release.bias() + lag, release.deviation(), false, release.budget());
+  }
+
+  private Standing review(@Nullable Standing last, Union union, long version) {
+    DriftWatch watch = last == null ? null : last.watch;
+    long[] sample = watch == null ? null : watch.sampleOf(union);
+    if (last != null && watch != null && sample != null) {
+      if (estimator.isExhausted(sample)) {
+        return refusal(last, version);
+      }
+      if (!watch.hasDrifted(sample)) {
+        last.testedVersion = version;
+        return last;
+      }
+    }
+    ReachEstimator.Sampled fresh = estimator.sampled(union);
+    if (fresh.release().budget() == Release.Budget.SPENT) {
+      return refusal(last, version);
+    }
+    double size = calibration.target() / fresh.rate();
+    Standing standing =
+        new Standing(
+            fresh.release(),
+            version,
+            size,
+            Calibration.UNTESTED_SHARE * calibration.error() * size);
+    // Most queries are asked once, and need no watch.
+    if (last != null && makeRoomForWatch()) {
+      standing.watch = new DriftWatch(estimator, union, fresh.rate());
+    }
+    return standing;
+  }
+
+  /**
+   * New keys may dilute the spent ones. It looks ever more rarely, since each look may be a close
+   * call.
+   */
+  private Standing refusal(@Nullable Standing last, long version) {
+    double patience =
+        last != null && last.release.budget() == Release.Budget.SPENT
+            ? 2 * last.patience
+            : calibration.capacity();
+    return new Standing(ReachEstimator.EXHAUSTED, version, 0, patience);
+  }
+
+  /** Only an idle query loses its watch, or too many pollers would all keep losing theirs. */
+  private boolean makeRoomForWatch() {
+    List<Standing> watching =
+        queries.values().stream().filter(query -> query.watch != null).toList();
+    if (watching.size() < MAX_WATCHES) {
+      return true;
+    }
+    Standing oldest = watching.get(0);
+    if (asked - oldest.lastAsked > MAX_QUERIES) {
+      oldest.watch = null;
+    }
+    return oldest.watch == null;
+  }
+
+  void clear() {
+    queries.clear();
+  }
+}

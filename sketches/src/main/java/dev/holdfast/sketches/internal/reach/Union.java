@@ -1,0 +1,24 @@
+package dev.holdfast.sketches.internal.reach;
+
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The sketch of a union.
+ *
+ * @param maxRate the highest rate that an answer may use. A segment's own threshold is a key's
+ *     priority, and must not show.
+ */
+public record Union(LowPriorities keys, double maxRate) {
+  public static Union of(List<BottomK> segments, int capacity) {
+    return new Union(
+        LowPriorities.union(segments.stream().map(BottomK::view).toList(), capacity),
+        segments.stream().mapToDouble(BottomK::maxRate).min().orElse(1));
+  }
+
+  /** The sample at that rate, in ascending order. */
+  long[] below(double rate) {
+    int found = Arrays.binarySearch(keys.sorted(), LowPriorities.priorityAt(rate));
+    return Arrays.copyOf(keys.sorted(), Math.max(found, ~found));
+  }
+}
