@@ -165,7 +165,12 @@ public final class PrivateDistinctPlan extends AbstractPlan<ReleasingSketch> imp
   private Design design() {
     Design known = design;
     if (known == null) {
-      known = newDesign(false);
+      try {
+        known = newDesign(false);
+      } catch (IllegalArgumentException e) {
+        // At the very edge of what can be met, a plan that has stored state must still open.
+        known = newDesign(true);
+      }
       design = known;
     }
     return known;

@@ -88,7 +88,7 @@ public final class ReachPlan extends AbstractPlan<ReachLedger> implements Plan {
         "budget's memory",
         "per shard and window: 16 to 32 bytes for each key that an answer has counted, %s once such a key is reset, and up to %s for each of %s polled unions"
             .formatted(
-                Figures.bytes(Charges.SHARED_BYTES),
+                Figures.bytes(Charges.sharedBytes(calibration)),
                 Figures.bytes((long) Long.BYTES * capacity()),
                 StandingQueries.MAX_WATCHES));
     lines.put("capacity", "a union below " + Figures.count(capacity()) + " keys is exact");

@@ -103,7 +103,27 @@ class ReachLifetimeIT {
     assertThat(freshAnswers(reach, segment(reach, "other", 20_000), 20))
         .extracting(Release::budget)
         .containsOnly(Release.Budget.INTACT);
-    assertThat(reach.trackedEstimate(List.of(segment(reach, "k", 20_000)))).isEqualTo(none);
+
+    List<Reach.Segment> union = List.of(segment(reach, "k", 3000), segment(reach, "x", 1500));
+    assertThat(reach.trackedEstimate(union)).isEqualTo(none);
+    IntStream.range(0, 1000).forEach(key -> union.get(1).remove("x" + key));
+    assertThat(reach.trackedEstimate(union)).isEqualTo(Release.exactly(3500));
+  }
+
+  @Test
+  void aSpentSegmentThatKeepsItsUnionsAtTheEdgeLeavesADisjointOneAlone() {
+    Reach reach = Reach.seeded(ReachPlan.of(0.25), 1);
+    // It makes up 0.3 of the error of each union, which is the limit.
+    Reach.Segment popular = segment(reach, "popular", 400);
+    for (int other = 0; other < 40; other++) {
+      Reach.Segment segment = segment(reach, other + "-", 4900);
+      IntStream.range(0, 100)
+          .forEach(query -> reach.trackedEstimate(List.of(popular, segment, reach.newSegment())));
+    }
+    assertThat(reach.trackedEstimate(List.of(popular, segment(reach, "last", 4900))).budget())
+        .isEqualTo(Release.Budget.SPENT);
+    assertThat(reach.trackedEstimate(List.of(segment(reach, "fresh", 20_000))).budget())
+        .isEqualTo(Release.Budget.INTACT);
   }
 
   @Test

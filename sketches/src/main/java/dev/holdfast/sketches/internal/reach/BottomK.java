@@ -36,7 +36,7 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
   private static final int PENDING_SHARE = 32;
 
   /** What a reset of many keys adds to the version: more than any union's size. */
-  private static final long ANY_CHANGE = 1L << 40;
+  static final long ANY_CHANGE = 1L << 40;
 
   /** The rate that an answer may use is rounded down to a power of this. */
   private static final double RATE_STEP = Math.pow(2, 1.0 / 16);
@@ -55,6 +55,9 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   /** A secret share of the threshold, up to which an answer may go. */
   private double usableShare;
+
+  /** How often a union with this segment has come out barely exhausted. It is not stored. */
+  int closeCalls;
 
   BottomK(int capacity, Priorities priorities, Charges charges, Noise noise, boolean keepsKeys) {
     super(FORMAT);
@@ -150,6 +153,7 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
     if (texts != null) {
       texts.clear();
     }
+    closeCalls = 0;
     version += ANY_CHANGE;
     usableShare = drawUsableShare();
     charges.onResetOfMany();
@@ -158,7 +162,11 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   @Override
   public boolean isExact() {
-    return settled.isExact();
+    // Changes that are waiting may take it past its capacity.
+    return (settled.isExact() && settled.sorted().length + pending.size() >= capacity
+            ? view()
+            : settled)
+        .isExact();
   }
 
   @Override

@@ -39,14 +39,19 @@ public record Calibration(
   public static Calibration of(double error, int queries) {
     double growth = Math.sqrt(Math.max(1, (double) queries / DEFAULT_QUERIES));
     int capacity = (int) Math.min(Integer.MAX_VALUE, Math.round(250 / (error * error) * growth));
-    // Up to here, what the close calls reveal shifts a key's odds by less than one deviation.
+    // The attack on spent keys has gained nothing after sixteen times as many.
     double closeCalls =
-        Math.pow(SPENT_SHARE * error * TARGET_SHARE * capacity / SPENT_MARGIN, 2) / 4;
+        4 * Math.pow(SPENT_SHARE * error * TARGET_SHARE * capacity / SPENT_MARGIN, 2);
     // What a key reveals grows with the square of how much less noise the test has than the search.
     double driftCharge = Math.ceil(Math.pow(NOISE_SHARE * DRIFT_MARGIN / DRIFT_SHARE, 2));
     // A spent key's bias is four times a worn key's.
     return new Calibration(
-        error, capacity, queries, 16 * queries, (int) closeCalls, (int) driftCharge);
+        error,
+        capacity,
+        queries,
+        16 * queries,
+        (int) Math.round(Math.min(Integer.MAX_VALUE, closeCalls)),
+        (int) driftCharge);
   }
 
   /** The share by which a polled union moves before its answer is renewed. */

@@ -24,8 +24,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Charges {
-  public static final long SHARED_BYTES = SharedCharges.BYTES;
-
+  private final Calibration calibration;
   private final int maxCharge;
   private final Long2IntOpenHashMap byKey = new Long2IntOpenHashMap(0);
   private SharedCharges shared;
@@ -33,7 +32,7 @@ public final class Charges {
   /**
    * Keys that were reset. One that comes straight back, as a row that moves does, is not erased.
    */
-  private final LongSet leaving = new LongOpenHashSet(0);
+  private LongSet leaving = new LongOpenHashSet(0);
 
   private boolean manyAreLeaving;
 
@@ -44,8 +43,13 @@ public final class Charges {
   private int closeCalls;
 
   public Charges(Calibration calibration) {
+    this.calibration = calibration;
     maxCharge = calibration.spent();
-    shared = new SharedCharges(maxCharge);
+    shared = new SharedCharges(calibration);
+  }
+
+  public static long sharedBytes(Calibration calibration) {
+    return (long) Character.BYTES * SharedCharges.countersFor(calibration);
   }
 
   int of(long priority) {
@@ -62,20 +66,16 @@ public final class Charges {
     return total;
   }
 
-  /** Charges keys that segments hold, and keys that have left one. */
-  void charge(long[] held, long[] departed, int amount) {
-    for (long priority : held) {
+  void charge(long[] priorities, int amount) {
+    chargeInAdvance(priorities, amount);
+    total += amount;
+  }
+
+  /** Leaves the total as it is, since whether there are any such keys is secret. */
+  void chargeInAdvance(long[] priorities, int amount) {
+    for (long priority : priorities) {
       put(priority, Math.min(maxCharge, of(priority) + amount));
     }
-    for (long priority : departed) {
-      int charge = Math.min(maxCharge, of(priority) + amount);
-      if (byKey.containsKey(priority)) {
-        put(priority, charge);
-      } else {
-        shared.raise(priority, charge);
-      }
-    }
-    total += amount;
   }
 
   private void put(long priority, int charge) {
@@ -115,33 +115,46 @@ public final class Charges {
   }
 
   /**
-   * Removes the entries of the keys that were reset, and returns whether there were any.
+   * The keys with an entry that were reset since the last call, in ascending order.
    *
    * @param held every priority in a segment; read only after a reset of many keys
    */
-  boolean erase(Supplier<LongStream> held) {
+  long[] takeLeaving(Supplier<LongStream> held) {
     if (manyAreLeaving) {
       LongSet unheld = new LongOpenHashSet(byKey.keySet());
       held.get().forEach(unheld::remove);
       leaving.addAll(unheld);
       manyAreLeaving = false;
     }
-    if (leaving.isEmpty()) {
-      return false;
-    }
-    for (long priority : leaving.toLongArray()) {
+    long[] priorities = sorted(leaving);
+    leaving = priorities.length == 0 ? leaving : new LongOpenHashSet(0);
+    return priorities;
+  }
+
+  /** In the order of their slots, they would pile up in another table as it grows. */
+  private static long[] sorted(LongSet set) {
+    long[] priorities = set.toLongArray();
+    Arrays.sort(priorities);
+    return priorities;
+  }
+
+  /** Moves the keys' charges to the shared counters. */
+  void erase(long[] priorities) {
+    for (long priority : priorities) {
       shared.raise(priority, byKey.get(priority));
       put(priority, 0);
-      leaving.remove(priority);
     }
-    return true;
+  }
+
+  int entries() {
+    return byKey.size();
   }
 
   /** In place, since the segments refer to it. */
   void clear() {
     byKey.clear();
     leaving.clear();
-    shared = new SharedCharges(maxCharge);
+    shared = new SharedCharges(calibration);
     unsaved = null;
   }
 
@@ -154,9 +167,7 @@ public final class Charges {
     out.writeLong(total);
     shared.write(out, whole);
     out.writeInt(closeCalls);
-    long[] priorities = (whole ? byKey.keySet() : requireNonNull(unsaved)).toLongArray();
-    // In the order of their slots, they would pile up in the reader's table as it grows.
-    Arrays.sort(priorities);
+    long[] priorities = sorted(whole ? byKey.keySet() : requireNonNull(unsaved));
     out.writeInt(priorities.length);
     for (long priority : priorities) {
       out.writeLong(priority);

@@ -1,6 +1,7 @@
 package dev.holdfast.sketches.internal.reach;
 
 import it.unimi.dsi.fastutil.longs.LongArrayList;
+import java.util.Arrays;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -14,7 +15,11 @@ import org.jspecify.annotations.Nullable;
 final class DriftWatch {
   private final ReachEstimator estimator;
   private final double rate;
-  private final long[] counted;
+  private long[] counted;
+
+  /** How many of the counted keys have been erased, and so are no longer listed. */
+  private long erased;
+
   private final double wear;
 
   DriftWatch(ReachEstimator estimator, Union union, double rate) {
@@ -36,12 +41,28 @@ final class DriftWatch {
     long[] departed = without(counted, sample);
     // Wear counts too, or keys that an attacker has picked could come and go unseen.
     double drift =
-        Math.abs(active(arrived) - active(departed)) + Math.max(0, estimator.wear(sample) - wear);
+        Math.abs(active(arrived) - active(departed) - erased)
+            + Math.max(0, estimator.wear(sample) - wear);
     NoisyLimit.Outcome outcome = estimator.calibration.driftLimit().test(drift, estimator.noise);
     if (outcome == NoisyLimit.Outcome.BARELY_ABOVE) {
-      estimator.charges.charge(arrived, departed, estimator.calibration.driftCharge());
+      estimator.charges.charge(
+          LongStream.concat(LongStream.of(arrived), LongStream.of(departed)).toArray(),
+          estimator.calibration.driftCharge());
     }
     return outcome != NoisyLimit.Outcome.BELOW;
+  }
+
+  /** An erased key cannot be named at a later test, so it pays in advance. */
+  void onErase(long[] priorities) {
+    long[] gone =
+        LongStream.of(priorities)
+            .filter(priority -> Arrays.binarySearch(counted, priority) >= 0)
+            .toArray();
+    if (gone.length > 0) {
+      erased += active(gone);
+      estimator.charges.chargeInAdvance(gone, estimator.calibration.driftCharge());
+      counted = without(counted, gone);
+    }
   }
 
   private long active(long[] keys) {

@@ -76,12 +76,19 @@ public final class Ledger extends JournaledLongs implements ReachLedger {
 
   @Override
   public void eraseResetKeys(Supplier<Stream<? extends ResettingSketch>> segments) {
-    if (charges.erase(
-        () ->
-            segments
-                .get()
-                .flatMapToLong(segment -> LongStream.of(((BottomK) segment).view().sorted())))) {
+    long[] erased =
+        charges.takeLeaving(
+            () ->
+                segments
+                    .get()
+                    .flatMapToLong(segment -> LongStream.of(((BottomK) segment).view().sorted())));
+    if (erased.length > 0) {
+      standing.onErase(erased);
+      charges.erase(erased);
       markDirty();
+      if (erased.length > charges.entries()) {
+        requireWholeWrite();
+      }
     }
   }
 

@@ -57,7 +57,7 @@ public final class ReachEstimator {
     long[] counted = union.below(crossing.rate());
     Release release = isExhausted(counted) ? EXHAUSTED : releaseWithWear(crossing, counted);
     // A refusal depends on where the search stopped, so it is charged too.
-    charges.charge(counted, new long[0], 1);
+    charges.charge(counted, 1);
     return new Sampled(release, crossing.rate());
   }
 

@@ -14,16 +14,16 @@ import java.util.stream.IntStream;
  * undercharges.
  *
  * <pre>
- * count (int) | counter index (int), value (unsigned short)... | since version 2: counters for each key (byte)
+ * since version 2: counters for each key (byte) | count (int) | counter index (int), value (unsigned short)...
  * </pre>
  *
  * <p>Version 1 kept every key's charge here, in one counter, and such state goes on with one.
  */
 final class SharedCharges {
-  private static final int COUNTERS = 1 << 22;
+  private static final int MIN_COUNTERS = 1 << 22;
+  private static final int MAX_COUNTERS = 1 << 26;
+  private static final int COUNTERS_PER_CAPACITY = 40;
   private static final int COUNTERS_PER_KEY = 3;
-
-  static final long BYTES = (long) Character.BYTES * COUNTERS;
 
   /** The charge that 1 in a counter stands for. */
   private final int unit;
@@ -32,8 +32,16 @@ final class SharedCharges {
   private char[] counters = {};
   private int countersPerKey = COUNTERS_PER_KEY;
 
-  SharedCharges(int maxCharge) {
-    unit = maxCharge / Character.MAX_VALUE + 1;
+  private int size;
+
+  SharedCharges(Calibration calibration) {
+    unit = calibration.spent() / Character.MAX_VALUE + 1;
+    size = countersFor(calibration);
+  }
+
+  static int countersFor(Calibration calibration) {
+    long wanted = HashCommon.nextPowerOfTwo((long) COUNTERS_PER_CAPACITY * calibration.capacity());
+    return (int) Math.max(MIN_COUNTERS, Math.min(MAX_COUNTERS, wanted));
   }
 
   int of(long priority) {
@@ -41,7 +49,7 @@ final class SharedCharges {
       return 0;
     }
     int least = Character.MAX_VALUE;
-    for (int i = 0; i < countersPerKey; i++) {
+    for (int i = 0; i < countersPerKey && least > 0; i++) {
       least = Math.min(least, counters[indexOf(priority, i)]);
     }
     return least * unit;
@@ -57,13 +65,13 @@ final class SharedCharges {
     }
   }
 
-  private static int indexOf(long priority, int counter) {
+  private int indexOf(long priority, int counter) {
     return (int) (counter == 0 ? priority : HashCommon.murmurHash3(priority + counter))
-        & (COUNTERS - 1);
+        & (size - 1);
   }
 
   private void set(int index, int value) {
-    counters = counters.length == 0 ? new char[COUNTERS] : counters;
+    counters = counters.length == 0 ? new char[size] : counters;
     counters[index] = (char) value;
     unsaved.set(index);
   }
@@ -78,19 +86,23 @@ final class SharedCharges {
                 ? IntStream.range(0, counters.length).filter(index -> counters[index] != 0)
                 : unsaved.stream())
             .toArray();
+    out.writeByte(countersPerKey);
     out.writeInt(indexes.length);
     for (int index : indexes) {
       out.writeInt(index);
       out.writeChar(counters[index]);
     }
-    out.writeByte(countersPerKey);
   }
 
   void read(DataInput in, int version) throws IOException {
-    for (int count = Envelope.readCount(in, COUNTERS); count > 0; count--) {
-      set(Envelope.readCount(in, COUNTERS - 1), in.readChar());
+    boolean hasOne = version >= 2 && in.readByte() == 1;
+    int count = Envelope.readCount(in, size);
+    if (hasOne || (version < 2 && count > 0)) {
+      countersPerKey = 1;
+      size = MIN_COUNTERS;
     }
-    boolean hasOne = version < 2 ? counters.length > 0 : in.readByte() == 1;
-    countersPerKey = hasOne ? 1 : COUNTERS_PER_KEY;
+    for (; count > 0; count--) {
+      set(Envelope.readCount(in, size - 1), in.readChar());
+    }
   }
 }

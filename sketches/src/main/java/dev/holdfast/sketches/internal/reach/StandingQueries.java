@@ -3,6 +3,7 @@ package dev.holdfast.sketches.internal.reach;
 import dev.holdfast.sketches.Release;
 import it.unimi.dsi.fastutil.longs.Long2ObjectLinkedOpenHashMap;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,6 +16,8 @@ public final class StandingQueries {
   public static final int MAX_WATCHES = 64;
 
   static final int MAX_QUERIES = 4096;
+
+  private static final int MAX_CLOSE_CALLS_A_SEGMENT = 100;
 
   /** A query's last fresh answer. Versions are those of its segments, added up. */
   private static final class Standing {
@@ -38,6 +41,14 @@ public final class StandingQueries {
       this.patience = patience;
       this.testedVersion = version;
     }
+
+    boolean holdsAt(long now) {
+      return BottomK.changeBetween(testedVersion, now) <= patience;
+    }
+
+    boolean isRefusal() {
+      return release.budget() == Release.Budget.SPENT;
+    }
   }
 
   private final ReachEstimator estimator;
@@ -56,15 +67,28 @@ public final class StandingQueries {
 
   /** The version must rise by at least as much as the union can have changed. */
   Release answer(long query, long version, List<BottomK> segments) {
-    Standing standing = queries.remove(query);
-    if (standing == null
-        || BottomK.changeBetween(standing.testedVersion, version) > standing.patience) {
-      Union union = Union.of(segments, calibration.capacity());
-      if (union.keys().isExact()) {
-        return ReachEstimator.standard(union);
-      }
-      standing = review(standing, union, version);
+    Standing last = queries.remove(query);
+    if (last != null && last.holdsAt(version) && !last.isRefusal()) {
+      return keep(query, last, version);
     }
+    Union union = Union.of(segments, calibration.capacity());
+    if (union.keys().isExact()) {
+      return ReachEstimator.standard(union);
+    }
+    if (last != null && last.holdsAt(version)) {
+      return keep(query, last, version);
+    }
+    // One segment that keeps its unions at the edge must not use up the close calls of all.
+    if (segments.stream().anyMatch(segment -> segment.closeCalls >= MAX_CLOSE_CALLS_A_SEGMENT)) {
+      return keep(query, refusal(last, version), version);
+    }
+    int closeCalls = estimator.charges.closeCalls();
+    Standing next = review(last, union, version);
+    segments.forEach(segment -> segment.closeCalls += estimator.charges.closeCalls() - closeCalls);
+    return keep(query, next, version);
+  }
+
+  private Release keep(long query, Standing standing, long version) {
     standing.lastAsked = ++asked;
     queries.putAndMoveToLast(query, standing);
     if (queries.size() > MAX_QUERIES) {
@@ -117,8 +141,8 @@ public final class StandingQueries {
    */
   private Standing refusal(@Nullable Standing last, long version) {
     double patience =
-        last != null && last.release.budget() == Release.Budget.SPENT
-            ? 2 * last.patience
+        last != null && last.isRefusal()
+            ? Math.min(2 * last.patience, BottomK.ANY_CHANGE / 2.0)
             : calibration.capacity();
     return new Standing(ReachEstimator.EXHAUSTED, version, 0, patience);
   }
@@ -135,6 +159,13 @@ public final class StandingQueries {
       oldest.watch = null;
     }
     return oldest.watch == null;
+  }
+
+  /** The priorities are in ascending order. */
+  void onErase(long[] erased) {
+    queries.values().stream()
+        .flatMap(query -> Stream.ofNullable(query.watch))
+        .forEach(watch -> watch.onErase(erased));
   }
 
   void clear() {

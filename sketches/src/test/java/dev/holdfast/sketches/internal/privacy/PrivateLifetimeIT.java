@@ -156,4 +156,13 @@ class PrivateLifetimeIT {
         .average()
         .orElseThrow();
   }
+
+  @Test
+  void aPlanThatOnlyTheReleasedDesignMeetsIsStillAccepted() {
+    assertThat(
+            Designs.of(PrivateDistinctPlan.of(new Privacy(4, 1e-8), 5000))
+                .blocklist()
+                .blocksEarly())
+        .isTrue();
+  }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.topology.internal.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.holdfast.serdes.Event;
@@ -210,5 +211,14 @@ class ReachStateTest {
             ReachReply.fromBytes(
                 Fixture.read("v1-reach-reply", () -> List.of(reply.toBytes())).get(0)))
         .isEqualTo(reply);
+  }
+
+  @Test
+  void resetsFindASegmentThatHasJustPassedItsCapacity() {
+    Shard shard = shard(1);
+    IntStream.range(0, 20).forEach(segment -> add(shard, "small" + segment, -1, 0));
+    add(shard, "big", 0, 4010);
+    IntStream.range(0, 3000).forEach(key -> Shards.apply(shard, Event.reset("k" + key), 0));
+    assertThat(ask(shard, "big").release().estimate()).isCloseTo(1010, within(500.0));
   }
 }
