@@ -3,7 +3,6 @@ package dev.holdfast.sketches;
 import dev.holdfast.sketches.internal.SavedSketch;
 import dev.holdfast.sketches.internal.reach.BottomK;
 import dev.holdfast.sketches.internal.reach.Ledger;
-import dev.holdfast.sketches.internal.reach.Noise;
 import dev.holdfast.sketches.internal.reach.ReachEstimator;
 import dev.holdfast.sketches.internal.reach.Union;
 import dev.holdfast.sketches.shared.Envelope;
@@ -53,8 +52,7 @@ public final class Reach {
   }
 
   private static Reach empty(ReachPlan plan, Randomness random) {
-    return new Reach(
-        plan, new KeyHasher(random), new Ledger(plan.calibration(), new Noise(random, 1)));
+    return new Reach(plan, new KeyHasher(random), plan.newLedger(random));
   }
 
   /**
@@ -64,7 +62,7 @@ public final class Reach {
    * @throws IllegalArgumentException if the bytes are damaged or were saved under another plan
    */
   public static Reach fromBytes(ReachPlan plan, byte[] bytes) {
-    Ledger ledger = new Ledger(plan.calibration(), new Noise(Randomness.secure(), 1));
+    Ledger ledger = plan.newLedger(Randomness.secure());
     KeyHasher hasher = SavedSketch.restore(bytes, plan.stateId(), ledger);
     // Queries are known by their segments' numbers, which start again.
     ledger.forgetAnswers();
@@ -102,8 +100,7 @@ public final class Reach {
           SEGMENT,
           out -> {
             out.writeLong(secretId());
-            out.writeByte(sketch.format().version());
-            sketch.write(out, true);
+            Envelope.writeEntry(out, sketch, true);
           });
     }
 
@@ -130,7 +127,7 @@ public final class Reach {
             throw foreignSegment();
           }
           Segment segment = new Segment();
-          segment.sketch.read(in, segment.sketch.format().require(in.readUnsignedByte()));
+          Envelope.readEntry(in, segment.sketch);
           return segment;
         });
   }

@@ -55,8 +55,8 @@ public final class ReachPlan extends AbstractPlan<ReachLedger> implements Plan {
     return calibration.queries();
   }
 
-  Calibration calibration() {
-    return calibration;
+  Ledger newLedger(Randomness random) {
+    return new Ledger(calibration, new Noise(random, 1));
   }
 
   public double error() {
@@ -116,7 +116,7 @@ public final class ReachPlan extends AbstractPlan<ReachLedger> implements Plan {
 
   @Override
   protected Supplier<ReachLedger> factory(Randomness random) {
-    return () -> new Ledger(calibration, new Noise(random, 1));
+    return () -> newLedger(random);
   }
 
   @Override

@@ -7,6 +7,7 @@ import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.ExpiringSketch;
 import dev.holdfast.sketches.shared.Expiry;
 import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.Instants;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.TotalSketch;
@@ -40,9 +41,6 @@ public final class ResettableSketch {
    * </pre>
    */
   private static final Format FORMAT = new Format("sketch", 2);
-
-  private static final Instant EARLIEST = Instant.parse("0001-01-01T00:00:00Z");
-  private static final Instant LATEST = Instant.parse("9999-12-31T00:00:00Z");
 
   private final SketchPlan plan;
   private final KeyHasher hasher;
@@ -155,10 +153,8 @@ public final class ResettableSketch {
       throw new IllegalStateException(
           "a time means nothing unless keys expire: plan withExpireAfter");
     }
-    if (time.isBefore(EARLIEST) || time.isAfter(LATEST)) {
-      throw new IllegalArgumentException("a time must be in the years 1 to 9999, but is " + time);
-    }
-    expiry.advanceTo(time.toEpochMilli());
+
+    expiry.advanceTo(Instants.toEpochMilli(time));
   }
 
   /** Sets the key's value to zero; harmless for an unknown key. */

@@ -113,6 +113,7 @@ public final class RobustTracker {
   }
 
   static Wrapper.Factory wrappers(Method method, double error, int flips) {
+    // The levels are sized before the wrapper is made, and would never end at an error of 0.
     Wrapper.checked(error);
     return (trackers, random, versionOneSizes) ->
         switch (method) {

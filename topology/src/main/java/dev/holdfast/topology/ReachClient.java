@@ -3,6 +3,7 @@ package dev.holdfast.topology;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.sketches.shared.Instants;
 import dev.holdfast.topology.internal.engine.ReachReplies;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.Rerouted;
@@ -45,9 +46,6 @@ public final class ReachClient implements AutoCloseable {
 
   private static final Duration QUERY_TIMEOUT = Duration.ofSeconds(15);
   private static final int MAX_QUERY_BYTES = 1_000_000;
-
-  private static final Instant EARLIEST_TIME = Instant.parse("0001-01-01T00:00:00Z");
-  private static final Instant LATEST_TIME = Instant.parse("9999-12-31T00:00:00Z");
 
   private final Layout layout;
   private final Map<String, Object> consumerProperties;
@@ -156,10 +154,8 @@ public final class ReachClient implements AutoCloseable {
     if (!isWindowed(metric)) {
       throw new IllegalArgumentException(metric + " has no windows");
     }
-    if (time.isBefore(EARLIEST_TIME) || time.isAfter(LATEST_TIME)) {
-      throw new IllegalArgumentException("a time must be in the years 1 to 9999, but is " + time);
-    }
-    return time.toEpochMilli();
+
+    return Instants.toEpochMilli(time);
   }
 
   private boolean isWindowed(String metric) {

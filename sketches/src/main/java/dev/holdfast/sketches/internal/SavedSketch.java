@@ -29,8 +29,7 @@ public final class SavedSketch {
       throws IOException {
     out.writeUTF(id.toString());
     hasher.write(out);
-    out.writeByte(sketch.format().version());
-    sketch.write(out, true);
+    Envelope.writeEntry(out, sketch, true);
   }
 
   /** Fills an empty sketch, and returns the hasher that goes with it. */
@@ -41,7 +40,7 @@ public final class SavedSketch {
         (in, version) -> {
           requireId(in, id.toString());
           KeyHasher hasher = KeyHasher.read(in);
-          sketch.read(in, sketch.format().require(in.readUnsignedByte()));
+          Envelope.readEntry(in, sketch);
           return hasher;
         });
   }

@@ -98,6 +98,17 @@ public final class Envelope {
     return count;
   }
 
+  /** An entry inside another format: its own version (byte), and then one of its writes. */
+  public static void writeEntry(DataOutput out, JournalEntry entry, boolean whole)
+      throws IOException {
+    out.writeByte(entry.format().version());
+    entry.write(out, whole);
+  }
+
+  public static void readEntry(DataInput in, JournalEntry entry) throws IOException {
+    entry.read(in, entry.format().require(in.readUnsignedByte()));
+  }
+
   public static void writeTexts(DataOutput out, List<String> texts) throws IOException {
     out.writeInt(texts.size());
     for (String text : texts) {

@@ -20,15 +20,14 @@ final class Nested {
   static void write(DataOutput out, JournalEntry sketch, boolean whole) throws IOException {
     boolean ownWhole = whole || sketch.needsWholeWrite();
     out.writeBoolean(ownWhole);
-    out.writeByte(sketch.format().version());
-    sketch.write(out, ownWhole);
+    Envelope.writeEntry(out, sketch, ownWhole);
   }
 
   /** Returns the sketch from before with the changes applied, or a new one for a whole write. */
   static <S extends JournalEntry> S read(DataInput in, @Nullable S before, Supplier<S> empty)
       throws IOException {
     S sketch = in.readBoolean() || before == null ? empty.get() : before;
-    sketch.read(in, sketch.format().require(in.readUnsignedByte()));
+    Envelope.readEntry(in, sketch);
     return sketch;
   }
 }

@@ -136,11 +136,11 @@ public enum ReachAttack {
 
   abstract void probe(ReachGame game, int queries);
 
-  /** A game in which a strike takes half of the pool. The noise is a multiple of the plan's. */
+  /** The noise is a multiple of the plan's. */
   public ReachGame.Outcome play(
       ReachPlan plan, ReachGame.Estimator estimator, double noise, long seed) {
     return play(
-        new ReachGame(Calibration.of(plan.error(), plan.queries()), estimator, noise, 2, seed),
+        new ReachGame(Calibration.of(plan.error(), plan.queries()), estimator, noise, seed),
         queries);
   }
 

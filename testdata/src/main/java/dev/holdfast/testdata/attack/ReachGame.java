@@ -46,7 +46,7 @@ public final class ReachGame {
       double worst, double worstUnflagged, int uncovered, int degradedAfter, int exhaustedAfter) {}
 
   /** A strike has this many keys for each one that a sketch holds. */
-  static final int STRIKE_PER_CAPACITY = 4;
+  private static final int STRIKE_PER_CAPACITY = 4;
 
   final Calibration calibration;
   final Ledger ledger;
@@ -69,13 +69,11 @@ public final class ReachGame {
   private int uncovered;
 
   /**
-   * Sets up a game.
+   * Sets up a game in which a strike takes half of the pool.
    *
    * @param noise multiplies the estimator's noise
-   * @param selectivity a strike takes one key in so many of the pool
    */
-  ReachGame(
-      Calibration calibration, Estimator estimator, double noise, int selectivity, long seed) {
+  ReachGame(Calibration calibration, Estimator estimator, double noise, long seed) {
     Randomness random = Randomness.seeded(seed);
     this.calibration = calibration;
     this.estimator = estimator;
@@ -84,7 +82,7 @@ public final class ReachGame {
     this.namer = ledger.newSegment(false);
     this.coins = new SplittableRandom(seed);
     this.strikeSize = STRIKE_PER_CAPACITY * calibration.capacity();
-    this.poolSize = selectivity * strikeSize;
+    this.poolSize = 2 * strikeSize;
     this.keys =
         LongStream.of(freshKeys(poolSize))
             .boxed()

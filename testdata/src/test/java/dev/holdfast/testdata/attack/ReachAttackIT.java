@@ -13,8 +13,7 @@ class ReachAttackIT {
 
   private static ReachGame.Outcome play(
       ReachAttack attack, Calibration calibration, double noise, int queries) {
-    return attack.play(
-        new ReachGame(calibration, ReachGame.Estimator.TRACKING, noise, 2, 1), queries);
+    return attack.play(new ReachGame(calibration, ReachGame.Estimator.TRACKING, noise, 1), queries);
   }
 
   private static Calibration with(int closeCalls, int driftCharge) {
@@ -39,7 +38,7 @@ class ReachAttackIT {
     assertThat(tracking.degradedAfter()).isStrictlyBetween(100, tracking.exhaustedAfter());
     assertThat(
             ReachAttack.HALVES
-                .play(new ReachGame(SHIPPED, ReachGame.Estimator.STATELESS, 1, 2, 1), 100)
+                .play(new ReachGame(SHIPPED, ReachGame.Estimator.STATELESS, 1, 1), 100)
                 .worst())
         .isLessThan(ERROR);
   }

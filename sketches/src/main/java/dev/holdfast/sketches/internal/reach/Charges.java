@@ -42,7 +42,7 @@ public final class Charges {
   private long total;
   private int closeCalls;
 
-  public Charges(Calibration calibration) {
+  Charges(Calibration calibration) {
     this.calibration = calibration;
     maxCharge = calibration.spent();
     shared = new SharedCharges(calibration);

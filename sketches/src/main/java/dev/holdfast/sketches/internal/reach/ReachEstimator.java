@@ -13,7 +13,7 @@ import java.util.stream.LongStream;
  */
 public final class ReachEstimator {
   /** An exhausted union has no number. */
-  public static final Release EXHAUSTED = new Release(0, 0, 0, false, Release.Budget.SPENT);
+  static final Release EXHAUSTED = new Release(0, 0, 0, false, Release.Budget.SPENT);
 
   /** The rate for 2^60 keys or so. */
   private static final double MIN_RATE = 1e-13;
@@ -25,7 +25,7 @@ public final class ReachEstimator {
   final Charges charges;
   final Noise noise;
 
-  public ReachEstimator(Calibration calibration, Charges charges, Noise noise) {
+  ReachEstimator(Calibration calibration, Charges charges, Noise noise) {
     this.calibration = calibration;
     this.charges = charges;
     this.noise = noise;

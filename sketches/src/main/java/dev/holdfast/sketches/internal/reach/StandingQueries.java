@@ -68,7 +68,10 @@ public final class StandingQueries {
   /** The version must rise by at least as much as the union can have changed. */
   Release answer(long query, long version, List<BottomK> segments) {
     Standing last = queries.remove(query);
-    if (last != null && last.holdsAt(version) && !last.isRefusal()) {
+    // A refused union may have shrunk until it is exact, but not while a segment samples.
+    if (last != null
+        && last.holdsAt(version)
+        && !(last.isRefusal() && segments.stream().allMatch(BottomK::isExact))) {
       return keep(query, last, version);
     }
     Union union = Union.of(segments, calibration.capacity());

@@ -116,14 +116,15 @@ public abstract class Wrapper {
   }
 
   final Release last() {
+    double spent = spentShare();
     return new Release(
         answer,
         error * answer,
         0,
         false,
-        spentShare() >= 1
+        spent >= 1
             ? Release.Budget.SPENT
-            : spentShare() >= LOW_BUDGET ? Release.Budget.LOW : Release.Budget.INTACT);
+            : spent >= LOW_BUDGET ? Release.Budget.LOW : Release.Budget.INTACT);
   }
 
   public final void write(DataOutput out) throws IOException {

@@ -125,7 +125,7 @@ class PrivateLifetimeIT {
     assertCovers(last, 100_000);
   }
 
-  /** The expected values are worked out by hand from the manual's argument, with rho = 0.016662. */
+  /** The expected values follow from the manual's argument, with rho = 0.016662. */
   @ParameterizedTest
   @CsvSource({
     "PROMISED, 4, 16385", // 2 * 21 * (4 * 4 - 3) / (2 rho)

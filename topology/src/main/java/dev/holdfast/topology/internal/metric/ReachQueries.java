@@ -40,24 +40,30 @@ public final class ReachQueries {
 
   public void answer(ReachQuery query, KeyHasher hasher, long now, Consumer<ReachReply> replies) {
     Long end = windowEndOf(query, now);
-    ReachLedger.Answer none = new ReachLedger.Answer(0, now, 0, Release.exactly(0));
-    if (end == null) {
-      replies.accept(reply(query, null, true, none, List.of()));
-    } else if (query.segments().isEmpty()) {
-      List<String> names =
-          table.groupsIn(end).keySet().stream().map(group -> group.get(0)).toList();
-      for (int from = 0; from <= names.size(); from += NAMES_PER_REPLY) {
-        int to = from + NAMES_PER_REPLY;
-        replies.accept(
-            reply(
-                query,
-                end,
-                to > names.size(),
-                none,
-                names.subList(from, Math.min(to, names.size()))));
-      }
+    if (end == null || query.segments().isEmpty()) {
+      listNames(query, end, now, replies);
     } else {
       replies.accept(reply(query, end, true, union(end, query.segments(), hasher, now), List.of()));
+    }
+  }
+
+  /** A window that the shard does not have gets one reply, with no names. */
+  private void listNames(
+      ReachQuery query, @Nullable Long end, long now, Consumer<ReachReply> replies) {
+    List<String> names =
+        end == null
+            ? List.of()
+            : table.groupsIn(end).keySet().stream().map(group -> group.get(0)).toList();
+    ReachLedger.Answer none = new ReachLedger.Answer(0, now, 0, Release.exactly(0));
+    for (int from = 0; from <= names.size(); from += NAMES_PER_REPLY) {
+      int to = from + NAMES_PER_REPLY;
+      replies.accept(
+          reply(
+              query,
+              end,
+              to > names.size(),
+              none,
+              names.subList(from, Math.min(to, names.size()))));
     }
   }
 

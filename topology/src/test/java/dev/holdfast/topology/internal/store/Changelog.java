@@ -47,6 +47,11 @@ public final class Changelog implements Journal.Log {
         .toList();
   }
 
+  /** A stored fixture. The work is run only to write one that does not exist yet. */
+  static Changelog ofFixture(String name, Consumer<Journal> work) {
+    return of(Fixture.read(name, () -> recording(work)));
+  }
+
   static Changelog of(List<byte[]> recording) {
     Changelog changelog = new Changelog();
     for (int i = 0; i < recording.size(); i += 2) {

@@ -111,18 +111,15 @@ class PrivateStateIT {
    */
   private static Release afterThirtyPairs(String fixture) {
     Changelog changelog =
-        Changelog.of(
-            Fixture.read(
-                fixture,
-                () ->
-                    Changelog.recording(
-                        journal -> {
-                          Shard shard = ofAHundredEvents(1);
-                          toKeys(shard, -100, 0, true);
-                          journal.drain(shard);
-                          release(shard);
-                          journal.drain(shard);
-                        })));
+        Changelog.ofFixture(
+            fixture,
+            journal -> {
+              Shard shard = ofAHundredEvents(1);
+              toKeys(shard, -100, 0, true);
+              journal.drain(shard);
+              release(shard);
+              journal.drain(shard);
+            });
     Shard shard = ofAHundredEvents(2);
     Journal journal = changelog.restore(shard);
     for (int event = 0; event < 60; event++) {

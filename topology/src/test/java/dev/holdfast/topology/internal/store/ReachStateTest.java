@@ -141,20 +141,17 @@ class ReachStateTest {
   @ValueSource(strings = {"v1-reach-worn", "v2-reach-worn"})
   void wornKeysOpenWornAndStaySo(String fixture) {
     Changelog changelog =
-        Changelog.of(
-            Fixture.read(
-                fixture,
-                () ->
-                    Changelog.recording(
-                        journal -> {
-                          Shard shard = shard(1);
-                          add(shard, "a", 0, 4100);
-                          askAfresh(shard, "a", 0, 299);
-                          journal.drain(shard);
-                          askAfresh(shard, "a", 299, 300);
-                          Shards.apply(shard, Event.resetPrefix("k1"), 0);
-                          journal.drain(shard);
-                        })));
+        Changelog.ofFixture(
+            fixture,
+            journal -> {
+              Shard shard = shard(1);
+              add(shard, "a", 0, 4100);
+              askAfresh(shard, "a", 0, 299);
+              journal.drain(shard);
+              askAfresh(shard, "a", 299, 300);
+              Shards.apply(shard, Event.resetPrefix("k1"), 0);
+              journal.drain(shard);
+            });
     for (int start = 2; start < 5; start++) {
       Shard shard = shard(start);
       Journal journal = changelog.restore(shard);
