@@ -20,6 +20,7 @@
     <module>sketches</module>
     <module>serdes</module>
     <module>testdata</module>
+    <module>formats</module>
     <module>topology</module>
     <module>examples</module>
     <module>app</module>
@@ -28,7 +29,7 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
-    <!-- The three libraries turn these on. -->
+    <!-- The libraries turn these on. -->
     <maven.source.skip>true</maven.source.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <japicmp.skip>true</japicmp.skip>
@@ -41,6 +42,7 @@
     <excluded.browser>browser</excluded.browser>
     <excluded.debezium>debezium</excluded.debezium>
     <excluded.faults>faults</excluded.faults>
+    <excluded.registry>registry</excluded.registry>
     <excluded.upgrade>upgrade</excluded.upgrade>
   </properties>
 
@@ -68,6 +70,11 @@
       <dependency>
         <groupId>dev.holdfast</groupId>
         <artifactId>holdfast-serdes</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.holdfast</groupId>
+        <artifactId>holdfast-formats</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -170,7 +177,7 @@
           <argLine>-Xmx2g</argLine>
           <forkCount>${it.forks}</forkCount>
           <skipTests>${skipTests}</skipTests>
-          <excludedGroups>${excluded.browser},${excluded.debezium},${excluded.faults},${excluded.upgrade}</excludedGroups>
+          <excludedGroups>${excluded.browser},${excluded.debezium},${excluded.faults},${excluded.registry},${excluded.upgrade}</excludedGroups>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
             <test.broker>target/test-broker-${surefire.forkNumber}</test.broker>
@@ -223,6 +230,22 @@
       </activation>
       <properties>
         <excluded.faults>none</excluded.faults>
+      </properties>
+    </profile>
+    <!-- Debezium with Avro, through a real schema registry. Needs PostgreSQL's server programs. -->
+    <profile>
+      <id>registry</id>
+      <activation>
+        <property>
+          <name>long</name>
+        </property>
+      </activation>
+      <modules>
+        <module>connect</module>
+        <module>registry</module>
+      </modules>
+      <properties>
+        <excluded.registry>none</excluded.registry>
       </properties>
     </profile>
     <!-- Checks against the released commit, so it needs a clone and not just the sources. -->
@@ -345,6 +368,11 @@
             <version>3.11.0</version>
             <configuration>
               <java>
+                <!-- The last is for the one module that does not inherit from this file. -->
+                <includes>
+                  <include>src/*/java/**/*.java</include>
+                  <include>registry/src/main/java/**/*.java</include>
+                </includes>
                 <googleJavaFormat>
                   <version>1.28.0</version>
                 </googleJavaFormat>

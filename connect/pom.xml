@@ -47,4 +47,29 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>registry</id>
+      <activation>
+        <property>
+          <name>long</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>io.apicurio</groupId>
+          <artifactId>apicurio-registry-utils-converter</artifactId>
+          <version>2.3.1.Final</version>
+          <!-- It is for JSON Schema, and is not on Maven Central. -->
+          <exclusions>
+            <exclusion>
+              <groupId>com.github.everit-org.json-schema</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

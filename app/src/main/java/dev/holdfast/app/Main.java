@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.app.commands.AttackCommand;
 import dev.holdfast.app.commands.DemoCommand;
+import dev.holdfast.app.commands.InspectCommand;
 import dev.holdfast.app.commands.PlanCommand;
 import dev.holdfast.app.commands.ReachCommand;
 import dev.holdfast.app.commands.ReplayCommand;
@@ -35,6 +36,7 @@ import picocli.CommandLine.Command;
     subcommands = {
       DemoCommand.class,
       ServeCommand.class,
+      InspectCommand.class,
       SendCommand.class,
       ReplayCommand.class,
       PlanCommand.class,

@@ -128,24 +128,7 @@ class AccessIT {
 
   @Test
   void tokensTlsAndASaslLoginWorkAndStayOutOfTheLog() throws Exception {
-    Path keystore = directory.resolve("keys.p12");
-    assertThat(
-            new ProcessBuilder(
-                    Path.of(System.getProperty("java.home"), "bin", "keytool").toString(),
-                    "-genkeypair",
-                    "-keyalg",
-                    "EC",
-                    "-dname",
-                    "CN=localhost",
-                    "-ext",
-                    "san=ip:127.0.0.1",
-                    "-keystore",
-                    keystore.toString(),
-                    "-storepass",
-                    PASSWORD)
-                .start()
-                .waitFor())
-        .isZero();
+    Path keystore = Keystore.create(directory, PASSWORD);
     String login =
         "org.apache.kafka.common.security.plain.PlainLoginModule required username=\"app\" password=\""
             + PASSWORD

@@ -28,12 +28,17 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.holdfast");
   private static final Set<String> PUBLIC_PACKAGES =
-      Set.of("dev.holdfast.sketches", "dev.holdfast.serdes", "dev.holdfast.topology");
+      Set.of(
+          "dev.holdfast.sketches",
+          "dev.holdfast.serdes",
+          "dev.holdfast.formats",
+          "dev.holdfast.topology");
 
   @Test
   void modulesDependOnlyDownward() {
     var modules = layeredArchitecture().consideringOnlyDependenciesInLayers();
-    for (String module : List.of("sketches", "serdes", "topology", "testdata", "examples", "app")) {
+    for (String module :
+        List.of("sketches", "serdes", "formats", "topology", "testdata", "examples", "app")) {
       modules = modules.layer(module).definedBy("dev.holdfast." + module + "..");
     }
     modules
@@ -41,6 +46,8 @@ class ArchitectureTest {
         .mayNotAccessAnyLayer()
         .whereLayer("serdes")
         .mayNotAccessAnyLayer()
+        .whereLayer("formats")
+        .mayOnlyAccessLayers("serdes")
         .whereLayer("testdata")
         .mayOnlyAccessLayers("sketches")
         .whereLayer("topology")
@@ -66,9 +73,20 @@ class ArchitectureTest {
         .check(CLASSES);
   }
 
+  @Test
+  void onlyTheFormatsKnowAvroAndProtobuf() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.holdfast.formats..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("org.apache.avro..", "com.google.protobuf..", "com.squareup..")
+        .check(CLASSES);
+  }
+
   /** The attacks are exempt, since they rebuild sketches from their parts with weaker noise. */
   @ParameterizedTest
-  @ValueSource(strings = {"sketches", "serdes", "topology"})
+  @ValueSource(strings = {"sketches", "serdes", "formats", "topology"})
   void noModuleReachesPastAnothersSharedPackage(String module) {
     String root = "dev.holdfast." + module;
     noClasses()
@@ -178,7 +196,10 @@ class ArchitectureTest {
             "Filter",
             "HoldfastSerdes",
             "InputMapping",
+            "RecordDecoder",
             "Series",
+            "LocalSchema",
+            "SchemaRegistry",
             "Estimates",
             "EventStream",
             "Holdfast",

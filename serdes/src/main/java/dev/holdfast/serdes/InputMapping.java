@@ -49,6 +49,7 @@ public final class InputMapping {
   private Map<String, Event.Op> ops = Map.of();
   private Set<String> skippedOps = Set.of();
   private Event.@Nullable Op fixedOp;
+  private @Nullable RecordDecoder decoder;
 
   private InputMapping(Format format) {
     this.format = format;
@@ -59,7 +60,7 @@ public final class InputMapping {
     return new InputMapping(Format.JSON);
   }
 
-  /** Debezium change events as JSON. Fields name columns of the row, and the op is Debezium's. */
+  /** Debezium change events. Fields name columns of the row, and the op is Debezium's. */
   public static InputMapping debezium() {
     return new InputMapping(Format.DEBEZIUM);
   }
@@ -98,6 +99,11 @@ public final class InputMapping {
           copy.keys = List.copyOf(fields);
           copy.firstKey = first;
         });
+  }
+
+  /** Reads records that are not JSON through this decoder. */
+  public InputMapping withDecoder(RecordDecoder decoder) {
+    return copy(copy -> copy.decoder = decoder);
   }
 
   public InputMapping withRecordKey(RecordKey encoding) {
@@ -202,6 +208,10 @@ public final class InputMapping {
     return recordKey;
   }
 
+  public Optional<RecordDecoder> decoder() {
+    return Optional.ofNullable(decoder);
+  }
+
   public Optional<String> each() {
     return Optional.ofNullable(each);
   }
@@ -265,6 +275,7 @@ public final class InputMapping {
     copy.ops = ops;
     copy.skippedOps = skippedOps;
     copy.fixedOp = fixedOp;
+    copy.decoder = decoder;
     change.accept(copy);
     return copy;
   }

@@ -6,40 +6,65 @@ import dev.holdfast.serdes.shared.Text;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A topic of events and the metrics over it. Immutable. */
+/** One or more topics of events, and the metrics over them. Immutable. */
 public final class EventStream {
   /** Kafka allows 249 characters; the rest is room for the names derived from it. */
-  private static final Pattern TOPIC = Pattern.compile("[A-Za-z0-9._-]{1,180}");
+  private static final Pattern NAME = Pattern.compile("[A-Za-z0-9._-]{1,180}");
 
   private static final int DEFAULT_PARTITIONS = 4;
 
-  private final String topic;
+  private final String name;
+  private final List<String> topics;
   private final List<Metric> metrics;
-  private final int partitions;
-  private final boolean keepsKeys;
-  private final InputMapping input;
-  private final @Nullable Boolean packed;
-  private final boolean byMetric;
+  private int partitions = DEFAULT_PARTITIONS;
+  private boolean keepsKeys;
+  private InputMapping input = InputMapping.json();
+  private @Nullable Boolean packed;
+  private boolean byMetric;
 
-  private EventStream(
-      String topic,
-      List<Metric> metrics,
-      int partitions,
-      boolean keepsKeys,
-      InputMapping input,
-      @Nullable Boolean packed,
-      boolean byMetric) {
-    if (!TOPIC.matcher(topic).matches()) {
+  private EventStream(String name, List<String> topics, List<Metric> metrics) {
+    this.name = name;
+    this.topics = List.copyOf(topics);
+    this.metrics = List.copyOf(metrics);
+  }
+
+  /** A stream that is named after its topic. */
+  public static EventStream of(String topic, List<Metric> metrics) {
+    return of(topic, List.of(topic), metrics);
+  }
+
+  /**
+   * A stream of the events of all these topics. Its state is stored under its name, and another
+   * stream may read the same topics.
+   */
+  public static EventStream of(String name, List<String> topics, List<Metric> metrics) {
+    return new EventStream(name, topics, metrics).checked();
+  }
+
+  private static void checkName(String what, String name) {
+    if (!NAME.matcher(name).matches()) {
       throw new IllegalArgumentException(
-          "a topic's name must be 1 to 180 letters, digits, '_', '.' or '-', but is "
-              + Text.quote(topic));
+          "a "
+              + what
+              + "'s name must be 1 to 180 letters, digits, '_', '.' or '-', but is "
+              + Text.quote(name));
+    }
+  }
+
+  private EventStream checked() {
+    topics.forEach(topic -> checkName("topic", topic));
+    checkName("stream", name);
+    if (topics.isEmpty() || Set.copyOf(topics).size() < topics.size()) {
+      throw new IllegalArgumentException(
+          "the stream " + name + " needs at least one topic, and each just once");
     }
     if (metrics.isEmpty()) {
-      throw new IllegalArgumentException("the stream " + topic + " needs at least one metric");
+      throw new IllegalArgumentException("the stream " + name + " needs at least one metric");
     }
     if (partitions < 1) {
       throw new IllegalArgumentException("partitions must be at least 1, but is " + partitions);
@@ -71,44 +96,44 @@ public final class EventStream {
       throw new IllegalArgumentException(
           "the rows in one record share its key, so a table with each needs a key of its own");
     }
-    this.topic = topic;
-    this.metrics = List.copyOf(metrics);
-    this.partitions = partitions;
-    this.keepsKeys = keepsKeys;
-    this.input = input;
-    this.packed = packed;
-    this.byMetric = byMetric;
+    return this;
   }
 
-  public static EventStream of(String topic, List<Metric> metrics) {
-    return new EventStream(
-        topic, metrics, DEFAULT_PARTITIONS, false, InputMapping.json(), null, false);
+  private EventStream copy(Consumer<EventStream> change) {
+    EventStream copy = new EventStream(name, topics, metrics);
+    copy.partitions = partitions;
+    copy.keepsKeys = keepsKeys;
+    copy.input = input;
+    copy.packed = packed;
+    copy.byMetric = byMetric;
+    change.accept(copy);
+    return copy.checked();
   }
 
-  /** The partitions to create the topic with, 4 by default. An existing topic's count wins. */
+  /** The partitions to create a topic with, 4 by default. An existing topic's count wins. */
   public EventStream withPartitions(int partitions) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+    return copy(copy -> copy.partitions = partitions);
   }
 
   /** Stores sampled keys as text, in memory and in the changelog. A reset by prefix needs that. */
   public EventStream withKeptKeys(boolean keepsKeys) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+    return copy(copy -> copy.keepsKeys = keepsKeys);
   }
 
   public EventStream withInput(InputMapping input) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+    return copy(copy -> copy.input = input);
   }
 
   /** Whether Holdfast's own producers put many events in a record. Any stream reads packs. */
   public EventStream withPacking(boolean packed) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+    return copy(copy -> copy.packed = packed);
   }
 
   /**
    * Lets each metric take the events that it can. By default, an event reaches all metrics or none.
    */
   public EventStream withRejectionByMetric(boolean byMetric) {
-    return new EventStream(topic, metrics, partitions, keepsKeys, input, packed, byMetric);
+    return copy(copy -> copy.byMetric = byMetric);
   }
 
   /** Always true for a table, or one metric's trouble would leave a stale row in the others. */
@@ -120,7 +145,7 @@ public final class EventStream {
    * By default, true only for the native shape, since a topic in another shape has other readers.
    */
   public boolean isPacked() {
-    return packed == null ? input.isNative() : packed;
+    return packed == null ? input.isNative() && input.decoder().isEmpty() : packed;
   }
 
   public boolean keepsKeys() {
@@ -131,14 +156,24 @@ public final class EventStream {
     return input;
   }
 
+  public String name() {
+    return name;
+  }
+
+  /** The first of its topics. */
   public String topic() {
-    return topic;
+    return topics.get(0);
+  }
+
+  public List<String> topics() {
+    return topics;
   }
 
   public List<Metric> metrics() {
     return metrics;
   }
 
+  /** Once the topics are prepared: its shards, as many as its widest topic has partitions. */
   public int partitions() {
     return partitions;
   }
@@ -150,6 +185,6 @@ public final class EventStream {
 
   /** Where records go that cannot be applied. */
   public String rejectedTopic() {
-    return topic + ".rejected";
+    return name + ".rejected";
   }
 }

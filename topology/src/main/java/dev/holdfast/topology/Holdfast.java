@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StoreQueryParameters;
@@ -40,24 +41,40 @@ public final class Holdfast {
     if (layout.releaseEvery().compareTo(MIN_INTERVAL) < 0) {
       throw new IllegalArgumentException("releases must be at least 10ms apart");
     }
-    Set<String> topics =
-        new HashSet<>(
-            List.of(layout.estimatesTopic(), layout.releasesTopic(), layout.repliesTopic()));
-    Set<String> metrics = new HashSet<>();
+    requireDistinct(
+        layout.streams().stream().map(EventStream::name),
+        "two streams are named %s, so its topics would be used twice; give each a name of its own");
+    requireDistinct(
+        Stream.of(
+                Stream.of(layout.estimatesTopic(), layout.releasesTopic(), layout.repliesTopic()),
+                layout.inputTopics().stream(),
+                layout.streams().stream().map(EventStream::rejectedTopic),
+                layout.streams().stream().map(layout::reroutedTopic))
+            .flatMap(topics -> topics),
+        "the topic %s would be used twice");
+    requireDistinct(
+        layout.streams().stream().flatMap(stream -> stream.metrics().stream()).map(Metric::name),
+        "two metrics are named %s");
     for (EventStream stream : layout.streams()) {
-      for (String topic :
-          List.of(stream.topic(), stream.rejectedTopic(), layout.reroutedTopic(stream))) {
-        if (!topics.add(topic)) {
-          throw new IllegalArgumentException("the topic " + topic + " would be used twice");
-        }
-      }
-      for (Metric metric : stream.metrics()) {
-        if (!metrics.add(metric.name())) {
-          throw new IllegalArgumentException("two metrics are named " + metric.name());
-        }
+      if (stream.isPrivate() && layout.sharesTopic(stream)) {
+        throw new IllegalArgumentException(
+            "the stream "
+                + stream.name()
+                + " is private and needs its topics to itself; any other stream would show the data");
       }
     }
     this.layout = layout;
+  }
+
+  @SuppressWarnings("AnnotateFormatMethod")
+  private static void requireDistinct(Stream<String> names, String problem) {
+    Set<String> seen = new HashSet<>();
+    names.forEachOrdered(
+        name -> {
+          if (!seen.add(name)) {
+            throw new IllegalArgumentException(problem.formatted(name));
+          }
+        });
   }
 
   /**
@@ -68,13 +85,7 @@ public final class Holdfast {
    */
   public static Holdfast of(String applicationId, List<EventStream> streams) {
     StreamsVersion.requireSupported();
-    return new Holdfast(
-        new Layout(
-            applicationId,
-            List.copyOf(streams),
-            "estimates",
-            Duration.ofSeconds(1),
-            Layout.DEFAULT_RECORD_BYTES));
+    return new Holdfast(Layout.of(applicationId, streams));
   }
 
   public Holdfast withReleaseEvery(Duration interval) {

@@ -19,4 +19,15 @@ public interface Observer {
    * @param message what was seen, and the remedy
    */
   default void notice(EventStream stream, String kind, String message) {}
+
+  /**
+   * A thread is held up, since the stream's decoder cannot read a record yet. It is called at each
+   * attempt.
+   *
+   * @param what completes "Waiting for ..."
+   */
+  default void waiting(EventStream stream, String what) {}
+
+  /** That thread has gone on. */
+  default void resumed(EventStream stream) {}
 }

@@ -1,9 +1,11 @@
 package dev.holdfast.app.commands;
 
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.config.Connection;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.kafka.EmbeddedBroker;
 import java.nio.file.Path;
+import org.apache.kafka.clients.CommonClientConfigs;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -25,9 +27,18 @@ final class BrokerOptions {
     return servers == null ? configuration : configuration.withServers(servers);
   }
 
+  void applyTo(Connection connection) {
+    if (servers != null) {
+      connection.kafka().put(CommonClientConfigs.BOOTSTRAP_SERVERS_CONFIG, servers);
+    }
+  }
+
   /** Settings for a client of the broker that {@code serve} would use with the same options. */
   KafkaSettings forClient(Configuration configuration) {
-    KafkaSettings kafka = applyTo(configuration).kafka();
+    return forClient(applyTo(configuration).kafka());
+  }
+
+  KafkaSettings forClient(KafkaSettings kafka) {
     return kafka.withServers(
         kafka
             .servers()

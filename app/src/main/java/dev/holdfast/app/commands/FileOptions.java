@@ -21,18 +21,18 @@ import picocli.CommandLine.Parameters;
 
 /** The file that {@code send} and {@code replay} read. */
 final class FileOptions {
+  static final String FORMATS =
+      "JSON, CSV or an Avro container, gzipped or not; - is standard input.";
   private static final int PROGRESS_RECORDS = 4096;
 
-  @Parameters(
-      paramLabel = "FILE",
-      description = "JSON or CSV, gzipped or not; - is standard input.")
+  @Parameters(paramLabel = "FILE", description = FORMATS)
   private String name = "-";
 
   @Option(
       names = "--stream",
       paramLabel = "T",
-      description = "The stream's topic, if the configuration has several.")
-  @Nullable String topic;
+      description = "The stream's name or topic, if the configuration has several.")
+  @Nullable String stream;
 
   @Mixin private Dialect dialect = new Dialect();
 
@@ -40,10 +40,14 @@ final class FileOptions {
   private long rejected;
 
   InputStream open() {
+    return open(name);
+  }
+
+  static InputStream open(String name) {
     try {
       return name.equals("-") ? System.in : Files.newInputStream(Path.of(name));
     } catch (IOException e) {
-      throw unreadable(e);
+      throw unreadable(name, e);
     }
   }
 
@@ -74,7 +78,7 @@ final class FileOptions {
               .formatted(name, records),
           e);
     } catch (IOException e) {
-      throw unreadable(e);
+      throw unreadable(name, e);
     } finally {
       log.summarise();
     }
@@ -108,7 +112,7 @@ final class FileOptions {
     return rejected == 0 ? 0 : 1;
   }
 
-  private UsageException unreadable(IOException e) {
+  static UsageException unreadable(String name, IOException e) {
     return new UsageException("cannot read " + name + ": " + FileProblems.describe(e), e);
   }
 }

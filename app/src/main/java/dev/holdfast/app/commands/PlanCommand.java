@@ -24,7 +24,7 @@ public final class PlanCommand extends ConfiguredCommand {
         Map<String, String> lines = new LinkedHashMap<>();
         lines.put(
             "stream",
-            stream.topic()
+            stream.name()
                 + ", planned for "
                 + stream.partitions()
                 + " partitions (one shard each)");

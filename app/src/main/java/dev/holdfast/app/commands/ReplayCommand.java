@@ -40,8 +40,8 @@ public final class ReplayCommand extends ConfiguredCommand {
     }
     // With one release at the end, no window need close, so the order of the file does not matter.
     Overrides overrides =
-        new Overrides(file.topic, question.metricFields(), releaseEvery == Long.MAX_VALUE, true);
-    EventStream configured = configuration(overrides).stream(file.topic);
+        new Overrides(file.stream, question.metricFields(), releaseEvery == Long.MAX_VALUE, true);
+    EventStream configured = configuration(overrides).stream(file.stream);
     EventStream stream = configured.withInput(question.applyTo(configured.input()));
     if (stream.isPrivate()) {
       err()

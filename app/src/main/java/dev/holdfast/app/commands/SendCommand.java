@@ -1,6 +1,7 @@
 package dev.holdfast.app.commands;
 
 import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.config.Destination;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.kafka.Cluster;
 import dev.holdfast.app.kafka.EventSender;
@@ -23,24 +24,27 @@ public final class SendCommand extends ConfiguredCommand {
   @Override
   public Integer call() throws IOException {
     Configuration configuration = configuration();
-    EventStream stream = configuration.stream(file.topic);
+    Destination destination = configuration.destination(file.stream);
     KafkaSettings kafka = broker.forClient(configuration);
     try (InputStream in = file.open()) {
       EventStream actual =
           Cluster.withAdmin(
-              kafka, admin -> new Topics(admin, kafka.forStreams()).ensureInput(stream));
+              kafka,
+              admin -> new Topics(admin, kafka.forStreams()).ensureInput(destination.stream()));
       try (Producer<byte[], byte[]> producer = EventSender.producer(kafka)) {
         Progress progress = new Progress(err());
         EventSender sender =
             new EventSender(
-                producer, actual, new Notices(notice -> progress.println(notice.line())));
+                producer,
+                new Destination(actual, destination.topic(), destination.isSole()),
+                new Notices(notice -> progress.println(notice.line())));
         file.read(in, sender.intake(), progress, record -> record.sendTo(sender::send), () -> {});
         err()
             .println(
                 "Sent %s events to %s at %s; rejected %s"
                     .formatted(
                         sender.finish(),
-                        stream.topic(),
+                        destination.topic(),
                         kafka.servers().orElseThrow(),
                         file.rejected()));
       }

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.kafka.streams.StreamsConfig;
 import org.jspecify.annotations.Nullable;
 
@@ -35,31 +36,39 @@ public record Configuration(
   }
 
   public static Configuration load(@Nullable Path file, Overrides overrides) {
+    return parse(textOf(file), System.getenv(), directoryOf(file), overrides);
+  }
+
+  static String textOf(@Nullable Path file) {
     try {
-      return parse(file == null ? "" : Files.readString(file), System.getenv(), overrides);
+      return file == null ? "" : Files.readString(file);
     } catch (IOException e) {
       throw new UsageException(
           "cannot read the configuration " + file + ": " + FileProblems.describe(e), e);
     }
   }
 
+  static Path directoryOf(@Nullable Path file) {
+    return file == null ? Path.of("") : file.resolveSibling("");
+  }
+
   public static Configuration parse(String yaml, Map<String, String> environment) {
-    return parse(yaml, environment, Overrides.NONE);
+    return parse(yaml, environment, Path.of(""), Overrides.NONE);
   }
 
   private static Configuration parse(
-      String yaml, Map<String, String> environment, Overrides overrides) {
+      String yaml, Map<String, String> environment, Path directory, Overrides overrides) {
     JsonNode tree = Yaml.tree(yaml);
     List<Notice> notices =
         Yaml.emptyFields(tree, "").stream().map(Configuration::emptyField).toList();
     Section root =
-        new Section(tree, "", environment)
+        new Section(tree, "", environment, directory)
             .allow(List.of("kafka", "http", "release_every", "estimates_topic", "streams"));
     KafkaSettings kafka = KafkaSettings.read(root.section("kafka"));
     JsonNode withStreams =
         tree.has("streams") ? tree : Json.object().set("streams", Yaml.tree(DEFAULT_STREAMS));
     overrides.applyTo(withStreams.path("streams"));
-    Section streamsIn = new Section(withStreams, "", environment);
+    Section streamsIn = new Section(withStreams, "", environment, directory);
     List<EventStream> streams =
         streamsIn.sections("streams").stream().map(StreamSections::read).toList();
     Holdfast holdfast =
@@ -70,10 +79,17 @@ public record Configuration(
                   .withReleaseEvery(root.duration("release_every").orElse(plain.releaseEvery()))
                   .withEstimatesTopic(root.text("estimates_topic").orElse(plain.estimatesTopic()));
             });
-    // Resets of many keys need partitions to be read in timestamp order. That costs Kafka
-    // Streams a formatted log line per record, so it is on only where such resets are likely.
+    // Resets of many keys, and topics that share a clock, need partitions to be read in timestamp
+    // order.
+    // That costs Kafka Streams a formatted log line per record, so it is on only where those are
+    // likely.
     boolean ordered =
-        streams.stream().anyMatch(stream -> stream.keepsKeys() || stream.input().isDebezium());
+        streams.stream()
+            .anyMatch(
+                stream ->
+                    stream.keepsKeys()
+                        || stream.topics().size() > 1
+                        || stream.input().isDebezium());
     return new Configuration(
         kafka.withDefault(StreamsConfig.MAX_TASK_IDLE_MS_CONFIG, ordered ? "0" : "-1"),
         HttpSettings.read(root.section("http")),
@@ -89,21 +105,23 @@ public record Configuration(
             + " is empty, so it has no effect. Give it a value, or remove it");
   }
 
-  /** The named stream. Null is allowed if there is only one. */
-  public EventStream stream(@Nullable String topic) {
+  public EventStream stream(@Nullable String name) {
+    return destination(name).stream();
+  }
+
+  /** The named stream or topic. Null is allowed if there is only one stream. */
+  public Destination destination(@Nullable String name) {
     List<EventStream> streams = holdfast.streams();
-    if (topic == null && streams.size() == 1) {
-      return streams.get(0);
-    }
-    for (EventStream stream : streams) {
-      if (stream.topic().equals(topic)) {
-        return stream;
-      }
-    }
-    String problem =
-        topic == null ? "choose a stream with --stream" : "unknown stream " + Text.quote(topic);
-    String known = streams.stream().map(EventStream::topic).collect(joining(", "));
-    throw new UsageException(problem + "; the configuration has " + known);
+    return Optional.ofNullable(name == null && streams.size() == 1 ? streams.get(0).name() : name)
+        .flatMap(chosen -> Destination.find(streams, chosen))
+        .orElseThrow(
+            () ->
+                new UsageException(
+                    (name == null
+                            ? "choose a stream with --stream"
+                            : "unknown stream " + Text.quote(name))
+                        + "; the configuration has "
+                        + streams.stream().map(EventStream::name).collect(joining(", "))));
   }
 
   public Configuration withPort(int port) {

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param port 0 asks for any free port
  * @param open whether the user has accepted that anyone who reaches the port may read and write
  * @param unhealthyAfter how long a stall may last before the health check fails
+ * @param prometheusSeries the most series that one scrape of the estimates gives
  */
 public record HttpSettings(
     String host,
@@ -22,7 +23,8 @@ public record HttpSettings(
     @Nullable Secret writeToken,
     boolean open,
     @Nullable Tls tls,
-    Duration unhealthyAfter) {
+    Duration unhealthyAfter,
+    int prometheusSeries) {
   /** Text that stays out of every {@code toString}. */
   public record Secret(String value) {
     @Override
@@ -38,6 +40,10 @@ public record HttpSettings(
     if (port < 0 || port > 65_535) {
       throw new UsageException("the HTTP port must be from 0 to 65535, but is " + port);
     }
+    if (prometheusSeries < 1 || prometheusSeries > 1_000_000) {
+      throw new UsageException(
+          "http.prometheus_series: must be from 1 to 1000000, but is " + prometheusSeries);
+    }
     if (readToken != null && readToken.equals(writeToken)) {
       throw new UsageException("http: read_token and write_token must differ");
     }
@@ -52,7 +58,8 @@ public record HttpSettings(
             "write_token",
             "allow_unauthenticated",
             "tls",
-            "unhealthy_after"));
+            "unhealthy_after",
+            "prometheus_series"));
     Section tls = http.section("tls").allow(List.of("keystore", "password"));
     HttpSettings settings =
         new HttpSettings(
@@ -66,7 +73,8 @@ public record HttpSettings(
                     Path.of(tls.required("keystore", Section::text)),
                     new Secret(tls.required("password", Section::text)))
                 : null,
-            http.duration("unhealthy_after").orElse(Duration.ofMinutes(1)));
+            http.duration("unhealthy_after").orElse(Duration.ofMinutes(1)),
+            http.integer("prometheus_series").orElse(1000));
     if (!isLoopback(settings.host) && !settings.hasTokens() && !settings.open) {
       throw http.error(
           "host",
@@ -106,6 +114,7 @@ public record HttpSettings(
   }
 
   public HttpSettings withPort(int port) {
-    return new HttpSettings(host, port, readToken, writeToken, open, tls, unhealthyAfter);
+    return new HttpSettings(
+        host, port, readToken, writeToken, open, tls, unhealthyAfter, prometheusSeries);
   }
 }

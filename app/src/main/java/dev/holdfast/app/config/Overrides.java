@@ -4,18 +4,19 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.serdes.shared.Json;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What {@code replay} changes in a stream's metrics before they are read.
  *
- * @param topic the stream, or null for every one
+ * @param name the stream, or a topic of it; or null for every one
  * @param fields set on each metric, as if the file had them
  * @param keepsAllWindows whether a window with neither grace nor retention set stays open for good
  * @param hasOneShard whether a memory budget is checked for one shard, whatever the partitions
  */
 public record Overrides(
-    @Nullable String topic,
+    @Nullable String name,
     Map<String, Object> fields,
     boolean keepsAllWindows,
     boolean hasOneShard) {
@@ -29,7 +30,7 @@ public record Overrides(
           && stream instanceof ObjectNode settings) {
         settings.put("partitions", 1);
       }
-      boolean isChosen = topic == null || stream.path("topic").asText().equals(topic);
+      boolean isChosen = name == null || isNamed(stream, name);
       for (JsonNode metric : stream.path("metrics")) {
         if (metric instanceof ObjectNode settings) {
           applyTo(settings, isChosen ? fields : Map.of());
@@ -38,8 +39,15 @@ public record Overrides(
     }
   }
 
+  static boolean isNamed(JsonNode stream, String name) {
+    return Stream.concat(
+            Stream.of(stream.path("name"), stream.path("topic"), stream.path("topics")),
+            stream.path("topics").valueStream())
+        .anyMatch(given -> given.asText().equals(name));
+  }
+
   private void applyTo(ObjectNode metric, Map<String, Object> changed) {
-    changed.forEach((name, value) -> metric.set(name, Json.MAPPER.valueToTree(value)));
+    changed.forEach((field, value) -> metric.set(field, Json.MAPPER.valueToTree(value)));
     if (keepsAllWindows
         && metric.hasNonNull("window")
         && !metric.hasNonNull("grace")

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.serdes.shared.Text;
 import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -29,8 +31,11 @@ final class Section {
   private final JsonNode node;
   private final String path;
   private final Map<String, String> environment;
+  private final Path directory;
 
-  Section(JsonNode node, String path, Map<String, String> environment) {
+  /** The directory is that of the configuration file. */
+  Section(JsonNode node, String path, Map<String, String> environment, Path directory) {
+    this.directory = directory;
     this.node = node;
     this.path = path;
     this.environment = environment;
@@ -58,7 +63,7 @@ final class Section {
   }
 
   Section section(String name) {
-    return new Section(node.path(name), pathOf(name), environment);
+    return new Section(node.path(name), pathOf(name), environment, directory);
   }
 
   boolean isSection(String name) {
@@ -71,7 +76,8 @@ final class Section {
       throw error(name, "must be a list with at least one entry");
     }
     return IntStream.range(0, list.size())
-        .mapToObj(i -> new Section(list.get(i), pathOf(name) + "[" + i + "]", environment))
+        .mapToObj(
+            i -> new Section(list.get(i), pathOf(name) + "[" + i + "]", environment, directory))
         .toList();
   }
 
@@ -105,6 +111,16 @@ final class Section {
 
   Optional<String> text(String name) {
     return has(name) ? Optional.of(expand(name, node.get(name))) : Optional.empty();
+  }
+
+  /**
+   * A relative path is looked for beside the configuration file, and then in the working directory.
+   */
+  Optional<Path> file(String name) {
+    return text(name)
+        .map(
+            given ->
+                Files.exists(directory.resolve(given)) ? directory.resolve(given) : Path.of(given));
   }
 
   Optional<Double> number(String name) {

@@ -23,7 +23,17 @@ final class StreamSections {
   private StreamSections() {}
 
   static EventStream read(Section stream) {
-    stream.allow(List.of("topic", "partitions", "keep_keys", "pack", "reject", "input", "metrics"));
+    stream.allow(
+        List.of(
+            "topic",
+            "topics",
+            "name",
+            "partitions",
+            "keep_keys",
+            "pack",
+            "reject",
+            "input",
+            "metrics"));
     List<Metric> metrics = stream.sections("metrics").stream().map(MetricSections::read).toList();
     InputMapping input = stream.section("input").build(() -> readInput(stream.section("input")));
     Optional<String> reject = stream.choice("reject", List.of("event", "metric"));
@@ -34,7 +44,7 @@ final class StreamSections {
     }
     return stream.build(
         () -> {
-          EventStream plain = EventStream.of(stream.required("topic", Section::text), metrics);
+          EventStream plain = named(stream, metrics);
           EventStream configured =
               plain
                   .withPartitions(stream.integer("partitions").orElse(plain.partitions()))
@@ -46,22 +56,50 @@ final class StreamSections {
         });
   }
 
-  /** A file's content tells CSV from JSON, so the two formats are one mapping. */
+  private static EventStream named(Section stream, List<Metric> metrics) {
+    if (!stream.has("topics")) {
+      String topic = stream.required("topic", Section::text);
+      return EventStream.of(stream.text("name").orElse(topic), List.of(topic), metrics);
+    }
+    if (stream.has("topic")) {
+      throw stream.error("give topic or topics, but not both");
+    }
+    String name =
+        stream
+            .text("name")
+            .orElseThrow(
+                () ->
+                    stream.error(
+                        "name",
+                        "is missing; a stream with topics needs one, under which its state is stored"));
+    return EventStream.of(name, stream.texts("topics"), metrics);
+  }
+
+  /**
+   * A file's content or a record's schema tells its encoding, so all formats but Debezium's are one
+   * mapping.
+   */
   private static InputMapping readInput(Section input) {
     input.allow(
-        List.of(
-            "format",
-            "table",
-            "key",
-            "record_key",
-            "each",
-            "delta",
-            "currency",
-            "time",
-            "labels",
-            "op"));
-    boolean isDebezium =
-        input.choice("format", List.of("json", "csv", "debezium")).equals(Optional.of("debezium"));
+        Stream.concat(
+                Stream.of(
+                    "format",
+                    "table",
+                    "key",
+                    "record_key",
+                    "each",
+                    "delta",
+                    "currency",
+                    "time",
+                    "labels",
+                    "op"),
+                SchemaSections.FIELDS.stream())
+            .toList());
+    String format =
+        input
+            .choice("format", List.of("json", "csv", "avro", "protobuf", "debezium"))
+            .orElse("json");
+    boolean isDebezium = format.equals("debezium");
     if (isDebezium && input.has("table") && !input.flag("table")) {
       throw input.error("table", "Debezium's events are always read as a table");
     }
@@ -73,6 +111,7 @@ final class StreamSections {
             .choice("record_key", InputMapping.RecordKey.class)
             .map(mapping::withRecordKey)
             .orElse(mapping);
+    mapping = SchemaSections.read(input).map(mapping::withDecoder).orElse(mapping);
     mapping = input.text("each").map(mapping::withEach).orElse(mapping);
     mapping = input.text("delta").map(mapping::withDelta).orElse(mapping);
     mapping = input.text("currency").map(mapping::withCurrency).orElse(mapping);

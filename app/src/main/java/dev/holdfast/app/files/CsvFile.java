@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
@@ -22,14 +23,23 @@ import org.apache.commons.csv.CSVRecord;
  * rejects only its own row.
  */
 final class CsvFile {
-  private static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
+  static final List<CSVFormat> FORMATS =
+      Stream.of(',', ';', '\t', '|')
+          .map(
+              delimiter ->
+                  CSVFormat.RFC4180
+                      .builder()
+                      .setDelimiter(delimiter)
+                      .setIgnoreSurroundingSpaces(delimiter != '\t')
+                      .get())
+          .toList();
 
   private final CSVFormat format;
   private final CsvHeader header;
   private final Dialect dialect;
   private final Fields fields;
 
-  private CsvFile(CSVFormat format, CsvHeader header, Dialect dialect, Fields fields) {
+  CsvFile(CSVFormat format, CsvHeader header, Dialect dialect, Fields fields) {
     this.format = format;
     this.header = header;
     this.dialect = dialect;
@@ -38,13 +48,7 @@ final class CsvFile {
 
   /** Treats the line as the header if, under some delimiter, it has the key's column. */
   static Optional<CsvFile> ifHeader(String line, Dialect dialect, Fields fields) {
-    for (char delimiter : DELIMITERS) {
-      CSVFormat format =
-          CSVFormat.RFC4180
-              .builder()
-              .setDelimiter(delimiter)
-              .setIgnoreSurroundingSpaces(delimiter != '\t')
-              .get();
+    for (CSVFormat format : FORMATS) {
       try (CSVParser parser = CSVParser.parse(line, format)) {
         List<String> names = parser.stream().findFirst().map(CSVRecord::toList).orElse(List.of());
         CsvHeader header = new CsvHeader(names);

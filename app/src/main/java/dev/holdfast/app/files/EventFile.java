@@ -1,7 +1,9 @@
 package dev.holdfast.app.files;
 
+import dev.holdfast.formats.shared.files.AvroContainer;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.input.Pieces;
 import dev.holdfast.serdes.shared.notices.Notices;
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -12,14 +14,14 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Reads JSON or CSV, told apart by content, record by record. */
+/** Reads JSON, CSV or an Avro container, told apart by content, record by record. */
 public final class EventFile {
   /** How far down a header or a first event may be. */
   private static final int HEAD_LINES = 100;
 
   private static final int HEAD_BYTES = 1 << 18;
 
-  private static final Pattern JSON_START = Pattern.compile("\\s*(\\[\\s*)?\\{");
+  static final Pattern JSON_START = Pattern.compile("\\s*(\\[\\s*)?\\{");
 
   private EventFile() {}
 
@@ -30,7 +32,36 @@ public final class EventFile {
       Notices notices,
       FileRecord.Receiver receiver)
       throws IOException {
-    BufferedInputStream in = FileEncoding.toUtf8(raw, dialect.encoding);
+    BufferedInputStream bytes = FileEncoding.gunzip(raw);
+    if (AvroContainer.isOne(bytes)) {
+      readAvro(new AvroContainer(bytes), fields, receiver);
+    } else {
+      readText(FileEncoding.toUtf8(bytes, dialect.encoding), dialect, fields, notices, receiver);
+    }
+  }
+
+  /** A record's number stands for its line. */
+  static void readAvro(AvroContainer records, Fields fields, FileRecord.Receiver receiver)
+      throws IOException {
+    Pieces pieces = new Pieces(fields.mapping());
+    long number = 1;
+    try {
+      for (byte[] json = records.next(); json != null; json = records.next()) {
+        FileRecord.split(pieces, number++, json, receiver);
+      }
+    } catch (IOException e) {
+      throw new IOException(
+          "record " + number + ": " + e.getMessage() + "; nothing from there on was read", e);
+    }
+  }
+
+  private static void readText(
+      BufferedInputStream in,
+      Dialect dialect,
+      Fields fields,
+      Notices notices,
+      FileRecord.Receiver receiver)
+      throws IOException {
     in.mark(HEAD_BYTES + 1);
     List<String> head = new ArrayList<>();
     int bytes = 0;

@@ -31,14 +31,17 @@ final class FileEncoding {
 
   private FileEncoding() {}
 
-  /** UTF-8 passes unchecked, so that one bad line is rejected and not the whole file. */
-  static BufferedInputStream toUtf8(InputStream raw, @Nullable Charset named) throws IOException {
+  static BufferedInputStream gunzip(InputStream raw) throws IOException {
     BufferedInputStream in = new BufferedInputStream(raw, BUFFER_BYTES);
+    return peek(in).startsWith("1f8b")
+        ? new BufferedInputStream(new GZIPInputStream(in, BUFFER_BYTES), BUFFER_BYTES)
+        : in;
+  }
+
+  /** UTF-8 passes unchecked, so that one bad line is rejected and not the whole file. */
+  static BufferedInputStream toUtf8(BufferedInputStream in, @Nullable Charset named)
+      throws IOException {
     String start = peek(in);
-    if (start.startsWith("1f8b")) {
-      in = new BufferedInputStream(new GZIPInputStream(in, BUFFER_BYTES), BUFFER_BYTES);
-      start = peek(in);
-    }
     if (start.equals("504b0304") || start.equals("d0cf11e0")) {
       throw new IOException("it is a spreadsheet or a zip archive; save it as CSV");
     }

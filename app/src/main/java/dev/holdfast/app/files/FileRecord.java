@@ -1,8 +1,12 @@
 package dev.holdfast.app.files;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Pieces;
 import dev.holdfast.topology.shared.Replay;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One event of a file. Both methods throw a {@link Rejection} if it is not valid, and are good only
@@ -12,6 +16,23 @@ public interface FileRecord {
   /** Receives each record, in order. */
   interface Receiver {
     void receive(long line, FileRecord record);
+  }
+
+  /** Passes on each event of one record's JSON. */
+  static void split(Pieces pieces, long line, byte[] json, Receiver receiver) {
+    pieces.split(
+        json,
+        new Pieces.Receiver() {
+          @Override
+          public void piece(int number, byte @Nullable [] piece) {
+            receiver.receive(line, new Value(requireNonNull(piece)));
+          }
+
+          @Override
+          public void reject(int number, byte[] whole, Rejection rejection) {
+            receiver.receive(line, new Unreadable(rejection));
+          }
+        });
   }
 
   void applyTo(Replay replay);

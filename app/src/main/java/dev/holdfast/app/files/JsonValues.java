@@ -1,7 +1,6 @@
 package dev.holdfast.app.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -16,7 +15,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Splits JSON Lines, pretty-printed objects and arrays of objects into records of one line each, in
@@ -176,19 +174,7 @@ public final class JsonValues {
   }
 
   private void emit(long line, byte[] bytes) {
-    pieces.split(
-        bytes,
-        new Pieces.Receiver() {
-          @Override
-          public void piece(int number, byte @Nullable [] piece) {
-            receiver.receive(line, new FileRecord.Value(requireNonNull(piece)));
-          }
-
-          @Override
-          public void reject(int number, byte[] whole, Rejection rejection) {
-            receiver.receive(line, new FileRecord.Unreadable(rejection));
-          }
-        });
+    FileRecord.split(pieces, line, bytes, receiver);
   }
 
   private void reject(long line, String detail) {

@@ -14,6 +14,7 @@ import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.Metric;
 import io.javalin.http.Context;
+import java.time.Instant;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -73,10 +74,26 @@ final class EstimateQuery {
     return body(recent.subList(Math.max(0, recent.size() - limit()), recent.size()));
   }
 
+  byte[] forPrometheus(int maxSeries) {
+    if (!Set.of("metric").containsAll(context.queryParamMap().keySet())) {
+      throw Problem.badRequest("this route takes metric, once for each that is wanted");
+    }
+    List<String> names = context.queryParams("metric");
+    List<Metric> wanted =
+        names.isEmpty()
+            ? metrics.values().stream().filter(metric -> !metric.isReach()).toList()
+            : names.stream().distinct().map(this::metric).toList();
+    return PrometheusEstimates.write(wanted, estimates.after(""), maxSeries, Instant.now());
+  }
+
   private Metric metric() {
-    Metric metric = metrics.get(context.pathParam("metric"));
+    return metric(context.pathParam("metric"));
+  }
+
+  private Metric metric(String name) {
+    Metric metric = metrics.get(name);
     if (metric == null) {
-      throw Problem.unknown("metric", context.pathParam("metric"), metrics.keySet().stream());
+      throw Problem.unknown("metric", name, metrics.keySet().stream());
     }
     if (metric.isReach()) {
       throw Problem.badRequest(

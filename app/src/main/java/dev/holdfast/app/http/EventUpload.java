@@ -2,6 +2,7 @@ package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.holdfast.app.config.Destination;
 import dev.holdfast.app.files.JsonValues;
 import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.kafka.Pipeline;
@@ -34,13 +35,11 @@ final class EventUpload {
 
   JsonNode handle(Pipeline pipeline, Context context) {
     List<EventStream> streams = pipeline.holdfast().streams();
-    String topic = context.pathParam("topic");
-    EventStream stream =
-        streams.stream()
-            .filter(known -> known.topic().equals(topic))
-            .findFirst()
+    String name = context.pathParam("topic");
+    Destination destination =
+        Destination.find(streams, name)
             .orElseThrow(
-                () -> Problem.unknown("stream", topic, streams.stream().map(EventStream::topic)));
+                () -> Problem.unknown("stream", name, streams.stream().map(EventStream::name)));
     long declared = context.req().getContentLengthLong();
     if (declared > MAX_BODY_BYTES) {
       throw tooLarge();
@@ -55,17 +54,17 @@ final class EventUpload {
       throw Problem.unavailable("the server is stopping; nothing was sent");
     }
     try {
-      return deliver(pipeline, stream, body(context, bytes));
+      return deliver(pipeline, destination, body(context, bytes));
     } finally {
       freeBytes.release(bytes);
     }
   }
 
-  private static JsonNode deliver(Pipeline pipeline, EventStream stream, InputStream body) {
-    EventSender sender = pipeline.newSender(stream);
+  private static JsonNode deliver(Pipeline pipeline, Destination destination, InputStream body) {
     ArrayNode rejected = Json.MAPPER.createArrayNode();
     AtomicLong rejectedCount = new AtomicLong();
     try {
+      EventSender sender = pipeline.newSender(destination);
       JsonValues.read(
           body,
           sender.intake().fields(),
@@ -75,7 +74,7 @@ final class EventUpload {
             } catch (Rejection rejection) {
               // One that was sent for the other metrics is counted when it is read from the topic.
               if (rejection.metrics().isEmpty()) {
-                pipeline.monitor().rejected(stream, rejection.reason());
+                pipeline.monitor().rejected(destination.stream(), rejection.reason());
               }
               if (rejectedCount.incrementAndGet() <= MAX_LISTED) {
                 rejected

@@ -32,6 +32,7 @@ import org.slf4j.LoggerFactory;
 public final class HttpServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(HttpServer.class);
 
+  private static final String PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8";
   private static final Map<String, String> SAFE_HEADERS =
       Map.of(
           "Cache-Control", "no-store",
@@ -86,7 +87,19 @@ public final class HttpServer implements AutoCloseable {
         access.writing(json(context -> uploads.handle(pipeline(), context))));
     routes.post(
         "/v1/reach/{metric}", access.reading(json(context -> reach.union(pipeline(), context))));
-    get(routes, "/metrics", access.reading(this::scrape));
+    get(
+        routes,
+        "/metrics",
+        access.reading(
+            context -> context.result(pipeline().monitor().scrape()).contentType(PROMETHEUS)));
+    get(
+        routes,
+        "/metrics/estimates",
+        access.reading(
+            context ->
+                context
+                    .result(query(context).forPrometheus(settings.prometheusSeries()))
+                    .contentType(PROMETHEUS)));
     get(routes, "/healthz", json(context -> health()));
     get(routes, "/readyz", json(context -> readiness()));
 
@@ -133,12 +146,6 @@ public final class HttpServer implements AutoCloseable {
 
   private EstimateQuery query(Context context) {
     return new EstimateQuery(pipeline(), context);
-  }
-
-  private void scrape(Context context) {
-    context
-        .result(pipeline().monitor().scrape())
-        .contentType("text/plain; version=0.0.4; charset=utf-8");
   }
 
   private JsonNode health() {

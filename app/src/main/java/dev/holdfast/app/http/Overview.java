@@ -38,7 +38,7 @@ public final class Overview {
             metrics
                 .addObject()
                 .put("name", metric.name())
-                .put("stream", stream.topic())
+                .put("stream", stream.name())
                 .put("statistic", MetricPlans.of(metric, stream).toString());
         if (metric.isReach()) {
           json.put("segment", metric.groupBy().get(0));
@@ -48,7 +48,7 @@ public final class Overview {
         }
       }
       for (var counted : pipeline.monitor().rejectionsByReason(stream).entrySet()) {
-        ObjectNode json = rejections.addObject().put("stream", stream.topic());
+        ObjectNode json = rejections.addObject().put("stream", stream.name());
         json.put("reason", counted.getKey()).put("count", counted.getValue());
       }
     }

@@ -1,5 +1,6 @@
 package dev.holdfast.app.kafka;
 
+import dev.holdfast.app.config.Destination;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Packer;
@@ -18,15 +19,18 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 public final class EventSender {
   private final Packer packer;
   private final Intake intake;
+  private final boolean isSole;
   private long accepted;
 
-  /** The stream must carry its topic's real partition count. */
-  public EventSender(Producer<byte[], byte[]> producer, EventStream stream, Notices notices) {
+  /** Asks Kafka how many partitions the topic has, unless the producer knows. */
+  public EventSender(Producer<byte[], byte[]> producer, Destination destination, Notices notices) {
+    EventStream stream = destination.stream();
+    this.isSole = destination.isSole();
     this.packer =
         new Packer(
             producer,
-            stream.topic(),
-            stream.partitions(),
+            destination.topic(),
+            producer.partitionsFor(destination.topic()).size(),
             stream.isPacked(),
             key -> RecordKey.encode(key, stream.input().recordKey()));
     this.intake = Intake.ofTopic(stream, notices);
@@ -55,7 +59,7 @@ public final class EventSender {
     Update update = checked.update();
     if (update.scope() != Event.Scope.KEY) {
       packer.sendToAll(line);
-    } else if (update.formerKey() != null) {
+    } else if (update.formerKey() != null && isSole) {
       packer.send(update.key(), update.formerKey(), line);
     } else {
       packer.send(update.key(), line);

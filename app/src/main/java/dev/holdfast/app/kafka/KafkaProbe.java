@@ -82,13 +82,18 @@ final class KafkaProbe implements AutoCloseable {
     return waits;
   }
 
-  /** The error to report if partitions were added to the stream's topic. */
+  /**
+   * The error to report if partitions were added to one of the stream's topics, past its shards.
+   */
   Optional<Throwable> partitionsAdded(EventStream stream) {
     try {
-      int partitions = Clients.describe(admin, stream.topic()).partitions().size();
-      return partitions > stream.partitions()
-          ? Optional.of(Topics.partitionsChanged(stream.topic(), partitions, stream.partitions()))
-          : Optional.empty();
+      for (String topic : stream.topics()) {
+        int partitions = Clients.describe(admin, topic).partitions().size();
+        if (partitions > stream.partitions()) {
+          return Optional.of(Topics.partitionsChanged(topic, partitions, stream.partitions()));
+        }
+      }
+      return Optional.empty();
     } catch (KafkaException e) {
       return Optional.empty();
     }

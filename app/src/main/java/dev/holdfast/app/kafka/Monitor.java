@@ -18,6 +18,7 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +43,12 @@ public final class Monitor implements Observer, StateRestoreListener {
   /** A notice, and its stream; empty for one about the configuration. */
   public record Raised(String stream, Notice notice) {}
 
+  private record Waiting(String what, long nanos) {}
+
+  /** A task that moves to another instance while it waits never reports that it has resumed. */
+  private static final Duration WAIT_EXPIRY = Duration.ofSeconds(15);
+
+  private final Map<String, Waiting> waiting = new ConcurrentHashMap<>();
   private final PrintWriter log;
   private final List<Raised> notices = new CopyOnWriteArrayList<>();
   private final PrometheusMeterRegistry registry =
@@ -73,7 +80,15 @@ public final class Monitor implements Observer, StateRestoreListener {
             "Input records that this instance has yet to fetch",
             () -> lag(streams, stream),
             "stream",
-            stream.topic());
+            stream.name());
+        if (stream.input().decoder().isPresent()) {
+          gauge(
+              "holdfast.waiting",
+              "1 while a record waits for the schema registry",
+              () -> decoderWaits().containsKey(stream.name()) ? 1 : 0,
+              "stream",
+              stream.name());
+        }
       }
       for (Metric metric : stream.metrics()) {
         gauge(
@@ -89,7 +104,7 @@ public final class Monitor implements Observer, StateRestoreListener {
   /** The nonzero counts. A private stream has none. */
   public Map<String, Long> rejectionsByReason(EventStream stream) {
     Map<String, Long> counts = new TreeMap<>();
-    registry.find("holdfast.rejections").tag("stream", stream.topic()).counters().stream()
+    registry.find("holdfast.rejections").tag("stream", stream.name()).counters().stream()
         .filter(counter -> counter.count() > 0)
         .forEach(
             counter ->
@@ -116,7 +131,7 @@ public final class Monitor implements Observer, StateRestoreListener {
     if (!stream.isPrivate()) {
       Counter.builder("holdfast.events")
           .description("Events applied; those that a crash repeats count again")
-          .tag("stream", stream.topic())
+          .tag("stream", stream.name())
           .register(registry)
           .increment((double) events);
     }
@@ -131,8 +146,28 @@ public final class Monitor implements Observer, StateRestoreListener {
 
   @Override
   public void notice(EventStream stream, String kind, String message) {
-    keep(new Raised(stream.topic(), new Notice(kind, message)));
-    log.println(new Notice(kind, stream.topic() + ": " + message).line());
+    keep(new Raised(stream.name(), new Notice(kind, message)));
+    log.println(new Notice(kind, stream.name() + ": " + message).line());
+  }
+
+  @Override
+  public void waiting(EventStream stream, String what) {
+    if (!stream.isPrivate()) {
+      waiting.put(stream.name(), new Waiting(what, System.nanoTime()));
+    }
+  }
+
+  @Override
+  public void resumed(EventStream stream) {
+    waiting.remove(stream.name());
+  }
+
+  /** What each stream's decoder is waiting for. */
+  Map<String, String> decoderWaits() {
+    waiting.values().removeIf(wait -> System.nanoTime() - wait.nanos() > WAIT_EXPIRY.toNanos());
+    Map<String, String> waits = new TreeMap<>();
+    waiting.forEach((stream, wait) -> waits.put(stream, wait.what()));
+    return waits;
   }
 
   private void keep(Raised raised) {
@@ -145,13 +180,23 @@ public final class Monitor implements Observer, StateRestoreListener {
   }
 
   public List<Raised> notices() {
-    return List.copyOf(notices);
+    List<Raised> all = new ArrayList<>(notices);
+    decoderWaits()
+        .forEach(
+            (stream, what) ->
+                all.add(
+                    new Raised(
+                        stream,
+                        Notice.of(
+                            Notice.Kind.WAITING,
+                            "records are delayed, and none is lost: waiting for " + what))));
+    return all;
   }
 
   private Counter rejections(EventStream stream, String reason) {
     return Counter.builder("holdfast.rejections")
         .description("Records rejected, on the topic or over HTTP")
-        .tags("stream", stream.topic(), "reason", reason)
+        .tags("stream", stream.name(), "reason", reason)
         .register(registry);
   }
 
@@ -161,12 +206,12 @@ public final class Monitor implements Observer, StateRestoreListener {
 
   private static double lag(KafkaStreams streams, EventStream stream) {
     // The consumer writes a topic's dots as underscores in its metrics.
-    String topic = stream.topic().replace('.', '_');
+    List<String> topics = stream.topics().stream().map(topic -> topic.replace('.', '_')).toList();
     return streams.metrics().values().stream()
         .filter(
             metric ->
                 metric.metricName().name().equals("records-lag")
-                    && topic.equals(
+                    && topics.contains(
                         metric.metricName().tags().getOrDefault("topic", "").replace('.', '_')))
         .mapToDouble(metric -> ((Number) metric.metricValue()).doubleValue())
         .filter(Double::isFinite)

@@ -1,5 +1,6 @@
 package dev.holdfast.app.kafka;
 
+import dev.holdfast.app.config.Destination;
 import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.errors.UsageException;
 import dev.holdfast.app.health.Wait;
@@ -82,13 +83,7 @@ public final class Pipeline implements AutoCloseable {
   }
 
   private static List<String> topicsReadBy(Holdfast holdfast, String applicationId) {
-    Layout layout =
-        new Layout(
-            applicationId,
-            holdfast.streams(),
-            holdfast.estimatesTopic(),
-            holdfast.releaseEvery(),
-            Layout.DEFAULT_RECORD_BYTES);
+    Layout layout = Layout.of(applicationId, holdfast.streams());
     List<String> topics = new ArrayList<>(layout.sourceTopics());
     topics.addAll(layout.changelogTopics());
     topics.add(layout.estimatesTopic());
@@ -139,7 +134,9 @@ public final class Pipeline implements AutoCloseable {
             .toList();
     // A restore that makes progress is no stall, however long the input waits for it.
     boolean restoring = monitor.isRestoring();
-    List<Wait> waits = new ArrayList<>(probe.waits(restoring ? List.of() : tasks));
+    List<Wait> waits = new ArrayList<>();
+    monitor.decoderWaits().values().forEach(what -> waits.add(new Wait(what)));
+    waits.addAll(probe.waits(restoring ? List.of() : tasks));
     if (estimates == null) {
       waits.add(
           new Wait(
@@ -162,8 +159,12 @@ public final class Pipeline implements AutoCloseable {
   }
 
   public EventSender newSender(EventStream stream) {
+    return newSender(Destination.find(holdfast.streams(), stream.name()).orElseThrow());
+  }
+
+  public EventSender newSender(Destination destination) {
     // The notices are raised when the records are read from the topic.
-    return new EventSender(producer, stream, Notices.ignored());
+    return new EventSender(producer, destination, Notices.ignored());
   }
 
   @Override

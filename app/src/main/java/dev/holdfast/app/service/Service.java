@@ -20,6 +20,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.streams.StreamsConfig;
 
@@ -51,7 +52,13 @@ public final class Service implements AutoCloseable {
         // A static member rejoins at once after a kill. Its old assignment is valid only for the
         // same streams in the same order, so they are hashed into its id.
         int streams =
-            configuration.holdfast().streams().stream().map(EventStream::topic).toList().hashCode();
+            configuration.holdfast().streams().stream()
+                .flatMap(
+                    stream ->
+                        Stream.concat(Stream.of(stream.name()), stream.topics().stream())
+                            .distinct())
+                .toList()
+                .hashCode();
         kafka =
             kafka
                 .withServers(broker.address())
@@ -72,7 +79,9 @@ public final class Service implements AutoCloseable {
         log.println(
             "Stream:  %s (%s partitions) -> %s -> %s"
                 .formatted(
-                    stream.topic(),
+                    stream.topics().equals(List.of(stream.name()))
+                        ? stream.name()
+                        : stream.name() + " from " + String.join(", ", stream.topics()),
                     stream.partitions(),
                     stream.metrics().stream().map(Metric::name).collect(joining(", ")),
                     pipeline.holdfast().estimatesTopic()));

@@ -1,11 +1,15 @@
 package dev.holdfast.serdes.shared;
 
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** Bounds on one event, far above real use, that keep bad input from costing memory or time. */
 public final class Limits {
   /** With our own envelope, this still fits a broker's default record size of 1 MiB. */
   public static final int RECORD_BYTES = 1_000_000;
+
+  /** JSON spells out the names that a binary record leaves to its schema. */
+  public static final int DECODED_BYTES = 8_000_000;
 
   public static final int KEY_CHARS = 1024;
 
@@ -19,6 +23,12 @@ public final class Limits {
   public static final long FUTURE_MILLIS = Duration.ofDays(1).toMillis();
 
   private Limits() {}
+
+  public static void checkRecord(byte @Nullable [] key, byte @Nullable [] value, int limit) {
+    if ((key == null ? 0L : key.length) + (value == null ? 0 : value.length) > limit) {
+      throw exceeded("the record", limit, "bytes");
+    }
+  }
 
   public static Rejection exceeded(String what, int limit, String unit) {
     return new Rejection(

@@ -15,6 +15,7 @@ public final class Rejection extends RuntimeException {
   /** A short fixed list, which makes it safe as a header value and a metric label. */
   public enum Reason {
     MALFORMED,
+    UNKNOWN_SCHEMA,
     BAD_OP,
     BAD_KEY,
     BAD_DELTA,

@@ -1,10 +1,13 @@
 package dev.holdfast.serdes.shared;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.Locale;
 
 /** Puts users' text into messages. */
 public final class Text {
   private static final int MAX_QUOTED = 60;
+  private static final int MAX_CAUSE = 300;
 
   private Text() {}
 
@@ -30,6 +33,12 @@ public final class Text {
       }
     }
     return safe.toString();
+  }
+
+  /** A library's error, short and on one line. */
+  public static String cause(Throwable failure) {
+    String message = requireNonNullElse(failure.getMessage(), failure.toString());
+    return oneLine(message.substring(0, Math.min(message.length(), MAX_CAUSE)));
   }
 
   /** The name of a constant as users write it. */

@@ -1,8 +1,10 @@
 package dev.holdfast.topology.shared;
 
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.Amounts;
+import dev.holdfast.serdes.shared.input.Decoding;
 import dev.holdfast.serdes.shared.input.EventReader;
 import dev.holdfast.serdes.shared.input.Fields;
 import dev.holdfast.serdes.shared.input.Row;
@@ -32,10 +34,12 @@ public final class Intake {
   private final Notices notices;
   private final Watch watch;
   private final EventReader reader;
+  private final Decoding decoding;
 
   private Intake(EventStream stream, Notices notices, boolean isFile) {
     this.stream = stream;
     this.fields = new Fields(stream.input());
+    this.decoding = new Decoding(stream.input());
     List<MetricKind> kinds =
         stream.metrics().stream().map(metric -> MetricKinds.of(metric.plan())).toList();
     this.change = new Change(MetricSpecs.of(stream, 0), kinds, fields, stream.rejectsByMetric());
@@ -61,6 +65,15 @@ public final class Intake {
 
   public Notices notices() {
     return notices;
+  }
+
+  /**
+   * The value of a record on the topic, as the JSON that the other methods take.
+   *
+   * @throws Rejection if the stream's decoder cannot read it
+   */
+  public byte @Nullable [] toJson(byte @Nullable [] key, byte @Nullable [] value) {
+    return decoding.value(key, value);
   }
 
   /**
@@ -109,6 +122,7 @@ public final class Intake {
    * @throws Rejection if the stream would take nothing of it
    */
   public @Nullable Checked check(byte[] value) {
+    Limits.checkRecord(null, value, Limits.RECORD_BYTES);
     if (read(null, value) == null) {
       return null;
     }

@@ -2,24 +2,29 @@ package dev.holdfast.topology.shared;
 
 import dev.holdfast.topology.EventStream;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
  * Everything that the topology is built from, and the names derived from it.
  *
  * @param rejectedBytes the largest record that every rejected topic takes
+ * @param topicPartitions of each input topic, once the brokers have been asked
  */
 public record Layout(
     String applicationId,
     List<EventStream> streams,
     String estimatesTopic,
     Duration releaseEvery,
-    int rejectedBytes) {
+    int rejectedBytes,
+    Map<String, Integer> topicPartitions) {
   /** Kafka's default limit on a record, for both producers and brokers. */
   public static final int DEFAULT_RECORD_BYTES = 1 << 20;
 
@@ -32,16 +37,64 @@ public record Layout(
   /** The name of the combiner's store. */
   public static final String TOTALS_STORE = "holdfast-totals";
 
+  public Layout {
+    streams = aligned(streams);
+  }
+
+  public static Layout of(String applicationId, List<EventStream> streams) {
+    return new Layout(
+        applicationId, streams, "estimates", Duration.ofSeconds(1), DEFAULT_RECORD_BYTES, Map.of());
+  }
+
+  /**
+   * Kafka Streams runs streams that share a topic in the same tasks, so they have as many shards.
+   */
+  private static List<EventStream> aligned(List<EventStream> streams) {
+    List<EventStream> widened =
+        streams.stream()
+            .map(
+                stream ->
+                    stream.withPartitions(
+                        readersBeside(stream, streams)
+                            .mapToInt(EventStream::partitions)
+                            .max()
+                            .orElseThrow()))
+            .toList();
+    boolean changed =
+        IntStream.range(0, streams.size())
+            .anyMatch(i -> widened.get(i).partitions() != streams.get(i).partitions());
+    return changed ? aligned(widened) : List.copyOf(streams);
+  }
+
+  /** The stream itself is among them. */
+  private static Stream<EventStream> readersBeside(EventStream stream, List<EventStream> streams) {
+    return streams.stream().filter(other -> !Collections.disjoint(other.topics(), stream.topics()));
+  }
+
+  public boolean sharesTopic(EventStream stream) {
+    return readersBeside(stream, streams).count() > 1;
+  }
+
+  public int partitionsOf(String topic, EventStream stream) {
+    return topicPartitions.getOrDefault(topic, stream.partitions());
+  }
+
+  public List<String> inputTopics() {
+    return streams.stream().flatMap(stream -> stream.topics().stream()).distinct().toList();
+  }
+
   /** The name of the store of a stream's shards. */
   public static String sketchesStore(EventStream stream) {
-    return "holdfast-" + stream.topic() + "-sketches";
+    return "holdfast-" + stream.name() + "-sketches";
   }
 
   /** The topics that the group reads. */
   public List<String> sourceTopics() {
-    return Stream.concat(
-            streams.stream().flatMap(stream -> Stream.of(stream.topic(), reroutedTopic(stream))),
+    return Stream.of(
+            inputTopics().stream(),
+            streams.stream().map(this::reroutedTopic),
             Stream.of(releasesTopic()))
+        .flatMap(topics -> topics)
         .toList();
   }
 
@@ -52,11 +105,11 @@ public record Layout(
   }
 
   public String reroutedTopic(EventStream stream) {
-    return reroutedTopic(applicationId, stream.topic());
+    return reroutedTopic(applicationId, stream.name());
   }
 
-  private static String reroutedTopic(String applicationId, String topic) {
-    return applicationId + "-" + topic + "-rerouted";
+  private static String reroutedTopic(String applicationId, String stream) {
+    return applicationId + "-" + stream + "-rerouted";
   }
 
   /** Which of the existing topics hold this application's state, for removed streams too. */
@@ -66,7 +119,7 @@ public record Layout(
         Pattern.compile(
             Pattern.quote(applicationId) + "-holdfast-(?:totals|(.+)-sketches)-changelog");
     Set<String> topics = new TreeSet<>(List.of(applicationId + RELEASES, applicationId + REPLIES));
-    streams.forEach(stream -> topics.add(reroutedTopic(applicationId, stream.topic())));
+    streams.forEach(stream -> topics.add(reroutedTopic(applicationId, stream.name())));
     for (String topic : existing) {
       Matcher match = changelog.matcher(topic);
       if (match.matches()) {
@@ -81,7 +134,18 @@ public record Layout(
   }
 
   public Layout withOutput(String estimatesTopic, Duration releaseEvery) {
-    return new Layout(applicationId, streams, estimatesTopic, releaseEvery, rejectedBytes);
+    return new Layout(
+        applicationId, streams, estimatesTopic, releaseEvery, rejectedBytes, topicPartitions);
+  }
+
+  Layout withInput(List<EventStream> streams, Map<String, Integer> topicPartitions) {
+    return new Layout(
+        applicationId, streams, estimatesTopic, releaseEvery, rejectedBytes, topicPartitions);
+  }
+
+  Layout withRejectedBytes(int rejectedBytes) {
+    return new Layout(
+        applicationId, streams, estimatesTopic, releaseEvery, rejectedBytes, topicPartitions);
   }
 
   public String releasesTopic() {

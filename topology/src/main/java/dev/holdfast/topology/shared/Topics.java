@@ -48,14 +48,34 @@ public final class Topics {
         });
   }
 
-  public Layout prepare(Layout layout) {
+  public Layout prepare(Layout configured) {
+    Map<String, Integer> partitions = new HashMap<>();
     List<EventStream> streams = new ArrayList<>();
+    for (EventStream stream : configured.streams()) {
+      stream
+          .topics()
+          .forEach(
+              topic ->
+                  partitions.put(
+                      topic, describeOrCreate(topic, stream.partitions(), TopicRole.INPUT)));
+      streams.add(
+          withoutPackingIfCompacted(stream)
+              .withPartitions(
+                  stream.topics().stream().mapToInt(partitions::get).max().orElseThrow()));
+    }
+    Layout layout = configured.withInput(streams, Map.copyOf(partitions));
     int rejectedBytes = Layout.REJECTED_BYTES;
     for (EventStream stream : layout.streams()) {
-      EventStream actual = ensureInput(stream);
-      int before = ensure(layout.reroutedTopic(stream), actual.partitions(), TopicRole.IN_TRANSIT);
-      if (before != actual.partitions()) {
-        throw partitionsChanged(stream.topic(), actual.partitions(), before);
+      int before = ensure(layout.reroutedTopic(stream), stream.partitions(), TopicRole.IN_TRANSIT);
+      if (before != stream.partitions()) {
+        throw stream.topics().size() == 1 && !layout.sharesTopic(stream)
+            ? partitionsChanged(stream.topic(), stream.partitions(), before)
+            : shardsChanged(
+                "the widest topic that the stream "
+                    + stream.name()
+                    + " reads, or that a stream beside it on a topic does,",
+                stream.partitions(),
+                before);
       }
       ensure(stream.rejectedTopic(), 1, TopicRole.REJECTED);
       rejectedBytes =
@@ -64,7 +84,6 @@ public final class Topics {
               settings(stream.rejectedTopic())
                   .map(TopicSettings::maxMessageBytes)
                   .orElse(Layout.DEFAULT_RECORD_BYTES));
-      streams.add(actual);
     }
     ensure(layout.releasesTopic(), 1, TopicRole.IN_TRANSIT);
     ensure(layout.repliesTopic(), 1, TopicRole.IN_TRANSIT);
@@ -76,29 +95,34 @@ public final class Topics {
         // Kafka Streams is about to create it.
       }
     }
-    return new Layout(
-        layout.applicationId(),
-        streams,
-        layout.estimatesTopic(),
-        layout.releaseEvery(),
-        rejectedBytes);
+    return layout.withRejectedBytes(rejectedBytes);
   }
 
   public static StateMismatchException partitionsChanged(String topic, int partitions, int before) {
+    return shardsChanged("the topic " + topic, partitions, before);
+  }
+
+  private static StateMismatchException shardsChanged(String subject, int partitions, int before) {
     return new StateMismatchException(
-        "the topic %s has %s partitions, but its state was built on %s, so keys would be looked for on the wrong shard. Run reset-state, or start under a new application.id"
-            .formatted(topic, partitions, before));
+        "%s has %s partitions, but its state was built on %s, so keys would be looked for on the wrong shard. Run reset-state, or start under a new application.id"
+            .formatted(subject, partitions, before));
   }
 
   /**
-   * Returns the stream with its topic's real partition count, and no packing if it is compacted.
+   * For a producer: creates the stream's topics that are missing, and returns it as they allow it
+   * to be packed.
    */
   public EventStream ensureInput(EventStream stream) {
-    return stream
-        .withPartitions(describeOrCreate(stream.topic(), stream.partitions(), TopicRole.INPUT))
-        .withPacking(
-            stream.isPacked()
-                && settings(stream.topic()).filter(TopicSettings::isCompacted).isEmpty());
+    stream.topics().forEach(topic -> describeOrCreate(topic, stream.partitions(), TopicRole.INPUT));
+    return withoutPackingIfCompacted(stream);
+  }
+
+  private EventStream withoutPackingIfCompacted(EventStream stream) {
+    return stream.withPacking(
+        stream.isPacked()
+            && stream.topics().stream()
+                .flatMap(topic -> settings(topic).stream())
+                .noneMatch(TopicSettings::isCompacted));
   }
 
   /** Returns the topic's real partition count. */

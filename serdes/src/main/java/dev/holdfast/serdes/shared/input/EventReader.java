@@ -18,6 +18,7 @@ public final class EventReader {
   private final boolean isNative;
   private final boolean isTable;
   private final boolean takesPlainEvents;
+  private final int maxBytes;
   private final Decoder nativeShape;
   private final Decoder configured;
   private final EventMapper mapper;
@@ -30,13 +31,14 @@ public final class EventReader {
     own = fields.own;
     isNative = mapping.isNative();
     isTable = mapping.isTable();
+    maxBytes = Decoding.maxJsonBytes(mapping);
     takesPlainEvents =
         isNative
             && mapping.skippedOps().isEmpty()
             && own.scalars().stream().noneMatch(field -> fields.mentions(field.name()));
     mapper = new EventMapper(fields);
     nativeShape = new NativeDecoder(fields);
-    // A new format is one more case here.
+
     if (mapping.isDebezium()) {
       configured = new DebeziumEnvelope(fields, wanted -> new JsonDecoder(wanted, mapping));
     } else {
@@ -47,15 +49,15 @@ public final class EventReader {
   }
 
   /**
-   * Decodes and maps one record. A null value is a tombstone.
+   * Maps one record, whose value is JSON by now. A null value is a tombstone.
    *
    * @return null for a valid record that stands for no event
    * @throws Rejection if it is not valid
    */
   public @Nullable Update read(byte @Nullable [] recordKey, byte @Nullable [] value) {
-    if ((recordKey == null ? 0L : recordKey.length) + (value == null ? 0 : value.length)
-        > Limits.RECORD_BYTES) {
-      Rejection tooLarge = Limits.exceeded("the record", Limits.RECORD_BYTES, "bytes");
+    try {
+      Limits.checkRecord(recordKey, value, maxBytes);
+    } catch (Rejection tooLarge) {
       throw isTable ? tooLarge.withDoubt(Keys.UNREAD_CHANGE) : tooLarge;
     }
     row.clear();

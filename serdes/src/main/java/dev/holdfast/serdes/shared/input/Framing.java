@@ -7,7 +7,10 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /** Finds the JSON in a record's bytes, and says what they look like when there is none. */
-final class Framing {
+public final class Framing {
+  /** Ends the rejection of binary records. */
+  public static final String REMEDY = "set schema_registry or schema under input";
+
   private static final byte[] BYTE_ORDER_MARK = {(byte) 0xef, (byte) 0xbb, (byte) 0xbf};
 
   /** A zero byte and a four-byte schema id. */
@@ -59,7 +62,9 @@ final class Framing {
         Rejection.Reason.MALFORMED,
         "the bytes look like "
             + looksLike
-            + ", but Holdfast reads UTF-8 JSON; produce with a JSON serializer or JsonConverter");
+            + (looksLike.equals("UTF-16")
+                ? ", but JSON must be UTF-8"
+                : ", and not like JSON; to read them, " + REMEDY));
   }
 
   private static boolean hasRegistryPrefix(byte[] bytes) {

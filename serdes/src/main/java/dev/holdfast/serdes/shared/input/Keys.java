@@ -27,12 +27,14 @@ public final class Keys {
   private final List<Field> fields;
   private final List<Field> formerFields;
   private final boolean isNamed;
+  private final Decoding decoding;
 
   public Keys(Fields wanted) {
     mapping = wanted.mapping();
     fields = wanted.keys;
     formerFields = wanted.formerKeys;
     isNamed = !mapping.keys().isEmpty();
+    decoding = new Decoding(mapping);
   }
 
   /**
@@ -45,7 +47,7 @@ public final class Keys {
       findOfEvent(update, recordKey);
       return true;
     }
-    RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
+    RecordKey decoded = decode(recordKey);
     if (!isNamed && decoded != null) {
       update.keyIsInValue = false;
       update.key = checked("key", decoded.whole());
@@ -72,13 +74,19 @@ public final class Keys {
     }
   }
 
+  /** Null if the record has no key, or one that is to be ignored. */
+  public @Nullable RecordKey decode(byte @Nullable [] recordKey) {
+    return RecordKey.decode(decoding.key(recordKey), mapping.recordKey());
+  }
+
   /**
    * An event with no key field is stored under its record key's literal name, so a reset means both
    * names.
    */
-  private void findOfEvent(Update update, byte @Nullable [] recordKey) {
+  private void findOfEvent(Update update, byte @Nullable [] encoded) {
     String key = combine(fields, update.row()::get);
-    if (key != null || recordKey == null) {
+    byte[] recordKey = key == null ? decoding.key(encoded) : null;
+    if (recordKey == null) {
       update.key = required(key);
       return;
     }

@@ -30,6 +30,7 @@ public final class Pieces {
   }
 
   private final @Nullable String each;
+  private final int maxBytes;
 
   /** An event in the native shape takes nothing from the record around it. */
   private final boolean keepsParent;
@@ -37,11 +38,12 @@ public final class Pieces {
   public Pieces(InputMapping mapping) {
     each = mapping.each().orElse(null);
     keepsParent = !mapping.isNative();
+    maxBytes = Decoding.maxJsonBytes(mapping);
   }
 
   /** A record that is not valid JSON is passed on whole, for its reader to reject. */
   public void split(byte @Nullable [] value, Receiver receiver) {
-    if (value == null || value.length == 0 || value.length > Limits.RECORD_BYTES) {
+    if (value == null || value.length == 0 || value.length > maxBytes) {
       receiver.piece(0, value);
     } else if (Packs.isPack(value)) {
       Packs.split(value, (line, bytes) -> splitEach(line, bytes, receiver));

@@ -163,7 +163,7 @@ public record RecordKey(JsonNode content, boolean isBinary) {
   }
 
   /** Sorted, since a JSON object has no order. */
-  List<String> names() {
+  public List<String> names() {
     return content.properties().stream().map(Map.Entry::getKey).sorted().toList();
   }
 

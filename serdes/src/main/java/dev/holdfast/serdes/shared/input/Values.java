@@ -35,17 +35,21 @@ public final class Values {
   private final boolean isTable;
   private final boolean isDebezium;
 
+  /** A schema has all of its fields in every record, so null is how it leaves one out. */
+  private final boolean hasSchema;
+
   Values(Row row, InputMapping mapping, Amounts amounts) {
     this.row = row;
     this.amounts = amounts;
     this.isTable = mapping.isTable();
     this.isDebezium = mapping.isDebezium();
+    this.hasSchema = mapping.decoder().isPresent();
   }
 
   /** Finite, and of either sign. */
   public double amount(Field field) {
     Object value = get(field);
-    if (value == Row.Marker.ABSENT && !field.named()) {
+    if (!field.named() && (value == Row.Marker.ABSENT || (value == Row.Marker.NULL && hasSchema))) {
       return 1;
     }
     if (value == Row.Marker.NULL && isTable) {

@@ -1,7 +1,6 @@
 package dev.holdfast.serdes.shared.notices;
 
 import dev.holdfast.serdes.Event;
-import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.Fields;
 import dev.holdfast.serdes.shared.input.Keys;
@@ -16,7 +15,6 @@ final class TombstoneKeys implements Check {
   /** Decoding every record's key would slow a stream that has no tombstones. */
   private static final int COMPARED = 1000;
 
-  private final InputMapping mapping;
   private final Notices notices;
   private final Keys keys;
 
@@ -29,7 +27,7 @@ final class TombstoneKeys implements Check {
   private int matchedInBinary;
 
   TombstoneKeys(Fields fields, Notices notices) {
-    this.mapping = fields.mapping();
+
     this.notices = notices;
     this.keys = new Keys(fields);
   }
@@ -52,7 +50,7 @@ final class TombstoneKeys implements Check {
     }
     keyed++;
     try {
-      RecordKey decoded = RecordKey.decode(recordKey, mapping.recordKey());
+      RecordKey decoded = keys.decode(recordKey);
       if (decoded != null
           && (!update.keyIsInValue()
               || update.key().equals(keys.inRecordKey(decoded))

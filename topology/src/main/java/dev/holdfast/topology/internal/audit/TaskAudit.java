@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.holdfast.serdes.shared.Text;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.errors.TaskMigratedException;
@@ -26,12 +28,12 @@ public final class TaskAudit implements AutoCloseable {
   private final Brokers brokers;
   private final TaskId task;
   private final Map<String, PartitionAudit> byTopic = new HashMap<>();
+  private final Map<String, Supplier<PartitionAudit>> starters = new HashMap<>();
   private boolean failing;
 
   /**
    * Starts to audit the task's partition of each topic.
    *
-   * @param maxPartitions by topic, how many partitions the state can take
    * @param urgent whether {@link #caughtUpAt} must be as fresh as can be
    * @param losses told of the topic and the loss
    */
@@ -39,28 +41,41 @@ public final class TaskAudit implements AutoCloseable {
       Brokers brokers,
       ProcessingContext context,
       TaskState<?> state,
-      Map<String, Integer> maxPartitions,
+      List<Source> sources,
       boolean urgent,
       BiConsumer<String, Loss> losses) {
     Duration interval = urgent ? Duration.ZERO : PeriodicLookup.USUAL_INTERVAL;
     this.brokers = brokers;
     this.task = context.taskId();
-    for (Map.Entry<String, Integer> max : maxPartitions.entrySet()) {
-      String topic = max.getKey();
-      TopicPartition partition = new TopicPartition(topic, task.partition());
-      Consumer<Loss> onLoss = loss -> losses.accept(topic, loss);
-      byTopic.put(
-          topic,
-          new PartitionAudit(
-              brokers, partition, max.getValue(), state.positions, interval, onLoss));
+    for (Source source : sources) {
+      TopicPartition partition = new TopicPartition(source.topic(), task.partition());
+      Consumer<Loss> onLoss = loss -> losses.accept(source.topic(), loss);
+      starters.put(
+          source.topic(),
+          () ->
+              new PartitionAudit(
+                  brokers, partition, source.maxPartitions(), state.positions, interval, onLoss));
+      if (task.partition() < source.partitions()) {
+        auditOf(source.topic());
+      }
     }
     brokers.acquire(context);
+  }
+
+  /** A topic that was too narrow to reach this task may have grown since. */
+  private PartitionAudit auditOf(String topic) {
+    PartitionAudit audit = byTopic.get(topic);
+    if (audit == null) {
+      audit = requireNonNull(starters.get(topic)).get();
+      byTopic.put(topic, audit);
+    }
+    return audit;
   }
 
   /** Moves past a record, and returns whether it still has to be applied. */
   public boolean advance(String topic, long offset) {
     try {
-      return requireNonNull(byTopic.get(topic)).advance(offset);
+      return auditOf(topic).advance(offset);
     } catch (KafkaException e) {
       warn(e);
       // The record can be neither applied nor dropped. This aborts the transaction and starts the
@@ -76,8 +91,9 @@ public final class TaskAudit implements AutoCloseable {
   }
 
   /** The latest moment at which the topic's partition held nothing that is still unread, or 0. */
-  public long caughtUpAt(String topic) {
-    return requireNonNull(byTopic.get(topic)).caughtUpAt();
+  public long caughtUpAt(String topic, long now) {
+    PartitionAudit audit = byTopic.get(topic);
+    return audit == null ? now : audit.caughtUpAt();
   }
 
   /** Call it about once a second. */

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * 0 | partition (int) | offset (long) | line (int) | timestamp (long) |
  *   key, value: length (int, -1 for null), bytes |
- *   since version 2: count (int), refusing metric (UTF)...
+ *   since version 2: count (int), refusing metric (UTF)... | since version 3: topic (UTF)
  * 1 | metric (UTF) | partition (int) | horizon (long)
  * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
  * 3 | as 1 | the latest event's time, when it was produced (longs)
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public final class Rerouted {
-  private static final Format FORMAT = new Format("rerouted record", 2);
+  private static final Format FORMAT = new Format("rerouted record", 3);
 
   private static final int INPUT = 0;
   private static final int HORIZON = 1;
@@ -50,6 +50,7 @@ public final class Rerouted {
           writeBytes(out, input.key());
           writeBytes(out, input.value());
           Envelope.writeTexts(out, input.refusedBy());
+          out.writeUTF(input.topic());
         });
   }
 
@@ -100,15 +101,7 @@ public final class Rerouted {
 
   private static ShardMessage readBody(DataInputStream in, int version) throws IOException {
     return switch (in.readByte()) {
-      case INPUT ->
-          new Input(
-              in.readInt(),
-              in.readLong(),
-              in.readInt(),
-              in.readLong(),
-              readBytes(in),
-              readBytes(in),
-              version < 2 ? List.of() : Envelope.readTexts(in));
+      case INPUT -> readInput(in, version);
       case HORIZON -> new Horizon(in.readUTF(), in.readInt(), in.readLong());
       case EXPIRY_HORIZON ->
           new Horizon(
@@ -123,6 +116,18 @@ public final class Rerouted {
               in.readLong(), in.readUTF(), in.readLong(), Envelope.readTexts(in), in.readLong());
       default -> throw new IOException("its kind is unknown");
     };
+  }
+
+  private static Input readInput(DataInputStream in, int version) throws IOException {
+    int partition = in.readInt();
+    long offset = in.readLong();
+    int line = in.readInt();
+    long timestamp = in.readLong();
+    byte[] key = readBytes(in);
+    byte[] value = readBytes(in);
+    List<String> refusedBy = version < 2 ? List.of() : Envelope.readTexts(in);
+    return new Input(
+        version < 3 ? "" : in.readUTF(), partition, offset, line, timestamp, key, value, refusedBy);
   }
 
   private static void writeBytes(DataOutput out, byte @Nullable [] bytes) throws IOException {

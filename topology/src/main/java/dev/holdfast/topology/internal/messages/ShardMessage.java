@@ -8,12 +8,14 @@ public sealed interface ShardMessage {
   /**
    * An input record and where it came from.
    *
+   * @param topic empty if it was stored when a stream had just one
    * @param line its number in a packed record, or in an array, in which case the value is that
-   *     event alone; otherwise 0
+   *     event alone, as JSON; otherwise 0
    * @param refusedBy the metrics that its partition has already rejected or passed over it for
    */
   @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
   record Input(
+      String topic,
       int partition,
       long offset,
       int line,
@@ -23,7 +25,14 @@ public sealed interface ShardMessage {
       List<String> refusedBy)
       implements ShardMessage {
     public Input withRefusals(List<String> metrics) {
-      return new Input(partition, offset, line, timestamp, key, value, metrics);
+      return new Input(topic, partition, offset, line, timestamp, key, value, metrics);
+    }
+
+    /** The event of that number in this record; for 0, the record itself. */
+    public Input piece(int number, byte @Nullable [] json) {
+      return number == 0
+          ? this
+          : new Input(topic, partition, offset, number, timestamp, key, json, refusedBy);
     }
   }
 

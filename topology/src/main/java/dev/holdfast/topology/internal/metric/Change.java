@@ -130,13 +130,13 @@ public final class Change {
     return requireNonNull(update);
   }
 
-  /** The partition that it was produced to. */
+  /** A number for the partition, and the topic, that it was produced to. */
   int origin() {
     return origin;
   }
 
-  public void setOrigin(int partition) {
-    origin = partition;
+  public void setOrigin(int origin) {
+    this.origin = origin;
   }
 
   /** Whether it has a time, or its record's timestamp stands in for one. */

@@ -9,13 +9,13 @@ import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.topology.internal.audit.Brokers;
 import dev.holdfast.topology.internal.audit.DeletionWatch;
 import dev.holdfast.topology.internal.audit.Loss;
+import dev.holdfast.topology.internal.audit.Source;
 import dev.holdfast.topology.internal.engine.Combiner;
 import dev.holdfast.topology.internal.messages.Report;
 import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
@@ -33,7 +33,7 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   private DeletionWatch estimates;
 
   CombineProcessor(Layout layout, Brokers brokers) {
-    super(Layout.TOTALS_STORE, brokers, Map.of(layout.releasesTopic(), Integer.MAX_VALUE));
+    super(Layout.TOTALS_STORE, brokers, List.of(Source.internal(layout.releasesTopic())));
     this.layout = layout;
   }
 

@@ -12,10 +12,12 @@ import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.messages.ShardMessage.Input;
 import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.shared.Intake;
+import dev.holdfast.topology.shared.Layout;
 import java.util.List;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.apache.kafka.streams.processor.api.Record;
+import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +28,10 @@ import org.jspecify.annotations.Nullable;
  * already on its key's partition is applied at once. Any other goes through the rerouted topic.
  */
 final class Ingest {
+  private static final String AMBIGUOUS_TRUNCATE =
+      "One of the stream's tables was truncated, and its rows are still counted.";
+
+  private final Layout layout;
   private final EventStream stream;
   private final Intake intake;
   private final Pieces pieces;
@@ -34,59 +40,88 @@ final class Ingest {
   private final Observer observer;
   private final ProcessingContext context;
   private final int partition;
+  private final @Nullable TopicOrder topicOrder;
   private long applied;
 
   Ingest(
+      Layout layout,
       EventStream stream,
       Shard shard,
       ShardSinks sinks,
       Observer observer,
       Notices notices,
       ProcessingContext context) {
+    this.layout = layout;
     this.stream = stream;
-    this.intake = Intake.ofTopic(stream, notices);
+    this.intake = Intake.ofTopic(WaitingDecoder.wrap(stream, observer), notices);
     this.pieces = new Pieces(stream.input());
     this.shard = shard;
     this.sinks = sinks;
     this.observer = observer;
     this.context = context;
     this.partition = context.taskId().partition();
+    this.topicOrder = stream.topics().size() > 1 ? new TopicOrder() : null;
   }
 
-  /** Takes a record of the input topic. */
-  void onRecord(Record<byte[], byte[]> record, long offset) {
+  /** Takes a record of an input topic. */
+  void onRecord(Record<byte[], byte[]> record, RecordMetadata source) {
+    Input whole =
+        new Input(
+            source.topic(),
+            partition,
+            source.offset(),
+            0,
+            record.timestamp(),
+            record.key(),
+            record.value(),
+            List.of());
+    byte[] json;
+    try {
+      json = intake.toJson(record.key(), record.value());
+    } catch (Rejection rejection) {
+      reject(whole, rejection);
+      return;
+    }
     pieces.split(
-        record.value(),
+        json,
         new Pieces.Receiver() {
           @Override
           public void piece(int number, byte @Nullable [] bytes) {
-            route(input(number, bytes), record.headers());
+            route(whole.piece(number, bytes), bytes, record.headers());
           }
 
           @Override
           public void reject(int number, byte[] bytes, Rejection rejection) {
-            Ingest.this.reject(input(number, bytes), rejection);
-          }
-
-          private Input input(int number, byte @Nullable [] bytes) {
-            return new Input(
-                partition, offset, number, record.timestamp(), record.key(), bytes, List.of());
+            Ingest.this.reject(whole.piece(number, bytes), rejection);
           }
         });
   }
 
-  private void route(Input input, Headers headers) {
+  private void route(Input input, byte @Nullable [] json, Headers headers) {
     try {
-      Change change = intake.read(input.key(), input.value());
+      Change change = intake.read(input.key(), json);
       if (change == null) {
         return;
       }
       Update update = change.update();
-
-      // Its producer has then sent a copy to each shard that it concerns.
+      if (update.isTruncate() && stream.topics().size() > 1) {
+        throw new Rejection(
+                Rejection.Reason.BAD_OP,
+                "a stream of several topics cannot tell which rows a truncate removes; give the table a stream of its own")
+            .withDoubt(AMBIGUOUS_TRUNCATE);
+      }
+      // Its producer has then sent a copy to each partition that it concerns.
       boolean copied =
           (update.scope() != Event.Scope.KEY || update.formerKey() != null)
               && headers.lastHeader(Routing.BROADCAST_HEADER) != null;
+      if (copied && layout.partitionsOf(input.topic(), stream) != stream.partitions()) {
+        // The copies on a narrow topic miss some shards, so the first is passed on as a lone record
+        // is.
+        if (partition > 0 && update.scope() != Event.Scope.KEY) {
+          return;
+        }
+        copied = false;
+      }
       shard.admit(change, input.timestamp(), context.currentSystemTimeMs());
       intake.onAdmitted();
       if (change.hasEffect()) {
@@ -128,7 +163,8 @@ final class Ingest {
   /** Takes an input that another partition has admitted and routed here. */
   void onRerouted(Input input) {
     try {
-      Change change = intake.reread(input.key(), input.value());
+      byte[] json = input.line() > 0 ? input.value() : intake.toJson(input.key(), input.value());
+      Change change = intake.reread(input.key(), json);
       if (change == null) {
         return;
       }
@@ -159,9 +195,16 @@ final class Ingest {
   }
 
   private void apply(Change change, Input input, boolean inOrder) {
-    change.setOrigin(input.partition());
+    int topic = Math.max(0, stream.topics().indexOf(input.topic()));
+    change.setOrigin(topic * stream.partitions() + input.partition());
     shard.apply(change, input.timestamp(), inOrder, context.currentSystemTimeMs());
     applied++;
+    Update update = change.update();
+    if (topicOrder != null
+        && update.scope() == Event.Scope.KEY
+        && topicOrder.wasOvertaken(update.key(), update.op(), topic, input.timestamp())) {
+      shard.doubt(TopicOrder.DOUBT, context.currentSystemTimeMs());
+    }
   }
 
   private void reportRefusals(Change change, Input input) {

@@ -1,5 +1,6 @@
 package dev.holdfast.topology.internal.nodes;
 
+import dev.holdfast.serdes.RecordDecoder;
 import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
@@ -7,6 +8,7 @@ import dev.holdfast.topology.Observer;
 import dev.holdfast.topology.StateMismatchException;
 import dev.holdfast.topology.internal.audit.Brokers;
 import dev.holdfast.topology.internal.audit.Loss;
+import dev.holdfast.topology.internal.audit.Source;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.messages.Doubt;
 import dev.holdfast.topology.internal.messages.Rerouted;
@@ -16,14 +18,18 @@ import dev.holdfast.topology.internal.messages.ShardMessage.Input;
 import dev.holdfast.topology.internal.messages.ShardMessage.ReachQuery;
 import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
-import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.streams.errors.TaskMigratedException;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Holds one shard of a stream. It feeds the shard from its two topics, and releases on a clock. */
+/**
+ * Holds one shard of a stream. It feeds the shard from its input and rerouted topics, and releases
+ * on a clock.
+ */
 final class ShardProcessor extends StatefulProcessor<Shard> {
   private static final Logger LOG = LoggerFactory.getLogger(ShardProcessor.class);
 
@@ -62,8 +68,14 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     super(
         Layout.sketchesStore(stream),
         brokers,
-        Map.of(
-            stream.topic(), stream.partitions(), layout.reroutedTopic(stream), Integer.MAX_VALUE));
+        Stream.concat(
+                stream.topics().stream()
+                    .map(
+                        topic ->
+                            new Source(
+                                topic, layout.partitionsOf(topic, stream), stream.partitions())),
+                Stream.of(Source.internal(layout.reroutedTopic(stream))))
+            .toList());
     this.layout = layout;
     this.stream = stream;
     this.names = names;
@@ -77,11 +89,11 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     if (partition >= stream.partitions()) {
       throw new StateMismatchException(
           "the topic %s has more than the %s partitions that the topology was built for; build it from what prepareTopics returns"
-              .formatted(stream.topic(), stream.partitions()));
+              .formatted(String.join(" or ", stream.topics()), stream.partitions()));
     }
     super.init(context);
     sinks = new ShardSinks(layout, stream, names, context, forwarder);
-    ingest = new Ingest(stream, state, sinks, observer, notices, context);
+    ingest = new Ingest(layout, stream, state, sinks, observer, notices, context);
     scheduleTicks(layout.releaseEvery(), Duration.ZERO);
     scheduleEvery(FULL_RELEASE_INTERVAL, now -> state.requestFullRelease());
   }
@@ -103,17 +115,26 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   @Override
   void onLoss(String topic, Loss loss) {
-    LOG.warn("Partition {} of {} is in doubt: {}", partition, stream.topic(), loss.reason(topic));
+    LOG.warn("Partition {} of {} is in doubt: {}", partition, stream.name(), loss.reason(topic));
     state.markInDoubt(new Doubt(loss.reason(topic), context.currentSystemTimeMs()));
   }
 
   @Override
   void apply(Record<byte[], byte[]> record, RecordMetadata source) {
-    if (stream.topic().equals(source.topic())) {
-      ingest.onRecord(record, source.offset());
-      return;
+    try {
+      if (stream.topics().contains(source.topic())) {
+        ingest.onRecord(record, source);
+      } else {
+        onMessage(Rerouted.read(record.value()));
+      }
+    } catch (RecordDecoder.UnavailableException e) {
+      // This aborts the transaction and starts the tasks again, so the record comes back.
+      throw new TaskMigratedException(
+          "Task " + context.taskId() + " is waiting for " + e.getMessage(), e);
     }
-    ShardMessage message = Rerouted.read(record.value());
+  }
+
+  private void onMessage(ShardMessage message) {
     if (message instanceof Input input) {
       ingest.onRerouted(input);
     } else if (message instanceof Horizon horizon) {
@@ -134,7 +155,9 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   @Override
   void onTick(long now) {
     ingest.onTick(now);
-    state.onTick(now, caughtUpAt(stream.topic(), now));
+    state.onTick(
+        now,
+        stream.topics().stream().mapToLong(topic -> caughtUpAt(topic, now)).min().orElseThrow());
     if (now >= nextReleaseAt) {
       nextReleaseAt = now;
       state.release(

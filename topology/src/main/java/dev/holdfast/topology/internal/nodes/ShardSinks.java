@@ -33,12 +33,12 @@ final class ShardSinks {
 
   /** The names of one stream's sink nodes. */
   record Names(String rejected, String rerouted, String releases, String replies) {
-    Names(String prefix) {
+    Names(String stream) {
       this(
-          prefix + "-rejected-sink",
-          prefix + "-rerouted-sink",
-          prefix + "-releases-sink",
-          prefix + "-replies-sink");
+          "holdfast-to-rejected-" + stream,
+          "holdfast-to-rerouted-" + stream,
+          "holdfast-to-releases-" + stream,
+          "holdfast-to-replies-" + stream);
     }
   }
 
@@ -88,6 +88,8 @@ final class ShardSinks {
   }
 
   private byte[] encode(Input input) {
+    // One event of a decoded record can be larger than the record.
+    Limits.checkRecord(input.key(), input.value(), Limits.RECORD_BYTES);
     if (!fits(input, input.refusedBy().size(), producerBytes)) {
       throw Limits.exceeded(
           "the record, which must be rerouted,", producerBytes, "bytes that max.request.size sets");
@@ -123,7 +125,7 @@ final class ShardSinks {
     String detail = rejection.detail();
     add.accept("reason", rejection.reason());
     add.accept("detail", detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS)));
-    add.accept("topic", stream.topic());
+    add.accept("topic", input.topic().isEmpty() ? stream.topic() : input.topic());
     add.accept("partition", input.partition());
     add.accept("offset", input.offset());
     if (input.line() > 0) {

@@ -2,6 +2,7 @@ package dev.holdfast.topology.internal.nodes;
 
 import dev.holdfast.topology.internal.audit.Brokers;
 import dev.holdfast.topology.internal.audit.Loss;
+import dev.holdfast.topology.internal.audit.Source;
 import dev.holdfast.topology.internal.audit.TaskAudit;
 import dev.holdfast.topology.internal.audit.TaskState;
 import dev.holdfast.topology.internal.journal.JournaledState;
@@ -9,7 +10,6 @@ import dev.holdfast.topology.internal.store.JournaledStore;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.processor.Cancellable;
@@ -31,7 +31,7 @@ abstract class StatefulProcessor<S extends JournaledState>
   final Brokers brokers;
   private final List<Cancellable> schedules = new ArrayList<>();
   private final String storeName;
-  private final Map<String, Integer> maxPartitions;
+  private final List<Source> sources;
 
   @SuppressWarnings("NullAway.Init") // Kafka Streams calls init before anything else.
   ProcessorContext<byte[], byte[]> context;
@@ -48,11 +48,10 @@ abstract class StatefulProcessor<S extends JournaledState>
   /** Null where there are no brokers. */
   private @Nullable TaskAudit audit;
 
-  /** The map holds each source topic, with the most partitions that the state can take. */
-  StatefulProcessor(String storeName, Brokers brokers, Map<String, Integer> maxPartitions) {
+  StatefulProcessor(String storeName, Brokers brokers, List<Source> sources) {
     this.storeName = storeName;
     this.brokers = brokers;
-    this.maxPartitions = maxPartitions;
+    this.sources = sources;
   }
 
   abstract S emptyState();
@@ -89,7 +88,7 @@ abstract class StatefulProcessor<S extends JournaledState>
     scheduleEvery(JournaledStore.PURGE_INTERVAL, now -> store.purge());
     if (Brokers.exist()) {
       TaskAudit started =
-          new TaskAudit(brokers, context, stored, maxPartitions, needsFreshLag(), this::onLoss);
+          new TaskAudit(brokers, context, stored, sources, needsFreshLag(), this::onLoss);
       audit = started;
       scheduleEvery(
           WATCH_INTERVAL,
@@ -120,7 +119,7 @@ abstract class StatefulProcessor<S extends JournaledState>
    * backlog.
    */
   final long caughtUpAt(String topic, long now) {
-    return audit == null ? now : audit.caughtUpAt(topic);
+    return audit == null ? now : audit.caughtUpAt(topic, now);
   }
 
   final void scheduleEvery(Duration interval, Punctuator action) {

@@ -11,6 +11,7 @@ import dev.holdfast.topology.shared.Layout;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Deserializer;
@@ -49,6 +50,9 @@ public final class Wiring {
   public static void add(Layout layout, Observer observer, Topology topology) {
     Brokers brokers = new Brokers(layout.releasesTopic());
     addCombiner(layout, brokers, topology);
+    layout
+        .inputTopics()
+        .forEach(topic -> addSource(topology, sourceOf(topic), topic, ZERO_IF_MISSING));
     layout.streams().forEach(stream -> addStream(layout, stream, observer, brokers, topology));
     topology.addGlobalStore(
         EstimateStore.builder(),
@@ -72,23 +76,23 @@ public final class Wiring {
 
   private static void addStream(
       Layout layout, EventStream stream, Observer observer, Brokers brokers, Topology topology) {
-    String prefix = "holdfast-" + stream.topic();
-    String shard = prefix + "-shard";
-    ShardSinks.Names names = new ShardSinks.Names(prefix);
+    // The user's names come last, so that no two of them can spell the same node.
+    String shard = "holdfast-shard-" + stream.name();
+    String rerouted = layout.reroutedTopic(stream);
+    ShardSinks.Names names = new ShardSinks.Names(stream.name());
     Notices notices =
         new Notices(notice -> observer.notice(stream, notice.kind(), notice.message()));
-    addSource(topology, prefix + "-source", stream.topic(), ZERO_IF_MISSING);
-    addSource(topology, prefix + "-rerouted-source", layout.reroutedTopic(stream), AS_PRODUCED);
+    addSource(topology, sourceOf(rerouted), rerouted, AS_PRODUCED);
     topology.addProcessor(
         shard,
         () -> new ShardProcessor(layout, stream, names, observer, notices, brokers),
-        prefix + "-source",
-        prefix + "-rerouted-source");
+        Stream.concat(stream.topics().stream(), Stream.of(rerouted))
+            .map(Wiring::sourceOf)
+            .toArray(String[]::new));
     JournaledStore.builders(Layout.sketchesStore(stream))
         .forEach(store -> topology.addStateStore(store, shard));
     topology.addSink(names.rejected(), stream.rejectedTopic(), TO_BYTES, TO_BYTES, shard);
-    topology.addSink(
-        names.rerouted(), layout.reroutedTopic(stream), TO_BYTES, TO_BYTES, SHARD_IN_KEY, shard);
+    topology.addSink(names.rerouted(), rerouted, TO_BYTES, TO_BYTES, SHARD_IN_KEY, shard);
     topology.addSink(
         names.releases(), layout.releasesTopic(), TO_BYTES, TO_BYTES, FIRST_PARTITION, shard);
     topology.addSink(
@@ -103,6 +107,10 @@ public final class Wiring {
     JournaledStore.builders(Layout.TOTALS_STORE)
         .forEach(store -> topology.addStateStore(store, combiner));
     topology.addSink(CombineProcessor.SINK, layout.estimatesTopic(), TO_BYTES, TO_BYTES, combiner);
+  }
+
+  private static String sourceOf(String topic) {
+    return "holdfast-from-" + topic;
   }
 
   private static void addSource(

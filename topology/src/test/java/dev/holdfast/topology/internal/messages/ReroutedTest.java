@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 class ReroutedTest {
   @Test
   void versionOneStillOpens() {
-    Input input = new Input(3, 17, 2, 1000, null, "{}".getBytes(UTF_8), List.of());
+    Input input = new Input("", 3, 17, 2, 1000, null, "{}".getBytes(UTF_8), List.of());
     Horizon horizon = new Horizon("m", 2, 86_400_000);
     List<byte[]> stored =
         Fixture.read("v1-rerouted", () -> List.of(Rerouted.write(input), Rerouted.write(horizon)));
@@ -30,8 +30,17 @@ class ReroutedTest {
 
   @Test
   void versionTwoCarriesTheMetricsThatRefused() {
-    Input input = new Input(3, 17, 2, 1000, new byte[] {7}, null, List.of("daily", "hourly"));
+    Input input = new Input("", 3, 17, 2, 1000, new byte[] {7}, null, List.of("daily", "hourly"));
     byte[] stored = Fixture.read("v2-rerouted", () -> List.of(Rerouted.write(input))).get(0);
+    assertThat(Rerouted.read(stored)).usingRecursiveComparison().isEqualTo(input);
+    assertThat(Rerouted.timestampOf(stored, -5)).isEqualTo(1000);
+    Fixture.assertRefusesDamage(stored, Rerouted::read);
+  }
+
+  @Test
+  void versionThreeCarriesTheTopic() {
+    Input input = new Input("web", 3, 17, 0, 1000, null, new byte[] {0, 1}, List.of("daily"));
+    byte[] stored = Fixture.read("v3-rerouted", () -> List.of(Rerouted.write(input))).get(0);
     assertThat(Rerouted.read(stored)).usingRecursiveComparison().isEqualTo(input);
     assertThat(Rerouted.timestampOf(stored, -5)).isEqualTo(1000);
     Fixture.assertRefusesDamage(stored, Rerouted::read);

@@ -1,0 +1,40 @@
+package dev.holdfast.app.config;
+
+import dev.holdfast.topology.EventStream;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A topic to produce to, and the stream that events for it are checked against.
+ *
+ * @param isSole whether it is the stream's one topic and has no other reader here, so that its
+ *     partitions are the shards
+ */
+public record Destination(EventStream stream, String topic, boolean isSole) {
+  /**
+   * The first topic of the stream with this name, or else the topic with it, if just one stream
+   * reads that.
+   */
+  public static Optional<Destination> find(List<EventStream> streams, String name) {
+    Optional<EventStream> named =
+        streams.stream().filter(stream -> stream.name().equals(name)).findFirst();
+    if (named.isPresent()) {
+      return Optional.of(
+          of(
+              streams,
+              named.get(),
+              named.get().topics().contains(name) ? name : named.get().topic()));
+    }
+    List<EventStream> readers =
+        streams.stream().filter(stream -> stream.topics().contains(name)).toList();
+    return readers.size() == 1 ? Optional.of(of(streams, readers.get(0), name)) : Optional.empty();
+  }
+
+  private static Destination of(List<EventStream> streams, EventStream stream, String topic) {
+    return new Destination(
+        stream,
+        topic,
+        stream.topics().size() == 1
+            && streams.stream().filter(other -> other.topics().contains(topic)).count() == 1);
+  }
+}

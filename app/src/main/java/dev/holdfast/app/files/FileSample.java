@@ -1,0 +1,90 @@
+package dev.holdfast.app.files;
+
+import dev.holdfast.formats.shared.files.AvroContainer;
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Fields;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The first records of a file whose fields are not known, each as JSON.
+ *
+ * @param unreadable why the others among them could not be read
+ */
+public record FileSample(String encoding, List<byte[]> records, List<Rejection> unreadable) {
+  private static final int HEAD_BYTES = 1 << 16;
+
+  /** Ends the reading of a file that goes on. */
+  private static final class Full extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  public static FileSample read(InputStream raw, Dialect dialect, int maxRecords, long maxBytes)
+      throws IOException {
+    BufferedInputStream bytes = FileEncoding.gunzip(raw);
+    Collector collector = new Collector(maxRecords, maxBytes);
+    Fields anyJson = new Fields(InputMapping.json());
+    String encoding = "JSON";
+    try {
+      if (AvroContainer.isOne(bytes)) {
+        AvroContainer container = new AvroContainer(bytes);
+        encoding = container.describe();
+        EventFile.readAvro(container, anyJson, collector);
+      } else {
+        BufferedInputStream text = FileEncoding.toUtf8(bytes, dialect.encoding);
+        Optional<CsvTable> table = CsvTable.find(head(text));
+        if (table.isPresent()) {
+          encoding = "CSV";
+          table.get().read(text, dialect, collector);
+        } else {
+          JsonValues.read(text, anyJson, collector);
+        }
+      }
+    } catch (Full enough) {
+      // The sample is complete.
+    }
+    return new FileSample(encoding, collector.records, collector.unreadable);
+  }
+
+  /** A character for each byte. */
+  private static String head(BufferedInputStream in) throws IOException {
+    in.mark(HEAD_BYTES);
+    byte[] head = in.readNBytes(HEAD_BYTES);
+    in.reset();
+    return new String(head, StandardCharsets.ISO_8859_1);
+  }
+
+  private static final class Collector implements FileRecord.Receiver {
+    final List<byte[]> records = new ArrayList<>();
+    final List<Rejection> unreadable = new ArrayList<>();
+    private final int maxRecords;
+    private long freeBytes;
+
+    Collector(int maxRecords, long maxBytes) {
+      this.maxRecords = maxRecords;
+      this.freeBytes = maxBytes;
+    }
+
+    @Override
+    public void receive(long line, FileRecord record) {
+      try {
+        record.sendTo(
+            json -> {
+              records.add(json);
+              freeBytes -= json.length;
+            });
+      } catch (Rejection rejection) {
+        unreadable.add(rejection);
+      }
+      if (records.size() + unreadable.size() >= maxRecords || freeBytes <= 0) {
+        throw new Full();
+      }
+    }
+  }
+}

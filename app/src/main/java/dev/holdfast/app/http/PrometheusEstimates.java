@@ -1,0 +1,164 @@
+package dev.holdfast.app.http;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.serdes.Estimate;
+import dev.holdfast.serdes.Series;
+import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.topology.Metric;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
+import io.prometheus.metrics.model.snapshots.Labels;
+import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * The committed estimates in Prometheus's text format. It shows nothing that the other routes do
+ * not.
+ */
+final class PrometheusEstimates {
+  /** Ours, and those that Prometheus adds to everything that it scrapes. */
+  private static final Set<String> TAKEN = Set.of("metric", "window", "status", "job", "instance");
+
+  private final GaugeSnapshot.Builder value = gauge("", "The latest estimate");
+  private final GaugeSnapshot.Builder low = gauge("_low", "The lower end of its interval");
+  private final GaugeSnapshot.Builder high = gauge("_high", "The upper end of its interval");
+  private final GaugeSnapshot.Builder exact =
+      gauge("_exact", "1 if it was counted and not sampled");
+  private final GaugeSnapshot.Builder status =
+      gauge("_status", "1, with ok, partial, degraded or exhausted as a label");
+  private final GaugeSnapshot.Builder omitted =
+      gauge("_omitted_series", "The metric's series that the cap left out");
+
+  private PrometheusEstimates() {}
+
+  /** The metrics share the cap evenly, and each keeps its largest series. */
+  static byte[] write(
+      List<Metric> metrics, Stream<Estimate> estimates, int maxSeries, Instant now) {
+    Map<String, List<Estimate>> byMetric =
+        estimates.collect(Collectors.groupingBy(estimate -> estimate.series().metric()));
+    Map<Metric, List<Estimate>> shown = new LinkedHashMap<>();
+    metrics.forEach(
+        metric ->
+            shown.put(
+                metric, recent(metric, byMetric.getOrDefault(metric.name(), List.of()), now)));
+    PrometheusEstimates page = new PrometheusEstimates();
+    int freeSeries = maxSeries;
+    int metricsLeft = metrics.size();
+    for (var entry :
+        shown.entrySet().stream()
+            .sorted(Comparator.comparing(found -> found.getValue().size()))
+            .toList()) {
+      int share = Math.min(entry.getValue().size(), (freeSeries + metricsLeft - 1) / metricsLeft--);
+      page.add(entry.getKey(), entry.getValue(), share, now);
+      freeSeries -= share;
+    }
+    return page.bytes();
+  }
+
+  /**
+   * Prometheus keeps the history, so of the windows it gets the one that holds the present, and the
+   * one before.
+   */
+  private static List<Estimate> recent(Metric metric, List<Estimate> all, Instant now) {
+    if (metric.windowing().isEmpty()) {
+      return all;
+    }
+    List<Series.Window> windows =
+        all.stream()
+            .map(estimate -> requireNonNull(estimate.series().window()))
+            .distinct()
+            .filter(window -> !window.start().isAfter(now))
+            .sorted(Comparator.comparing(Series.Window::end).reversed())
+            .limit(2)
+            .toList();
+    Instant earliestEnd =
+        windows.stream()
+            .filter(window -> window.end().isAfter(now))
+            .map(Series.Window::start)
+            .findFirst()
+            .orElse(now.minus(metric.windowing().get().size()).plusMillis(1));
+    List<Series.Window> kept =
+        windows.stream()
+            .filter(window -> !window.end().isBefore(earliestEnd))
+            .limit(windows.isEmpty() || windows.get(0).end().isAfter(now) ? 2 : 1)
+            .toList();
+    return all.stream().filter(estimate -> kept.contains(estimate.series().window())).toList();
+  }
+
+  private void add(Metric metric, List<Estimate> series, int share, Instant now) {
+    Map<String, String> names = labelNames(metric.groupBy());
+    List<Estimate> largest =
+        series.stream()
+            .sorted(Comparator.comparingDouble(estimate -> -Math.abs(estimate.estimate())))
+            .limit(share)
+            .toList();
+    for (Estimate estimate : largest) {
+      Labels.Builder builder = Labels.builder().label("metric", metric.name());
+      names.forEach(
+          (label, name) -> builder.label(name, estimate.series().group().getOrDefault(label, "")));
+      Series.Window window = estimate.series().window();
+      if (window != null) {
+        builder.label("window", window.end().isAfter(now) ? "current" : "previous");
+      }
+      Labels labels = builder.build();
+      point(value, labels, estimate.estimate());
+      point(low, labels, estimate.low());
+      point(high, labels, estimate.high());
+      point(exact, labels, estimate.exact() ? 1 : 0);
+      point(status, labels.add("status", Text.lower(estimate.status())), 1);
+    }
+    point(omitted, Labels.of("metric", metric.name()), series.size() - share);
+  }
+
+  /** A name that Prometheus would refuse or overwrite gets underscores, or a prefix. */
+  private static Map<String, String> labelNames(List<String> labels) {
+    Map<String, String> names = new LinkedHashMap<>();
+    for (String label : labels) {
+      String name = label.replaceAll("\\W", "_");
+      while (TAKEN.contains(name) || names.containsValue(name) || !name.matches("[A-Za-z].*")) {
+        name = "label_" + name;
+      }
+      names.put(label, name);
+    }
+    return names;
+  }
+
+  private static GaugeSnapshot.Builder gauge(String suffix, String help) {
+    return GaugeSnapshot.builder().name("holdfast_estimate" + suffix).help(help);
+  }
+
+  private static void point(GaugeSnapshot.Builder gauge, Labels labels, double value) {
+    gauge.dataPoint(
+        GaugeSnapshot.GaugeDataPointSnapshot.builder().labels(labels).value(value).build());
+  }
+
+  private byte[] bytes() {
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    try {
+      PrometheusTextFormatWriter.create()
+          .write(
+              out,
+              MetricSnapshots.of(
+                  value.build(),
+                  low.build(),
+                  high.build(),
+                  exact.build(),
+                  status.build(),
+                  omitted.build()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return out.toByteArray();
+  }
+}

@@ -1,0 +1,114 @@
+package dev.holdfast.app.inspect;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.input.Decoding;
+import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.input.Keys;
+import dev.holdfast.serdes.shared.input.RecordKey;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the sample shows of the records' keys.
+ *
+ * @param encoding the setting that reads them all
+ * @param names each item's key as text, or null
+ */
+record RecordKeys(
+    String description, InputMapping.RecordKey encoding, List<@Nullable String> names) {
+  private static final Map<Integer, InputMapping.RecordKey> BY_LENGTH =
+      Map.of(
+          4,
+          InputMapping.RecordKey.INT,
+          8,
+          InputMapping.RecordKey.LONG,
+          16,
+          InputMapping.RecordKey.UUID);
+
+  static RecordKeys of(RecordSample sample) {
+    List<byte[]> keys =
+        sample.items.stream().flatMap(item -> Stream.ofNullable(item.key())).toList();
+    InputMapping.RecordKey encoding = encodingOf(sample, keys);
+    Keys reader = new Keys(new Fields(sample.mapping().withRecordKey(encoding)));
+    Set<String> forms = new LinkedHashSet<>();
+    List<@Nullable String> names = new ArrayList<>();
+    for (RecordSample.Item item : sample.items) {
+      String name = null;
+      try {
+        byte[] bytes = item.key();
+        RecordKey key = reader.decode(bytes);
+        if (key != null && bytes != null) {
+          name = key.whole();
+          forms.add(
+              encoding == InputMapping.RecordKey.AUTO
+                  ? formOf(sample, bytes, key)
+                  : "a binary " + Text.lower(encoding));
+        }
+      } catch (Rejection rejection) {
+        forms.add("unreadable (" + rejection.detail() + ")");
+      }
+      names.add(name);
+    }
+    return new RecordKeys(
+        forms.isEmpty() ? "none" : forms.stream().limit(3).collect(joining("; or ")),
+        encoding,
+        names);
+  }
+
+  /** Some binary numbers spell text or a frame, which {@code auto} would take them for. */
+  private static InputMapping.RecordKey encodingOf(RecordSample sample, List<byte[]> keys) {
+    Set<Integer> lengths = keys.stream().map(key -> key.length).collect(Collectors.toSet());
+    boolean isBinary = lengths.size() == 1 && keys.stream().anyMatch(key -> isBinary(sample, key));
+    return isBinary
+        ? BY_LENGTH.getOrDefault(lengths.iterator().next(), InputMapping.RecordKey.AUTO)
+        : InputMapping.RecordKey.AUTO;
+  }
+
+  private static boolean isBinary(RecordSample sample, byte[] bytes) {
+    try {
+      RecordKey key = RecordKey.decode(bytes, InputMapping.RecordKey.AUTO);
+      return key != null && key.isBinary() && !hasSchema(sample, bytes);
+    } catch (Rejection e) {
+      return false;
+    }
+  }
+
+  private static boolean hasSchema(RecordSample sample, byte[] bytes) {
+    try {
+      return !Arrays.equals(new Decoding(sample.mapping()).key(bytes), bytes);
+    } catch (Rejection e) {
+      return false;
+    }
+  }
+
+  private static String formOf(RecordSample sample, byte[] bytes, RecordKey key) {
+    return sample
+            .encodingOf(bytes, true)
+            .orElse(key.hasFields() ? "an object" : key.isBinary() ? "binary" : "text")
+        + (key.hasFields()
+            ? ", with the fields " + key.names().stream().map(Text::quote).collect(joining(", "))
+            : "");
+  }
+
+  /** Whether nearly every record has one. */
+  boolean areComplete() {
+    return names.stream().filter(Objects::nonNull).count()
+        >= RecordSample.NEARLY_ALL * names.size();
+  }
+
+  long distinct() {
+    return names.stream().filter(Objects::nonNull).distinct().count();
+  }
+}

@@ -1,0 +1,192 @@
+package dev.holdfast.app.inspect;
+
+import dev.holdfast.serdes.shared.Names;
+import dev.holdfast.serdes.shared.input.Ops;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What kind of stream the sample looks like, and which of its fields play which part. */
+final class Shape {
+  /** The kinds, each with how it is told to the user. */
+  enum Kind {
+    DEBEZIUM("a table, in Debezium's change events"),
+    FLATTENED("a table, in Debezium's flattened changes"),
+    MARKED("a table, with a field that says what happened to each row"),
+    KEYED("a table, since the topic is compacted or has tombstones"),
+    NATIVE("events in Holdfast's own shape"),
+    EVENTS("events");
+
+    final String description;
+
+    Kind(String description) {
+      this.description = description;
+    }
+  }
+
+  static final Pattern DELETE = Pattern.compile("(?i)d|del|(delete|remove|erase)d?");
+  private static final Pattern UPSERT =
+      Pattern.compile(
+          "(?i)[ciru]|(create|update|change|replace)d?|(insert|upsert|add)(ed)?|modif(y|ied)|put|set|snapshot");
+  private static final Pattern OP =
+      Pattern.compile("op|operation|action|(event|change|op)? ?type|event|change");
+  private static final Pattern NATIVE_FIELD =
+      Pattern.compile("(?i)key|op|delta|time|prefix|all|labels(\\..*)?");
+  private static final Pattern AMOUNT =
+      Pattern.compile(
+          "(.* )?(delta|amount|total|revenue|price|cost|spend|balance|value|quantity|qty|bytes|size|duration)( cents| usd| eur| ms| seconds)?");
+  private static final Pattern CATEGORY =
+      Pattern.compile(
+          "(.* )?(country|region|status|state|plan|tier|category|type|channel|platform)");
+  private static final int MAX_GROUPS = 250;
+
+  final Profile profile;
+  final Kind kind;
+  final @Nullable String each;
+  final KeyChoice key;
+  private final List<Column> usable;
+
+  Shape(Profile profile) {
+    this.profile = profile;
+    this.each = profile.isDebezium ? null : arrayOfEvents(profile);
+    this.usable = profile.usable(each);
+    this.kind = kindOf(profile, each == null);
+    this.key =
+        kind == Kind.NATIVE
+            ? new KeyChoice(List.of(), false)
+            : isTable() ? KeyChoice.ofTable(profile, usable) : KeyChoice.ofEvents(profile, usable);
+  }
+
+  /** An array whose elements have a key, where the record around them has none. */
+  private static @Nullable String arrayOfEvents(Profile profile) {
+    if (profile.usable(null).stream().anyMatch(KeyChoice::looksLikeKey)
+        || profile.sample.isCompacted
+        || profile.sample.tombstones() > 0) {
+      return null;
+    }
+    return profile.columns().stream()
+        .filter(
+            column ->
+                column.path.contains("[].")
+                    && profile.isComplete(column)
+                    && KeyChoice.looksLikeKey(column))
+        .map(column -> column.path.substring(0, column.path.indexOf("[]")))
+        .findFirst()
+        .orElse(null);
+  }
+
+  private static Kind kindOf(Profile profile, boolean isWhole) {
+    if (profile.isDebezium) {
+      return Kind.DEBEZIUM;
+    }
+    if (profile.column("__deleted").or(() -> profile.column("__op")).isPresent()) {
+      return Kind.FLATTENED;
+    }
+    if (profile.columns().stream().allMatch(column -> NATIVE_FIELD.matcher(column.path).matches())
+        && profile.column("op").stream().allMatch(Shape::hasOwnOps)) {
+      return Kind.NATIVE;
+    }
+    if (isWhole
+        && deleteMark(profile)
+            .filter(Shape::hasOnlyChanges)
+            .filter(column -> !isOwnOp(column))
+            .isPresent()) {
+      return Kind.MARKED;
+    }
+    return profile.keys.areComplete()
+            && (profile.sample.isCompacted || profile.sample.tombstones() > 0)
+        ? Kind.KEYED
+        : Kind.EVENTS;
+  }
+
+  private static boolean hasOwnOps(Column column) {
+    return column.values.stream().allMatch(value -> Names.find(Ops.BY_NAME, value) != null);
+  }
+
+  /** Any mapping honours such a field unasked. */
+  private static boolean isOwnOp(Column column) {
+    return Names.match(column.path, "op") && hasOwnOps(column);
+  }
+
+  private static boolean hasOnlyChanges(Column column) {
+    return column.values.stream().allMatch(DELETE.asMatchPredicate().or(UPSERT.asMatchPredicate()));
+  }
+
+  private static Optional<Column> deleteMark(Profile profile) {
+    return profile.usable(null).stream()
+        .filter(
+            column ->
+                column.isNamed(OP) && column.values.stream().anyMatch(DELETE.asMatchPredicate()))
+        .findFirst();
+  }
+
+  /**
+   * A field that says of some records that they are deletes, and that would go unread unless it is
+   * mapped.
+   */
+  Optional<Column> deleteMark() {
+    return kind == Kind.DEBEZIUM
+        ? Optional.empty()
+        : deleteMark(profile).filter(column -> !isOwnOp(column));
+  }
+
+  boolean isTable() {
+    return kind != Kind.NATIVE && kind != Kind.EVENTS;
+  }
+
+  boolean hasDecrements() {
+    return !isTable()
+        && profile
+            .column("op")
+            .filter(op -> isOwnOp(op) && op.values.stream().anyMatch("dec"::equalsIgnoreCase))
+            .isPresent();
+  }
+
+  Optional<Column> amount() {
+    return others()
+        .filter(column -> column.isNumeric() && column.isNamed(AMOUNT))
+        .max(Comparator.comparing(profile::isComplete));
+  }
+
+  Optional<Column> time() {
+    return others()
+        .filter(column -> column.is(Column.Type.TIME) && profile.isComplete(column))
+        .findFirst();
+  }
+
+  /** A field with few values, each of them seen more than once. */
+  Optional<Column> group() {
+    return others()
+        .filter(column -> column.is(Column.Type.TEXT) || column.is(Column.Type.BOOLEAN))
+        .filter(
+            column ->
+                column.values.size() > 1
+                    && column.values.size() <= Math.min(MAX_GROUPS, column.rows / 2)
+                    && !KeyChoice.looksLikeKey(column))
+        .filter(
+            column ->
+                !isOwnOp(column)
+                    && !(kind == Kind.MARKED && deleteMark().equals(Optional.of(column))))
+        .max(
+            Comparator.<Column, Boolean>comparing(column -> column.isNamed(CATEGORY))
+                .thenComparing(profile::isComplete));
+  }
+
+  private Stream<Column> others() {
+    return usable.stream()
+        .filter(
+            column ->
+                !key.columns().contains(column)
+                    && !(kind == Kind.NATIVE && Names.match(column.path, "key")));
+  }
+
+  /** What the configuration calls it. */
+  String nameOf(Column column) {
+    return kind == Kind.NATIVE
+        ? column.path.replaceFirst("(?i)^labels\\.", "")
+        : column.path.replace("[]", "");
+  }
+}

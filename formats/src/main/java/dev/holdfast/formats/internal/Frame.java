@@ -1,0 +1,26 @@
+package dev.holdfast.formats.internal;
+
+import java.nio.ByteBuffer;
+
+/**
+ * Confluent's framing of a record.
+ *
+ * <pre>
+ * 0 | schema id (int) | for Protobuf: the message's indexes | the payload
+ * </pre>
+ */
+public final class Frame {
+  static final int BYTES = 5;
+
+  /** Registries count their ids up from 1 or 100,001, so bytes past this are seldom one. */
+  static final int USUAL_IDS = 1 << 24;
+
+  private Frame() {}
+
+  /** The id that the record would have if it were framed, or 0 if it cannot be. */
+  static int idOf(byte[] record) {
+    return record.length >= BYTES && record[0] == 0
+        ? Math.max(0, ByteBuffer.wrap(record).getInt(1))
+        : 0;
+  }
+}

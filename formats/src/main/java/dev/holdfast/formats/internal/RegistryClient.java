@@ -1,0 +1,126 @@
+package dev.holdfast.formats.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.holdfast.serdes.RecordDecoder.UnavailableException;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Text;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.HttpURLConnection;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.util.Optional;
+import java.util.Set;
+import javax.net.ssl.HttpsURLConnection;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the two calls of Confluent's Schema Registry API that a reader needs. Thread-safe. */
+public final class RegistryClient {
+  private static final int TIMEOUT_MILLIS = 5000;
+
+  /** A schema is escaped once more in the answer. */
+  private static final int MAX_ANSWER_BYTES = 2 * SchemaLimits.BYTES;
+
+  /** No such subject, version or schema. Any other 404 is from a wrong URL, or from a proxy. */
+  private static final Set<Integer> NOT_FOUND = Set.of(40401, 40402, 40403);
+
+  private final String url;
+  private final @Nullable String authorization;
+  private final @Nullable SSLContext tls;
+
+  public RegistryClient(URI url, @Nullable String authorization, @Nullable SSLContext tls) {
+    this.url = url.toString().replaceFirst("/+$", "");
+    this.authorization = authorization;
+    this.tls = tls;
+  }
+
+  Optional<JsonNode> byId(int id) {
+    return get("/schemas/ids/" + id);
+  }
+
+  /** Old records may refer to a version that has since been deleted softly. */
+  Optional<JsonNode> byVersion(String subject, int version) {
+    return get(
+        "/subjects/"
+            + URLEncoder.encode(subject, UTF_8).replace("+", "%20")
+            + "/versions/"
+            + version
+            + "?deleted=true");
+  }
+
+  /**
+   * Empty if the registry says that it has no such schema. Its words are never passed on, as they
+   * could echo a secret.
+   */
+  private Optional<JsonNode> get(String path) {
+    try {
+      HttpURLConnection connection = open(path);
+      int status = connection.getResponseCode();
+      JsonNode answer = read(connection, status);
+      if (status == HttpURLConnection.HTTP_OK && answer.path("schema").isTextual()) {
+        return Optional.of(answer);
+      }
+      if (status == HttpURLConnection.HTTP_NOT_FOUND
+          && NOT_FOUND.contains(answer.path("error_code").asInt())) {
+        return Optional.empty();
+      }
+      throw unavailable(
+          switch (status) {
+            case 401, 403 ->
+                "answers "
+                    + status
+                    + (authorization == null
+                        ? "; it needs a user and password, or a token"
+                        : "; check the credentials");
+            case 200, 301, 302, 307, 308, 404 ->
+                "answers " + status + " with no schema; check the URL";
+            default -> "answers " + status;
+          });
+    } catch (IOException e) {
+      throw unavailable(
+          "cannot be reached (" + e.getClass().getSimpleName() + ": " + Text.cause(e) + ")");
+    }
+  }
+
+  private HttpURLConnection open(String path) throws IOException {
+    HttpURLConnection connection =
+        (HttpURLConnection) URI.create(url + path).toURL().openConnection();
+    connection.setConnectTimeout(TIMEOUT_MILLIS);
+    connection.setReadTimeout(TIMEOUT_MILLIS);
+    // A redirect could take the credentials to another server.
+    connection.setInstanceFollowRedirects(false);
+    connection.setRequestProperty(
+        "Accept", "application/vnd.schemaregistry.v1+json, application/json");
+    if (authorization != null) {
+      connection.setRequestProperty("Authorization", authorization);
+    }
+    if (tls != null && connection instanceof HttpsURLConnection secure) {
+      secure.setSSLSocketFactory(tls.getSocketFactory());
+    }
+    return connection;
+  }
+
+  private static JsonNode read(HttpURLConnection connection, int status) throws IOException {
+    try (InputStream in =
+        status == HttpURLConnection.HTTP_OK
+            ? connection.getInputStream()
+            : connection.getErrorStream()) {
+      byte[] body = in == null ? new byte[0] : in.readNBytes(MAX_ANSWER_BYTES + 1);
+      if (body.length > MAX_ANSWER_BYTES && status == HttpURLConnection.HTTP_OK && body[0] == '{') {
+        SchemaLimits.checkSize(body.length);
+      }
+      return Json.MAPPER.readTree(body);
+    } catch (JsonProcessingException e) {
+      return MissingNode.getInstance();
+    }
+  }
+
+  private UnavailableException unavailable(String problem) {
+    return new UnavailableException("the schema registry at " + url + ", which " + problem);
+  }
+}

@@ -1,0 +1,53 @@
+package dev.holdfast.formats.internal;
+
+import dev.holdfast.formats.shared.SchemaDecoder;
+import dev.holdfast.serdes.shared.Rejection;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads each framed record by the schema that it names. Any other is left as it is, and read as
+ * JSON.
+ */
+public final class RegistryDecoder implements SchemaDecoder {
+  private static final int UUID_BYTES = 16;
+
+  private final SchemaCache schemas;
+
+  public RegistryDecoder(RegistryClient client) {
+    schemas = new SchemaCache(client);
+  }
+
+  @Override
+  public byte[] decodeValue(byte[] value) {
+    int id = Frame.idOf(value);
+    return id == 0 ? value : schemas.get(id).framedToJson(value);
+  }
+
+  @Override
+  public byte @Nullable [] decodeKey(byte[] key) {
+    int id = idOfKey(key);
+    try {
+      return id == 0 ? key : KeyText.of(schemas.get(id).framedToJson(key));
+    } catch (Rejection e) {
+      String type = key.length == Long.BYTES ? "long" : key.length == UUID_BYTES ? "uuid" : null;
+      throw type == null
+          ? e
+          : e.withDetail(e.detail() + "; if the keys are plain, set record_key: " + type);
+    }
+  }
+
+  /** One UUID in 256 starts as a frame does. */
+  private static int idOfKey(byte[] key) {
+    int id = Frame.idOf(key);
+    return key.length == UUID_BYTES && id >= Frame.USUAL_IDS ? 0 : id;
+  }
+
+  @Override
+  public Optional<String> encodingOf(byte[] bytes, boolean isKey) {
+    int id = isKey ? idOfKey(bytes) : Frame.idOf(bytes);
+    return id == 0
+        ? Optional.empty()
+        : Optional.of(schemas.get(id).describe() + ", schema id " + id);
+  }
+}

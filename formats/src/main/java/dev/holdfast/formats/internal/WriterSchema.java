@@ -1,0 +1,21 @@
+package dev.holdfast.formats.internal;
+
+import dev.holdfast.serdes.shared.Rejection;
+
+/** The schema that some records were written with. Thread-safe. */
+public interface WriterSchema {
+  /** Its encoding and the name of its type, for people. */
+  String describe();
+
+  /**
+   * What follows a record's {@link Frame}, as JSON.
+   *
+   * @throws Rejection if it does not fit the schema
+   */
+  byte[] framedToJson(byte[] record);
+
+  /** The same for a record that names no schema, and so may or may not have a frame. */
+  default byte[] toJson(byte[] record) {
+    return framedToJson(record);
+  }
+}

@@ -1,0 +1,2 @@
+/** Not API: the encodings, and the registry's client and cache. */
+package dev.holdfast.formats.internal;

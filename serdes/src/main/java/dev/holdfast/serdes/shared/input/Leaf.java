@@ -1,0 +1,51 @@
+package dev.holdfast.serdes.shared.input;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One value in a record, for a caller that does not know the record's fields.
+ *
+ * @param path with {@code []} for the elements of an array
+ * @param text as a metric would read it, or null
+ */
+public record Leaf(String path, @Nullable String text) {
+  /**
+   * All values of a JSON object, inside Kafka Connect's envelope if it has one. JSON's null has
+   * none.
+   *
+   * @throws Rejection for anything else
+   */
+  public static List<Leaf> allOf(byte[] record) {
+    JsonNode json = JsonRecords.tree(record);
+    JsonNodes root =
+        JsonNodes.isEnvelope(json) && json.size() == 2
+            ? new JsonNodes(json.get("payload"), json.get("schema"))
+            : JsonNodes.of(json);
+    if (!root.json().isObject() && !root.json().isNull()) {
+      throw JsonRecords.notAnObject(false);
+    }
+    List<Leaf> leaves = new ArrayList<>();
+    root.json().fieldNames().forEachRemaining(name -> add(name, root.find(name), leaves));
+    return leaves;
+  }
+
+  private static void add(String path, JsonNodes node, List<Leaf> leaves) {
+    if (node.json().isArray()) {
+      IntStream.range(0, node.json().size())
+          .forEach(i -> add(path + "[]", node.element(i), leaves));
+      return;
+    }
+    Object value = node.value(new Field(0, Field.Role.LABEL, List.of(path), true));
+    if (value == Row.Marker.OBJECT) {
+      node.json()
+          .fieldNames()
+          .forEachRemaining(name -> add(path + "." + name, node.find(name), leaves));
+    } else {
+      leaves.add(new Leaf(path, value instanceof String text ? text : null));
+    }
+  }
+}
