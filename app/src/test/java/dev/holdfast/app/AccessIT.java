@@ -188,6 +188,7 @@ class AccessIT {
         assertThat(
                 Stream.of(api, writer, reader).map(client -> client.get("/metrics").statusCode()))
             .containsExactly(401, 403, 200);
+        assertThat(api.get("/metrics/estimates").statusCode()).isEqualTo(401);
         assertThat(api.get("/healthz").statusCode()).isEqualTo(200);
         assertThat(Run.of("send", events, "--config", configuration).code()).isZero();
         reader.awaitValues(Map.of("distinct", 2.0));

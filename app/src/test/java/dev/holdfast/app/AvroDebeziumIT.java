@@ -3,6 +3,7 @@ package dev.holdfast.app;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.kafka.Ports;
 import dev.holdfast.formats.SchemaRegistry;
 import dev.holdfast.serdes.RecordDecoder;
@@ -136,10 +137,21 @@ class AvroDebeziumIT {
         .flatMap(record -> Stream.of(record.key(), record.value()))
         .filter(Objects::nonNull)
         .forEach(
-            bytes ->
-                schemas.computeIfAbsent(
-                    "/schemas/ids/" + ByteBuffer.wrap(bytes).getInt(1),
-                    path -> registry.get(path).body()));
+            bytes -> fetch(registry, "/schemas/ids/" + ByteBuffer.wrap(bytes).getInt(1), schemas));
     new Recording(schemas, records, answers).write();
+  }
+
+  private static void fetch(Api registry, String path, Map<String, String> schemas) {
+    if (!schemas.containsKey(path)) {
+      JsonNode answer = Api.json(registry.get(path));
+      schemas.put(path, answer.toString());
+      for (JsonNode reference : answer.path("references")) {
+        fetch(
+            registry,
+            "/subjects/%s/versions/%s?deleted=true"
+                .formatted(reference.get("subject").asText(), reference.get("version")),
+            schemas);
+      }
+    }
   }
 }

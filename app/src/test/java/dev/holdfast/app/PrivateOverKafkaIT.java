@@ -34,6 +34,9 @@ class PrivateOverKafkaIT {
           .atMost(TestKafka.TIMEOUT)
           .until(() -> api.values().getOrDefault("users", 0.0) > 15_000);
       assertThat(api.get("/metrics").body()).contains("holdfast_ready").doesNotContain("stream=");
+      assertThat(api.get("/metrics/estimates").body())
+          .contains("holdfast_estimate{metric=")
+          .doesNotContain("stream=");
     }
     try (Instance second = Instance.serve(directory, yaml)) {
       Api api = second.ready();

@@ -92,7 +92,10 @@ class SchemaRegistryTest {
               record ->
                   replay.apply(record.key(), replay.intake().toJson(record.key(), record.value())));
       replay.release();
-      assertThat(recorded.requests).doesNotHaveDuplicates().hasSizeGreaterThan(2);
+      assertThat(recorded.requests)
+          .filteredOn(path -> path.startsWith("/schemas/"))
+          .doesNotHaveDuplicates()
+          .hasSizeGreaterThan(2);
     }
     assertThat(recording.records()).anyMatch(record -> record.value() == null);
     assertThat(SqlMetric.rounded(values)).hasSizeGreaterThan(100).isEqualTo(recording.answers());

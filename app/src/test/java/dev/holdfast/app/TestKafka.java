@@ -1,6 +1,7 @@
 package dev.holdfast.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.app.kafka.EmbeddedBroker;
 import dev.holdfast.app.kafka.Ports;
@@ -17,13 +18,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.RecordsToDelete;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -126,6 +130,27 @@ final class TestKafka {
       producer.send(new ProducerRecord<>(topic, 0, bytes("key"), bytes(event)));
     }
     producer.flush();
+  }
+
+  /** Returns once every partition has a leader that answers. */
+  static void createTopic(Admin admin, String topic, int partitions) {
+    Clients.join(admin.createTopics(List.of(new NewTopic(topic, partitions, (short) 1))).all());
+    awaitLeaders(admin, topic, partitions);
+  }
+
+  static void awaitLeaders(Admin admin, String topic, int partitions) {
+    List<TopicPartition> all =
+        IntStream.range(0, partitions)
+            .mapToObj(partition -> new TopicPartition(topic, partition))
+            .toList();
+    await()
+        .atMost(TIMEOUT)
+        .ignoreExceptions()
+        .until(
+            () ->
+                Clients.offsets(admin, all, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED)
+                        .size()
+                    == partitions);
   }
 
   static long endOf(Admin admin, String topic) {

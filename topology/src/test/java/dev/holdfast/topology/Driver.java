@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 import org.apache.kafka.streams.KeyValue;
@@ -45,7 +46,7 @@ final class Driver implements AutoCloseable {
   }
 
   /** The driver runs partition 0 alone, however many the stream has. */
-  Driver(EventStream stream, Map<String, ?> settings) {
+  Driver(EventStream stream, Map<String, ?> settings, EventStream... others) {
     Properties properties = new Properties();
     properties.putAll(settings);
     properties.put(StreamsConfig.APPLICATION_ID_CONFIG, "test");
@@ -59,7 +60,8 @@ final class Driver implements AutoCloseable {
         };
     kafka =
         new TopologyTestDriver(
-            Holdfast.of("test", List.of(stream)).addTo(new Topology(), observer),
+            Holdfast.of("test", Stream.concat(Stream.of(stream), Stream.of(others)).toList())
+                .addTo(new Topology(), observer),
             properties,
             START);
     input =
@@ -70,7 +72,7 @@ final class Driver implements AutoCloseable {
             stream.rejectedTopic(), new StringDeserializer(), new StringDeserializer());
     changelog =
         kafka.createOutputTopic(
-            "test-holdfast-" + stream.topic() + "-sketches-changelog",
+            "test-holdfast-" + stream.name() + "-sketches-changelog",
             new StringDeserializer(),
             new StringDeserializer());
     estimates =
@@ -92,6 +94,13 @@ final class Driver implements AutoCloseable {
   /** A null value is a tombstone. */
   void sendKeyed(String key, String value) {
     input.pipeInput(key.replace('\'', '"'), value == null ? null : value.replace('\'', '"'));
+  }
+
+  /** To any topic, with a timestamp this many seconds from the start. */
+  void sendTo(String topic, int second, String value) {
+    kafka
+        .createInputTopic(topic, new StringSerializer(), new StringSerializer())
+        .pipeInput(null, value.replace('\'', '"'), START.plusSeconds(second));
   }
 
   /** Lets one release interval pass, and returns what was published in it. */

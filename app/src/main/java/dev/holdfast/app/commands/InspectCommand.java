@@ -90,7 +90,7 @@ public final class InspectCommand extends PrintingCommand {
 
   private RecordSample sampleFile(String name) {
     try (InputStream in = FileOptions.open(name)) {
-      return RecordSample.of(FileSample.read(in, dialect, records, MAX_BYTES));
+      return RecordSample.of(FileSample.read(in, dialect, records, MAX_BYTES), records);
     } catch (IOException e) {
       throw FileOptions.unreadable(name, e);
     }

@@ -7,7 +7,6 @@ import dev.holdfast.app.config.Connection;
 import dev.holdfast.app.files.Dialect;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
-import dev.holdfast.serdes.shared.input.Pieces;
 import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.sketches.shared.Randomness;
@@ -16,7 +15,6 @@ import dev.holdfast.topology.shared.Replay;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** Describes a sample, suggests a configuration for it, and tries that on it. */
 public final class Inspection {
@@ -30,8 +28,8 @@ public final class Inspection {
   private final Connection connection;
 
   public Inspection(RecordSample sample, String topic, Connection connection) {
-    this.sample = sample;
-    this.shape = new Shape(new Profile(sample));
+    this.shape = new Shape(sample);
+    this.sample = shape.profile.sample;
     this.topic = topic;
     this.connection = connection;
   }
@@ -117,26 +115,14 @@ public final class Inspection {
             Randomness.secure(),
             new Notices(notice -> out.println(notice.line())),
             estimate -> {});
-    Pieces pieces = new Pieces(stream.input());
+
     List<Rejection> rejections = new ArrayList<>();
     for (RecordSample.Item item : sample.items) {
-      pieces.split(
-          item.json(),
-          new Pieces.Receiver() {
-            @Override
-            public void piece(int number, byte @Nullable [] bytes) {
-              try {
-                replay.apply(item.key(), bytes);
-              } catch (Rejection rejection) {
-                rejections.add(rejection);
-              }
-            }
-
-            @Override
-            public void reject(int number, byte[] bytes, Rejection rejection) {
-              rejections.add(rejection);
-            }
-          });
+      try {
+        replay.apply(item.key(), item.json());
+      } catch (Rejection rejection) {
+        rejections.add(rejection);
+      }
     }
     replay.intake().finish();
     out.println(

@@ -36,7 +36,7 @@ public final class RecordSample {
   final boolean isCompacted;
   final int partitions;
   private final int maxItems;
-  private final Pieces pieces;
+
   private long leaves;
 
   private RecordSample(
@@ -46,11 +46,10 @@ public final class RecordSample {
     this.partitions = partitions;
     this.isCompacted = isCompacted;
     this.maxItems = maxItems;
-    this.pieces = new Pieces(mapping());
   }
 
-  public static RecordSample of(FileSample file) {
-    RecordSample sample = new RecordSample(null, 0, false, Integer.MAX_VALUE);
+  public static RecordSample of(FileSample file, int maxItems) {
+    RecordSample sample = new RecordSample(null, 0, false, maxItems);
     sample.encodings.add(file.encoding());
     sample.unreadable.addAll(file.unreadable());
     file.records().forEach(json -> sample.add(null, json));
@@ -61,9 +60,10 @@ public final class RecordSample {
     RecordSample sample =
         new RecordSample(decoder, topic.partitions(), topic.isCompacted(), maxItems);
     Decoding decoding = new Decoding(sample.mapping());
+    Pieces pieces = new Pieces(sample.mapping());
     for (ConsumerRecord<byte[], byte[]> record : topic.records()) {
       try {
-        sample.split(record.key(), decoding.value(record.key(), record.value()));
+        sample.split(pieces, record.key(), decoding.value(record.key(), record.value()));
         if (record.value() != null) {
           sample.encodings.add(sample.encodingOf(record.value(), false).orElse("JSON"));
         }
@@ -72,6 +72,16 @@ public final class RecordSample {
       }
     }
     return sample;
+  }
+
+  /** The same records, each split into the elements of this array. */
+  RecordSample splitAt(String array) {
+    RecordSample split = new RecordSample(decoder, partitions, isCompacted, maxItems);
+    split.encodings.addAll(encodings);
+    split.unreadable.addAll(unreadable);
+    Pieces pieces = new Pieces(mapping().withKey(array).withEach(array));
+    items.forEach(item -> split.split(pieces, item.key, item.json));
+    return split;
   }
 
   InputMapping mapping() {
@@ -84,7 +94,7 @@ public final class RecordSample {
         : Optional.empty();
   }
 
-  private void split(byte @Nullable [] key, byte @Nullable [] json) {
+  private void split(Pieces pieces, byte @Nullable [] key, byte @Nullable [] json) {
     pieces.split(
         json,
         new Pieces.Receiver() {

@@ -49,9 +49,10 @@ final class Shape {
   final KeyChoice key;
   private final List<Column> usable;
 
-  Shape(Profile profile) {
-    this.profile = profile;
-    this.each = profile.isDebezium ? null : arrayOfEvents(profile);
+  Shape(RecordSample sample) {
+    Profile whole = new Profile(sample);
+    this.each = whole.isDebezium ? null : arrayOfEvents(whole);
+    this.profile = each == null ? whole : new Profile(sample.splitAt(each));
     this.usable = profile.usable(each);
     this.kind = kindOf(profile, each == null);
     this.key =

@@ -1,0 +1,193 @@
+package dev.holdfast.app;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.holdfast.app.config.Configuration;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.apache.avro.Schema;
+import org.apache.avro.file.DataFileWriter;
+import org.apache.avro.generic.GenericDatumWriter;
+import org.apache.avro.generic.GenericRecord;
+import org.apache.avro.generic.GenericRecordBuilder;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Each suggested configuration is run, as it is, on the file that it was made for. */
+class InspectTest {
+  @TempDir Path directory;
+
+  private Path file(String header, IntFunction<String> line) throws IOException {
+    return Files.writeString(
+        directory.resolve("my data.txt"),
+        (header + IntStream.range(0, 60).mapToObj(line).collect(joining("\n"))).replace('\'', '"'));
+  }
+
+  private Map<String, Double> answers(Path file) throws IOException {
+    Run inspection = Run.of("inspect", file);
+    assertThat(inspection.err()).contains("The configuration takes all").doesNotContain("notice:");
+    // The metrics that are commented out must work too.
+    Configuration.parse(inspection.out().replace("# - {", "- {").replace("# op:", "op:"), Map.of());
+    Run replay =
+        Run.of(
+            "replay",
+            file,
+            "--config",
+            Files.writeString(directory.resolve("c.yaml"), inspection.out()));
+    assertThat(replay.err()).as(inspection.out()).isEmpty();
+    return replay.values();
+  }
+
+  @Test
+  void eventsAreCountedByTheirUserAndNotByTheirOwnId() throws IOException {
+    Path file =
+        file(
+            "",
+            i ->
+                "{'id':'e%s','user':{'id':%s},'ts':%s,'geo':{'country':'%s'},'amount':%s}"
+                    .formatted(
+                        i,
+                        i % 20,
+                        1767607200000L + i,
+                        i % 2 == 0 ? "PT" : "NO",
+                        i == 0 ? "null" : i == 1 ? "-1.5" : "2"));
+    assertThat(answers(file))
+        .isEqualTo(
+            Map.of(
+                "distinct_user_id",
+                20.0,
+                "distinct_user_id_by_geo_country?geo.country=PT",
+                10.0,
+                "distinct_user_id_by_geo_country?geo.country=NO",
+                10.0,
+                "total_amount",
+                114.5));
+    assertThat(Run.of("inspect", file).err())
+        .contains("JSON")
+        .containsPattern("user.id +integer +100% +20 ")
+        .containsPattern("ts +time")
+        .containsPattern("amount +number +98%");
+  }
+
+  @Test
+  void aCsvHeaderIsFoundUnderATitle() throws IOException {
+    assertThat(
+            answers(file("Sales, 2026\n\nCustomer ID;no;Total: net\n", i -> i % 7 + ";yes;" + i)))
+        .containsEntry("distinct_customer_id", 7.0);
+  }
+
+  @Test
+  void aDebeziumFileGetsAKeyThatTellsItsRowsApart() throws IOException {
+    Path file =
+        file(
+            "",
+            i ->
+                i < 50
+                    ? "{'op':'c','source':{'db':'d'},'before':null,'after':{'shop':%s,'id':%s,'amount':'1.50'}}"
+                        .formatted(i % 2, i / 2)
+                    : "{'op':'d','source':{'db':'d'},'before':{'shop':0,'id':%s},'after':null}"
+                        .formatted(i - 50));
+    assertThat(answers(file)).isEqualTo(Map.of("rows", 40.0, "total_amount", 60.0));
+  }
+
+  @Test
+  void otherTablesAreRecognisedByTheirMarks() throws IOException {
+    assertThat(answers(file("", i -> "{'id':%s,'__deleted':'%s'}".formatted(i % 50, i >= 50))))
+        .isEqualTo(Map.of("rows", 40.0));
+    assertThat(
+            answers(
+                file(
+                    "",
+                    i ->
+                        "{'order_id':%s,'action':'%s'}"
+                            .formatted(i % 50, i >= 50 ? "deleted" : "created"))))
+        .isEqualTo(Map.of("rows", 40.0));
+  }
+
+  @Test
+  void aBatchIsOpenedAndAMissingUserFallsBack() throws IOException {
+    assertThat(
+            answers(
+                file(
+                    "",
+                    i ->
+                        "{'batch':[{'userId':'u%s','anonymousId':'x'},{'anonymousId':'a%s'}]}"
+                            .formatted(i % 9, i % 4))))
+        .containsEntry("distinct_batch_userid", 13.0);
+  }
+
+  @Test
+  void holdfastsOwnShapeNeedsNoMapping() throws IOException {
+    assertThat(
+            answers(
+                file(
+                    "",
+                    i -> i < 59 ? "{'key':%s,'delta':2}".formatted(i) : "{'op':'reset','key':0}")))
+        .isEqualTo(Map.of("keys", 58.0, "total_delta", 116.0));
+    assertThat(answers(file("", i -> "{'key':1,'op':'%s'}".formatted(i < 40 ? "inc" : "dec"))))
+        .isEqualTo(Map.of("net", 20.0));
+  }
+
+  @Test
+  void namesFromTheDataStayText() throws IOException {
+    Path file =
+        file(
+            "",
+            i -> "{'a: [b] #\\'id':%s,'${HOME} user':%s,'x\\n\\u001b user':1}".formatted(i % 5, i));
+    assertThat(answers(file)).containsValue(5.0);
+    assertThat(Run.of("inspect", file).err()).doesNotContain("\u001b");
+  }
+
+  @Test
+  void anAvroContainerIsReadLikeAnyFile() throws IOException {
+    Schema schema =
+        new Schema.Parser()
+            .parse(
+                "{'type':'record','name':'V','fields':[{'name':'user_id','type':'long'},{'name':'amount','type':['null','double']}]}"
+                    .replace('\'', '"'));
+    Path file = directory.resolve("visits.avro");
+    try (var writer =
+        new DataFileWriter<GenericRecord>(new GenericDatumWriter<>(schema))
+            .create(schema, file.toFile())) {
+      for (long i = 0; i < 60; i++) {
+        writer.append(
+            new GenericRecordBuilder(schema)
+                .set("user_id", i % 6)
+                .set("amount", i < 10 ? null : 0.5)
+                .build());
+      }
+    }
+    assertThat(answers(file)).isEqualTo(Map.of("distinct_user_id", 6.0, "total_amount", 25.0));
+    Files.write(file, Arrays.copyOf(Files.readAllBytes(file), (int) Files.size(file) - 1));
+    assertThat(Run.of("replay", file, "--key", "user_id").err())
+        .contains("record 1: the Avro file is cut short");
+  }
+
+  @Test
+  void secretsOfTheGivenConfigurationAreNotPrinted() throws IOException {
+    Path given =
+        Files.writeString(
+            directory.resolve("given.yaml"),
+            "streams: [{topic: t, input: {schema_registry: {url: 'http://127.0.0.1:1', user: u, password: hunter2}}}]");
+    Run run = Run.of("inspect", file("", i -> "{'user':1}"), "--config", given);
+    assertThat(run.out())
+        .contains("Set SCHEMA_REGISTRY_PASSWORD", "password: \"${SCHEMA_REGISTRY_PASSWORD}\"");
+    assertThat(run.out() + run.err()).doesNotContain("hunter2");
+  }
+
+  @Test
+  void aFileWithNothingToReadGetsNoConfiguration() throws IOException {
+    for (byte[] content : List.of(new byte[0], new byte[] {8, 1, 2, 3})) {
+      Run run = Run.of("inspect", Files.write(directory.resolve("x"), content));
+      assertThat(run.code()).isEqualTo(2);
+      assertThat(run.out()).isEmpty();
+    }
+  }
+}
