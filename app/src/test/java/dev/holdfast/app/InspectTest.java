@@ -79,8 +79,15 @@ class InspectTest {
   @Test
   void aCsvHeaderIsFoundUnderATitle() throws IOException {
     assertThat(
-            answers(file("Sales, 2026\n\nCustomer ID;no;Total: net\n", i -> i % 7 + ";yes;" + i)))
-        .containsEntry("distinct_customer_id", 7.0);
+            answers(file("Sales, 2026\n\nCustomer ID;no;Net: amount\n", i -> i % 7 + ";yes;1,5")))
+        .isEqualTo(Map.of("distinct_customer_id", 7.0, "total_net_amount", 90.0));
+  }
+
+  @Test
+  void aStrayValueDoesNotHideAnAmount() throws IOException {
+    Run run = Run.of("inspect", file("user,amount\n", i -> i + "," + (i == 0 ? "n/a" : i)));
+    assertThat(run.out()).contains("delta: amount");
+    assertThat(run.err()).contains("rejects 1 of", "n/a");
   }
 
   @Test
@@ -143,6 +150,13 @@ class InspectTest {
             i -> "{'a: [b] #\\'id':%s,'${HOME} user':%s,'x\\n\\u001b user':1}".formatted(i % 5, i));
     assertThat(answers(file)).containsValue(5.0);
     assertThat(Run.of("inspect", file).err()).doesNotContain("\u001b");
+  }
+
+  @Test
+  void anArraysNameIsNoVariable() throws IOException {
+    assertThat(Run.of("inspect", file("", i -> "{'n':'a','${HOME}':[{'user':1}]}")).out())
+        .contains("key: \"n\"")
+        .doesNotContain("HOME");
   }
 
   @Test

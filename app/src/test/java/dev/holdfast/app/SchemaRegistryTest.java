@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.assertj.core.api.Assertions.fail;
+import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.errors.UsageException;
@@ -25,6 +26,8 @@ import java.time.Duration;
 import java.util.Base64;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
@@ -124,11 +127,13 @@ class SchemaRegistryTest {
         "syntax = 'proto3'; import 'a/b c.proto'; message C { a.B b = 1; }",
         "a/b c.proto");
     registry.register(3, "JSON", "{}");
+    registry.register(5, null, "'bytes'");
     registry.register(4, null, "'a.Gone'", "a.Gone");
     RecordDecoder decoder = decoder();
     assertThat(read(decoder, 1, new byte[] {2, 14})).isEqualTo("{'price':{'cents':7}}");
     assertThat(read(decoder, 2, new byte[] {0, 10, 2, 8, 7})).isEqualTo("{'b':{'x':7}}");
     assertThat(read(decoder, 3, TestKafka.bytes("{'a':1}"))).isEqualTo("{'a':1}");
+    assertThat(read(decoder, 5, new byte[] {1, 2})).isEqualTo("'AQI='");
     assertThatThrownBy(() -> read(decoder, 4, SEVEN))
         .isInstanceOf(Rejection.class)
         .hasMessageContaining("id 4 refers to version 1 of the subject \"a.Gone\"");
@@ -168,13 +173,34 @@ class SchemaRegistryTest {
           .returns("unknown_schema", Rejection::reason);
     }
     assertThat(read(decoder, 100_002, SEVEN)).isEqualTo("7");
-    catchThrowable(() -> read(decoder, 900_000, SEVEN));
+    var unused = catchThrowable(() -> read(decoder, 900_000, SEVEN));
     assertThat(read(decoder, 900_000, SEVEN)).isEqualTo("7");
     assertThat(registry.requests)
         .hasSizeLessThan(
             60
                 + (int)
                     Duration.ofNanos(System.nanoTime() - start).dividedBy(Duration.ofMillis(50)));
+  }
+
+  @Test
+  void anIdThatIsGivenOutLaterIsFoundInAFlood() {
+    RecordDecoder decoder = decoder();
+    assertThatThrownBy(() -> read(decoder, 7000, SEVEN))
+        .hasMessage("the schema id 7000 is not in the registry");
+    registry.register(7000, null, "'int'");
+    AtomicInteger junk = new AtomicInteger(1_000_000);
+    await()
+        .atMost(TestKafka.TIMEOUT)
+        .ignoreException(Rejection.class)
+        .until(
+            () -> {
+              IntStream.range(0, 100)
+                  .forEach(
+                      i ->
+                          assertThatThrownBy(() -> read(decoder, junk.incrementAndGet(), SEVEN))
+                              .isInstanceOf(Rejection.class));
+              return read(decoder, 7000, SEVEN).equals("7");
+            });
   }
 
   @Test

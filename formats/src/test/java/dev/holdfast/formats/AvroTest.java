@@ -4,6 +4,7 @@ import static dev.holdfast.formats.Decoded.framed;
 import static dev.holdfast.formats.Decoded.hex;
 import static dev.holdfast.formats.Decoded.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -18,6 +19,7 @@ import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.avro.Conversions;
 import org.apache.avro.Schema;
@@ -211,6 +213,16 @@ class AvroTest {
 
   @Test
   void aSchemaIsBoundedToo() {
+    String chain =
+        IntStream.range(0, 20_000)
+            .mapToObj(
+                i ->
+                    "{'type':'record','name':'R%s','fields':[{'name':'f','type':'%s'}]}"
+                        .formatted(i, i < 19_999 ? "R" + (i + 1) : "int"))
+            .collect(joining(",", "[", "]"));
+    assertThatThrownBy(() -> decoder(chain))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining("not a valid Avro schema");
     assertThatThrownBy(
             () ->
                 decoder(

@@ -4,6 +4,7 @@ import static dev.holdfast.formats.Decoded.framed;
 import static dev.holdfast.formats.Decoded.hex;
 import static dev.holdfast.formats.Decoded.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -20,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** The descriptor set and the order's bytes were written by protoc. */
@@ -85,12 +87,25 @@ class ProtobufTest {
 
   @Test
   void theFramesIndexesChooseTheMessage() {
-    assertThat(json(orders, framed(9, hex("00 08 07")))).isEqualTo("{'id':7}");
-    assertThat(json(orders, framed(9, hex("02 00 08 07")))).isEqualTo("{'id':7}");
-    assertThat(json(orders, framed(9, hex("04 02 00 0a 01 61"))))
+    ProtobufSchema registered =
+        ProtobufSchema.ofRegistry(new String(resource("order.proto"), UTF_8), Map.of());
+    RecordDecoder byIndex = registered::framedToJson;
+    assertThat(json(byIndex, framed(9, hex("00 08 07")))).isEqualTo("{'id':7}");
+    assertThat(json(byIndex, framed(9, hex("02 00 08 07")))).isEqualTo("{'id':7}");
+    assertThat(json(byIndex, framed(9, hex("04 02 00 0a 01 61"))))
         .isEqualTo("{'sku':'a','count':0}");
-    assertThatThrownBy(() -> orders.decodeValue(framed(9, hex("02 04"))))
-        .hasMessageContaining("no message at the index 2");
+    assertThatThrownBy(() -> byIndex.decodeValue(framed(9, hex("02 04"))))
+        .hasMessageContaining("no message at the indexes [2]");
+  }
+
+  @Test
+  void aLocalSchemaReadsTheMessageThatWasNamed() {
+    for (String indexes : List.of("00", "02 02")) {
+      assertThat(tree(json(orders, framed(9, hex(indexes), resource("order.bin")))))
+          .isEqualTo(tree(ORDER));
+    }
+    assertThatThrownBy(() -> orders.decodeValue(framed(9, hex("04 02 00"))))
+        .hasMessageContaining("names another message");
     assertThatThrownBy(() -> orders.decodeValue(framed(9, hex("fe ff ff ff 0f"))))
         .hasMessageContaining("claims 2147483647 message indexes");
   }
@@ -145,6 +160,44 @@ class ProtobufTest {
         .hasMessageContaining("nesting");
     assertThatThrownBy(() -> LocalSchema.protobuf("message M { // }\n".repeat(10_000), "M"))
         .hasMessageContaining("nested past the limit");
+  }
+
+  @Test
+  void aSmallRecordCannotCostMuch() {
+    String wide =
+        IntStream.range(1, 300)
+            .mapToObj(i -> "optional int32 f" + i + " = " + i + ";")
+            .collect(joining());
+    RecordDecoder decoder =
+        LocalSchema.protobuf(
+                "syntax = 'proto3'; message A { repeated B all = 1; oneof o { B one = 2; } } message B {"
+                    + wide
+                    + "}",
+                "A")
+            .decoder();
+    assertThatThrownBy(() -> decoder.decodeValue(hex("0a00".repeat(499_000))))
+        .hasMessageContaining("2000000 fields");
+    assertThatThrownBy(() -> decoder.decodeValue(hex("12 03 f87f01".repeat(150_000))))
+        .hasMessageContaining("again and again");
+  }
+
+  @Test
+  void noSchemaOverflowsTheStack() {
+    assertThatThrownBy(() -> LocalSchema.protobuf("/**//**/" + "message A{".repeat(20_000), "A"))
+        .hasMessageContaining("nested past the limit");
+    assertThatThrownBy(
+            () -> LocalSchema.protobuf("package " + "a.".repeat(500_000) + "a; message A {}", "A"))
+        .hasMessageContaining("package's name is past");
+    assertThat(
+            json(
+                LocalSchema.protobuf(
+                        "message A { option (map_entry)"
+                            + ".a".repeat(20_000)
+                            + " = true; map<uint32, bool> m = 1; }",
+                        "A")
+                    .decoder(),
+                hex("0a 08 08 ff ff ff ff 0f 10 01")))
+        .isEqualTo("{'m':{'4294967295':true}}");
   }
 
   @Test

@@ -1,9 +1,11 @@
 package dev.holdfast.topology;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Routing;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.Statistic;
@@ -11,8 +13,13 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.test.TestRecord;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SeveralTopicsTest {
   private static EventStream stream(String name, String... topics) {
@@ -51,6 +58,55 @@ class SeveralTopicsTest {
       driver.sendTo("web", 2, "{'key':'a'}");
       driver.release();
       assertThat(driver.latest.get("n").reason()).contains("two topics were applied out of order");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void soIsAResetOfAllKeys(boolean overtakes) {
+    try (Driver driver = new Driver(stream("n", "web", "app"))) {
+      driver.sendTo("web", 2, overtakes ? "{'op':'reset','all':true}" : "{'key':'a'}");
+      driver.sendTo("app", 1, overtakes ? "{'key':'a'}" : "{'op':'reset','all':true}");
+      driver.release();
+      assertThat(driver.latest.get("n").reason()).contains("out of order");
+    }
+  }
+
+  @Test
+  void soIsTheKeyThatARowHasLeft() {
+    try (Driver driver =
+        new Driver(stream("n", "east", "west").withInput(InputMapping.debezium("id")))) {
+      driver.sendTo("east", 2, "{'op':'u','before':{'id':1},'after':{'id':2}}");
+      driver.sendTo("west", 1, "{'op':'c','after':{'id':1}}");
+      driver.release();
+      assertThat(driver.latest.get("n").reason()).contains("out of order");
+    }
+  }
+
+  @Test
+  void twoTablesWithOneKeyGetANotice() {
+    try (Driver driver =
+        new Driver(stream("n", "east", "west").withInput(InputMapping.debezium("id")))) {
+      driver.sendTo("east", 1, "{'op':'c','after':{'id':1}}");
+      driver.sendTo("west", 1, "{'op':'c','after':{'id':2}}");
+      assertThat(driver.notices).isEmpty();
+      driver.sendTo("west", 2, "{'op':'c','after':{'id':1}}");
+      assertThat(driver.notices).singleElement().asString().contains("rows with the same key");
+    }
+  }
+
+  @Test
+  void copiesOfAResetFromBeforeATopicGrewStillReachEveryShard() {
+    for (String width : List.of("2", "4")) {
+      try (Driver driver = new Driver(stream("n", "web").withPartitions(4), Map.of())) {
+        Headers headers =
+            new RecordHeaders()
+                .add(Routing.BROADCAST_HEADER, null)
+                .add(Routing.PARTITIONS_HEADER, width.getBytes(UTF_8));
+        driver.input.pipeInput(new TestRecord<>("k", "{\"op\":\"reset\",\"all\":true}", headers));
+        assertThat(driver.kafka.producedTopicNames().contains("test-n-rerouted"))
+            .isEqualTo(width.equals("2"));
+      }
     }
   }
 

@@ -22,6 +22,7 @@ public record Connection(ObjectNode kafka, ObjectNode input) {
   private static final Pattern SECRET =
       Pattern.compile(
           "(?i).*(password|jaas|secret|token|credentials?|user\\.info|\\.key|\\.config)");
+  private static final Pattern USER_INFO = Pattern.compile("://[^/]*@");
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{\\w+}");
 
   /**
@@ -87,7 +88,8 @@ public record Connection(ObjectNode kafka, ObjectNode input) {
               + field.getKey().toUpperCase(Locale.ROOT).replaceAll("\\W", "_");
       if (field.getValue() instanceof ObjectNode inner) {
         hide(inner, variable, variables);
-      } else if (SECRET.matcher(field.getKey()).matches()
+      } else if ((SECRET.matcher(field.getKey()).matches()
+              || USER_INFO.matcher(field.getValue().asText()).find())
           && !VARIABLE.matcher(field.getValue().asText()).matches()) {
         field.setValue(TextNode.valueOf("${" + variable + "}"));
         variables.accept(variable);

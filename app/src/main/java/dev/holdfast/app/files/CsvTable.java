@@ -1,8 +1,14 @@
 package dev.holdfast.app.files;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
+import dev.holdfast.serdes.shared.Json;
+import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.Fields;
+import dev.holdfast.serdes.shared.input.JsonRecords;
 import dev.holdfast.serdes.shared.notices.Notices;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.csv.CSVFormat;
@@ -25,10 +32,11 @@ import org.apache.commons.csv.CSVRecord;
  */
 record CsvTable(CSVFormat format, CsvHeader header, int offset) {
   private static final int ROWS = 100;
+  private static final Pattern WITH_COMMA = Pattern.compile("[+-]?[\\d.]++,[\\d.,]++");
 
   /**
-   * Takes the delimiter that gives most rows one width, and the first full row of that width as the
-   * header.
+   * Takes the delimiter that gives most rows one width, and as the header the first such row with
+   * mostly different names.
    */
   static Optional<CsvTable> find(String head) {
     if (head.chars().anyMatch(c -> c < '\t')
@@ -57,7 +65,8 @@ record CsvTable(CSVFormat format, CsvHeader header, int offset) {
               .filter(
                   row ->
                       row.size() == width
-                          && 2 * row.stream().filter(cell -> !cell.isBlank()).count() > width)
+                          && 3 * row.stream().filter(cell -> !cell.isBlank()).distinct().count()
+                              > 2L * width)
               .findFirst();
       if (cells > bestCells && header.isPresent()) {
         best =
@@ -84,7 +93,10 @@ record CsvTable(CSVFormat format, CsvHeader header, int offset) {
     return rows;
   }
 
-  /** Passes on each row as a JSON object of text. */
+  /**
+   * Passes on each row as a JSON object of text, with its numbers as {@code replay} would read
+   * them.
+   */
   void read(InputStream in, Dialect dialect, FileRecord.Receiver receiver) throws IOException {
     List<String> names =
         IntStream.range(0, header.size())
@@ -99,6 +111,31 @@ record CsvTable(CSVFormat format, CsvHeader header, int offset) {
                 .withLabels(names)
                 .withOp(Event.Op.INC));
     in.skipNBytes(offset);
-    new CsvFile(format, header, dialect, fields).read(in, 0, Notices.ignored(), receiver);
+    CsvNumbers numbers = new CsvNumbers(dialect.decimal, format.getDelimiterString().equals(";"));
+    new CsvFile(format, header, dialect, fields)
+        .read(
+            in,
+            0,
+            Notices.ignored(),
+            (line, row) -> receiver.receive(line, withPlainNumbers(row, numbers)));
+  }
+
+  private static FileRecord withPlainNumbers(FileRecord row, CsvNumbers numbers) {
+    ObjectNode cells = Json.object();
+    try {
+      row.sendTo(json -> cells.setAll((ObjectNode) JsonRecords.tree(json)));
+    } catch (Rejection rejection) {
+      return new FileRecord.Unreadable(rejection);
+    }
+    for (Map.Entry<String, JsonNode> cell : cells.properties()) {
+      try {
+        if (WITH_COMMA.matcher(cell.getValue().asText()).matches()) {
+          cell.setValue(TextNode.valueOf(numbers.plain(cell.getValue().asText())));
+        }
+      } catch (Rejection ambiguous) {
+        // It stays text.
+      }
+    }
+    return new FileRecord.Value(Json.bytes(cells));
   }
 }

@@ -4,15 +4,17 @@ import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Amounts;
 import dev.holdfast.serdes.shared.input.Times;
-import java.util.LinkedHashSet;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What the sample shows of one field. */
 final class Column {
-  /** From the narrowest on. */
+
   enum Type {
     BOOLEAN,
     INTEGER,
@@ -21,6 +23,7 @@ final class Column {
     TEXT
   }
 
+  private static final double TYPICAL = 0.95;
   private static final Pattern INTEGER = Pattern.compile("-?(0|[1-9]\\d*)");
   private static final Pattern WORD_BREAK =
       Pattern.compile("[^\\p{L}\\p{N}]+|(?<=\\p{Ll})(?=\\p{Lu})");
@@ -32,14 +35,15 @@ final class Column {
   /** The words of its path in small letters, with spaces between them. */
   final String words;
 
-  final Set<String> values = new LinkedHashSet<>();
+  private final Map<String, Type> typesByValue = new LinkedHashMap<>();
+  final Set<String> values = typesByValue.keySet();
 
   /** In how many rows it has a value, and in how many that is the record's key. */
   int rows;
 
   int rowsWithRecordKey;
   boolean hasNegative;
-  private @Nullable Type type;
+  private final Map<Type, Integer> counts = new EnumMap<>(Type.class);
   private int lastRow = -1;
 
   Column(String path) {
@@ -54,13 +58,22 @@ final class Column {
       rowsWithRecordKey += text.equals(recordKey) ? 1 : 0;
     }
     hasNegative |= text.startsWith("-");
-    if (values.add(text) && type != Type.TEXT) {
-      Type own = typeOf(text);
-      type =
-          type == null || type == own
-              ? own
-              : isNumeric(type) && isNumeric(own) ? Type.NUMBER : Type.TEXT;
+    counts.merge(typesByValue.computeIfAbsent(text, this::typeOf), 1, Integer::sum);
+  }
+
+  /** A few stray values, such as "n/a", do not make it text. */
+  private Type type() {
+    double most = TYPICAL * counts.values().stream().mapToInt(Integer::intValue).sum();
+    if (count(Type.INTEGER) + count(Type.NUMBER) >= most) {
+      return count(Type.NUMBER) > 0 ? Type.NUMBER : Type.INTEGER;
     }
+    return count(Type.TIME) >= most
+        ? Type.TIME
+        : count(Type.BOOLEAN) >= most ? Type.BOOLEAN : Type.TEXT;
+  }
+
+  private int count(Type type) {
+    return counts.getOrDefault(type, 0);
   }
 
   private Type typeOf(String text) {
@@ -68,8 +81,12 @@ final class Column {
       return Type.BOOLEAN;
     }
     boolean isNumber = Amounts.isNumber(text);
-    if ((!isNumber || (text.length() >= 10 && TIME_WORD.matcher(words).matches()))
-        && isTime(text)) {
+    // Parsing is slow, so a field that is plainly text is no longer tried as a time.
+    boolean mayBeTime =
+        isNumber
+            ? text.length() >= 10 && TIME_WORD.matcher(words).matches()
+            : count(Type.TEXT) <= count(Type.TIME) + 100;
+    if (mayBeTime && isTime(text)) {
       return Type.TIME;
     }
     // With a leading zero, it is a code.
@@ -87,23 +104,27 @@ final class Column {
     }
   }
 
-  private static boolean isNumeric(@Nullable Type type) {
-    return type == Type.INTEGER || type == Type.NUMBER;
-  }
-
   boolean isNumeric() {
-    return isNumeric(type);
+    return is(Type.INTEGER) || is(Type.NUMBER);
   }
 
   boolean is(Type other) {
-    return type == other;
+    return rows > 0 && type() == other;
   }
 
   String typeName() {
-    return type == null ? "null" : Text.lower(type);
+    return rows == 0 ? "null" : Text.lower(type());
   }
 
   boolean isNamed(Pattern pattern) {
     return pattern.matcher(words).matches();
+  }
+
+  /** Whether it may go into a configuration, which would take "${" for a variable. */
+  boolean canBeNamed() {
+    return rows > 0
+        && !path.startsWith("__")
+        && !path.contains("${")
+        && Text.oneLine(path).equals(path);
   }
 }

@@ -1,7 +1,6 @@
 package dev.holdfast.app.inspect;
 
 import dev.holdfast.serdes.shared.Names;
-import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Leaf;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -102,12 +101,7 @@ final class Profile {
    */
   List<Column> usable(@Nullable String each) {
     return columns().stream()
-        .filter(
-            column ->
-                column.rows > 0
-                    && !column.path.startsWith("__")
-                    && !column.path.contains("${")
-                    && Text.oneLine(column.path).equals(column.path))
+        .filter(Column::canBeNamed)
         .filter(
             column ->
                 !(each != null && column.path.startsWith(each + "[].")

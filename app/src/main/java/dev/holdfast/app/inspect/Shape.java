@@ -71,7 +71,8 @@ final class Shape {
     return profile.columns().stream()
         .filter(
             column ->
-                column.path.contains("[].")
+                column.canBeNamed()
+                    && column.path.contains("[].")
                     && profile.isComplete(column)
                     && KeyChoice.looksLikeKey(column))
         .map(column -> column.path.substring(0, column.path.indexOf("[]")))

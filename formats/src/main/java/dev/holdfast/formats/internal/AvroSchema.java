@@ -36,7 +36,8 @@ public final class AvroSchema implements WriterSchema {
     try {
       List<Schema> parsed = texts.stream().map(SchemaLimits::checked).map(parser::parse).toList();
       return new AvroSchema(parsed.get(parsed.size() - 1));
-    } catch (RuntimeException e) {
+    } catch (RuntimeException
+        | StackOverflowError e) { // A flat schema can still chain thousands of types.
       throw new IllegalArgumentException("not a valid Avro schema: " + Text.cause(e), e);
     }
   }
@@ -48,6 +49,11 @@ public final class AvroSchema implements WriterSchema {
 
   @Override
   public byte[] framedToJson(byte[] record) {
+    // Confluent's serializer writes plain bytes without their length.
+    if (schema.getType() == Schema.Type.BYTES && schema.getProp("logicalType") == null) {
+      return JsonOutput.of(
+          this, json -> json.writeBinary(record, Frame.BYTES, record.length - Frame.BYTES));
+    }
     return whole(record, Frame.BYTES);
   }
 

@@ -21,6 +21,8 @@ import java.util.Map;
  * Links a schema's .proto files to each other, and to the common ones that registries do not store.
  */
 final class ProtoFiles {
+  private static final int MAX_PACKAGE_CHARS = 1000;
+
   private static final List<FileDescriptor> WELL_KNOWN =
       List.of(
           AnyProto.getDescriptor(),
@@ -60,6 +62,11 @@ final class ProtoFiles {
     if (depth > Limits.NESTING) {
       throw new IllegalArgumentException(
           "its imports form a circle, or go past " + Limits.NESTING + " levels");
+    }
+    // The library keeps a copy of each of the name's prefixes.
+    if (file.getPackage().length() > MAX_PACKAGE_CHARS) {
+      throw new IllegalArgumentException(
+          "its package's name is past the limit of " + MAX_PACKAGE_CHARS + " characters");
     }
     FileDescriptor known = linked.get(file.getName());
     if (known != null) {

@@ -81,7 +81,7 @@ final class ProtoText {
     // Confluent's registry spells a map out as its entries.
     for (OptionElement option : element.getOptions()) {
       if (option.getName().equals("map_entry")) {
-        message.getOptionsBuilder().setMapEntry(option.getValue().toString().equals("true"));
+        message.getOptionsBuilder().setMapEntry("true".equals(option.getValue()));
       }
     }
     // The declared types come first, since a record's indexes count them.

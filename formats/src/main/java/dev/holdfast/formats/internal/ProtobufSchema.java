@@ -2,12 +2,12 @@ package dev.holdfast.formats.internal;
 
 import static java.util.stream.Collectors.joining;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
 import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.DescriptorValidationException;
-import com.google.protobuf.Descriptors.FileDescriptor;
 import com.google.protobuf.DynamicMessage;
 import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Text;
@@ -16,11 +16,17 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** A .proto file, and the message in it that a record is unless its frame names another. */
+/**
+ * A .proto file, and one message in it: the first for a registry's, and otherwise the one that the
+ * user named.
+ */
 public final class ProtobufSchema implements WriterSchema {
   private static final Pattern BASE64 = Pattern.compile("[A-Za-z0-9+/]++={0,2}");
+
+  private static final List<Integer> FIRST = List.of(0);
 
   private final Descriptor usual;
 
@@ -41,7 +47,10 @@ public final class ProtobufSchema implements WriterSchema {
         throw new IllegalArgumentException("it has no message");
       }
       return new ProtobufSchema(messages.get(0));
-    } catch (IOException | DescriptorValidationException | RuntimeException e) {
+    } catch (IOException
+        | DescriptorValidationException
+        | RuntimeException
+        | StackOverflowError e) {
       throw invalid("schema", e);
     }
   }
@@ -58,7 +67,7 @@ public final class ProtobufSchema implements WriterSchema {
   public static ProtobufSchema ofText(String text, String message) {
     try {
       return named(List.of(ProtoText.parse("schema", text)), message);
-    } catch (DescriptorValidationException | RuntimeException e) {
+    } catch (DescriptorValidationException | RuntimeException | StackOverflowError e) {
       throw invalid("schema", e);
     }
   }
@@ -67,7 +76,10 @@ public final class ProtobufSchema implements WriterSchema {
     try {
       SchemaLimits.checkSize(bytes.length);
       return named(FileDescriptorSet.parseFrom(bytes).getFileList(), message);
-    } catch (IOException | DescriptorValidationException | RuntimeException e) {
+    } catch (IOException
+        | DescriptorValidationException
+        | RuntimeException
+        | StackOverflowError e) {
       throw invalid("descriptor set", e);
     }
   }
@@ -100,7 +112,7 @@ public final class ProtobufSchema implements WriterSchema {
     return new ProtobufSchema(found.get(0));
   }
 
-  private static IllegalArgumentException invalid(String what, Exception cause) {
+  private static IllegalArgumentException invalid(String what, Throwable cause) {
     return new IllegalArgumentException(
         "not a usable Protobuf " + what + ": " + Text.cause(cause), cause);
   }
@@ -112,52 +124,78 @@ public final class ProtobufSchema implements WriterSchema {
 
   @Override
   public byte[] framedToJson(byte[] record) {
-    return read(record, true);
+    return JsonOutput.of(
+        this,
+        json -> {
+          CodedInputStream in = afterId(record);
+          List<Integer> indexes = readIndexes(in);
+          copy(
+              at(indexes)
+                  .orElseThrow(
+                      () -> new IOException("it has no message at the indexes " + indexes)),
+              record,
+              in,
+              json);
+        });
   }
 
   /** No field has the number 0, so a bare message never starts as a frame does. */
   @Override
   public byte[] toJson(byte[] record) {
-    return read(record, Frame.idOf(record) > 0);
-  }
-
-  private byte[] read(byte[] record, boolean isFramed) {
     return JsonOutput.of(
         this,
         json -> {
-          CodedInputStream in = CodedInputStream.newInstance(record);
-          in.setRecursionLimit(Limits.NESTING);
-          in.skipRawBytes(isFramed ? Frame.BYTES : 0);
-          DynamicMessage message =
-              DynamicMessage.newBuilder(isFramed ? indexed(in) : usual)
-                  .mergeFrom(in)
-                  .buildPartial();
-          in.checkLastTagWas(0);
-          ProtobufValues.copy(message, json);
+          boolean isFramed = Frame.idOf(record) > 0;
+          CodedInputStream in = isFramed ? afterId(record) : CodedInputStream.newInstance(record);
+          List<Integer> indexes = isFramed ? readIndexes(in) : FIRST;
+          // The indexes are of the producer's file, which may have held this message alone.
+          if (!indexes.equals(FIRST) && !at(indexes).equals(Optional.of(usual))) {
+            throw new IOException("its frame names another message, at the indexes " + indexes);
+          }
+          copy(usual, record, in, json);
         });
+  }
+
+  private static CodedInputStream afterId(byte[] record) throws IOException {
+    CodedInputStream in = CodedInputStream.newInstance(record);
+    in.skipRawBytes(Frame.BYTES);
+    return in;
+  }
+
+  private static void copy(Descriptor type, byte[] record, CodedInputStream in, JsonGenerator json)
+      throws IOException {
+    ProtobufCost.check(type, record, in.getTotalBytesRead());
+    DynamicMessage message = DynamicMessage.newBuilder(type).mergeFrom(in).buildPartial();
+    in.checkLastTagWas(0);
+    ProtobufValues.copy(message, json);
   }
 
   /**
    * A count, and then the message's place at each level. No places at all stand for the file's
    * first message.
    */
-  private Descriptor indexed(CodedInputStream in) throws IOException {
-    FileDescriptor file = usual.getFile();
+  private static List<Integer> readIndexes(CodedInputStream in) throws IOException {
     int levels = in.readSInt32();
     if (levels < 0 || levels > Limits.NESTING) {
       throw new IOException("the frame claims " + levels + " message indexes");
     }
-    Descriptor message = at(file.getMessageTypes(), levels == 0 ? 0 : in.readSInt32());
-    for (int level = 1; level < levels; level++) {
-      message = at(message.getNestedTypes(), in.readSInt32());
+    List<Integer> indexes = new ArrayList<>();
+    while (indexes.size() < levels) {
+      indexes.add(in.readSInt32());
     }
-    return message;
+    return levels == 0 ? FIRST : indexes;
   }
 
-  private static Descriptor at(List<Descriptor> messages, int index) throws IOException {
-    if (index < 0 || index >= messages.size()) {
-      throw new IOException("it has no message at the index " + index);
+  private Optional<Descriptor> at(List<Integer> indexes) {
+    Descriptor message = null;
+    for (int index : indexes) {
+      List<Descriptor> choices =
+          message == null ? usual.getFile().getMessageTypes() : message.getNestedTypes();
+      if (index < 0 || index >= choices.size()) {
+        return Optional.empty();
+      }
+      message = choices.get(index);
     }
-    return messages.get(index);
+    return Optional.ofNullable(message);
   }
 }

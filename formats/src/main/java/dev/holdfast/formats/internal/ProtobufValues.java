@@ -105,7 +105,8 @@ final class ProtobufValues {
     Map<String, Message> byKey = new LinkedHashMap<>();
     entries.stream()
         .map(Message.class::cast)
-        .forEach(entry -> byKey.put(entry.getField(field(entry, 1)).toString(), entry));
+        .forEach(
+            entry -> byKey.put(textOf(field(entry, 1), entry.getField(field(entry, 1))), entry));
     json.writeStartObject();
     for (Map.Entry<String, Message> entry : byKey.entrySet()) {
       json.writeFieldName(entry.getKey());
@@ -143,11 +144,18 @@ final class ProtobufValues {
       case BOOL -> json.writeBoolean((Boolean) value);
       case FLOAT -> json.writeNumber((Float) value);
       case DOUBLE -> json.writeNumber((Double) value);
-      case UINT32, FIXED32 -> json.writeNumber(Integer.toUnsignedLong((Integer) value));
-      case UINT64, FIXED64 -> json.writeNumber(Long.toUnsignedString((Long) value));
+      case UINT32, FIXED32, UINT64, FIXED64 -> json.writeNumber(textOf(field, value));
       case INT32, SINT32, SFIXED32, INT64, SINT64, SFIXED64 ->
           json.writeNumber(((Number) value).longValue());
     }
+  }
+
+  private static String textOf(FieldDescriptor field, Object value) {
+    return switch (field.getType()) {
+      case UINT32, FIXED32 -> Integer.toUnsignedString((Integer) value);
+      case UINT64, FIXED64 -> Long.toUnsignedString((Long) value);
+      default -> value.toString();
+    };
   }
 
   private static FieldDescriptor field(Message message, int number) {

@@ -8,11 +8,14 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.holdfast.serdes.RecordDecoder.UnavailableException;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Text;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.HttpURLConnection;
+import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.URLEncoder;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 import javax.net.ssl.HttpsURLConnection;
@@ -110,7 +113,7 @@ public final class RegistryClient {
         status == HttpURLConnection.HTTP_OK
             ? connection.getInputStream()
             : connection.getErrorStream()) {
-      byte[] body = in == null ? new byte[0] : in.readNBytes(MAX_ANSWER_BYTES + 1);
+      byte[] body = in == null ? new byte[0] : readInTime(in);
       if (body.length > MAX_ANSWER_BYTES && status == HttpURLConnection.HTTP_OK && body[0] == '{') {
         SchemaLimits.checkSize(body.length);
       }
@@ -118,6 +121,22 @@ public final class RegistryClient {
     } catch (JsonProcessingException e) {
       return MissingNode.getInstance();
     }
+  }
+
+  /** The connection's own timeout starts again with every byte. */
+  private static byte[] readInTime(InputStream in) throws IOException {
+    long start = System.nanoTime();
+    ByteArrayOutputStream body = new ByteArrayOutputStream();
+    byte[] buffer = new byte[1 << 14];
+    for (int count = in.read(buffer);
+        count >= 0 && body.size() <= MAX_ANSWER_BYTES;
+        count = in.read(buffer)) {
+      if (Duration.ofNanos(System.nanoTime() - start).toMillis() > TIMEOUT_MILLIS) {
+        throw new SocketTimeoutException("the answer is too slow");
+      }
+      body.write(buffer, 0, count);
+    }
+    return body.toByteArray();
   }
 
   private UnavailableException unavailable(String problem) {

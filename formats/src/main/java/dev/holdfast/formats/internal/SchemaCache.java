@@ -3,48 +3,41 @@ package dev.holdfast.formats.internal;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
-import org.apache.kafka.common.utils.Utils;
 
 /**
  * The registry's schemas by id. An id never changes its meaning, so a schema is kept for good, and
  * an outage holds up only records with a new one. Thread-safe.
  *
- * <p>Lookups that find nothing are rationed. Past the ration, an id that could well be real waits
- * for its turn, and any other is rejected unasked, or junk would hold up the stream without end.
+ * <p>Lookups that find nothing are rationed, and an id past its ration is rejected unasked. Waiting
+ * instead would let junk hold up the stream without end. Ids that are likely to be real are kept
+ * apart from the junk.
  */
 final class SchemaCache {
   private static final int MAX_SCHEMAS = 1000;
-  private static final int MAX_MISSES = 10_000;
+  private static final int MAX_MISSES = 50_000;
 
   /** An id that is unknown now may be given out later. */
   private static final long MISS_NANOS = Duration.ofSeconds(5).toNanos();
 
-  private static final long NANOS_PER_MISS = Duration.ofMillis(50).toNanos();
-  private static final int BURST = 50;
-
   /** Ids are given out in order, so a topic's next one is often this close to one that it had. */
-  private static final int NEAR = 100;
+  private static final int NEAR = 50;
 
-  /** A real producer sends its id again within this many others. */
-  private static final int RECENT = 16;
-
-  private record Miss(Rejection rejection, long nanos) {}
+  /** An id is not asked for again before this time. */
+  private record Miss(Rejection rejection, long retryAt) {}
 
   private final RegistryClient client;
   private final ConcurrentNavigableMap<Integer, WriterSchema> schemas =
       new ConcurrentSkipListMap<>();
   private final Map<Integer, Miss> misses = new LinkedHashMap<>();
-  private final Deque<Integer> unasked = new ArrayDeque<>();
+  private final Ration forNewIds = new Ration();
 
-  /** When the misses so far will have been paid for. */
-  private long paidAt = System.nanoTime();
+  /** A real producer sends its id again. */
+  private final Ration forRepeatedIds = new Ration();
 
   SchemaCache(RegistryClient client) {
     this.client = client;
@@ -61,24 +54,20 @@ final class SchemaCache {
       return known;
     }
     long now = System.nanoTime();
-    long wait = paidAt - now - BURST * NANOS_PER_MISS;
     Miss miss = misses.get(id);
-
-    if (miss != null && (wait > 0 || now - miss.nanos() < MISS_NANOS)) {
+    if (miss != null && (now - miss.retryAt() < 0 || !forRepeatedIds.isLeft(now))) {
       throw miss.rejection();
     }
-    if (wait > 0) {
-      if (!unasked.contains(id) && !isNearKnown(id)) {
-        unasked.addLast(id);
-        if (unasked.size() > RECENT) {
-          unasked.removeFirst();
-        }
-        throw unknown(
-            id, "was not looked up, since it came among many that the registry does not have");
-      }
-      Utils.sleep(Duration.ofNanos(wait).toMillis() + 1);
+    if (miss == null && !forNewIds.isLeft(now) && !isNearKnown(id)) {
+      throw missed(
+          id, "was not looked up, since it came among many that the registry does not have", now);
     }
-    return fetch(id);
+    try {
+      return fetch(id);
+    } catch (NoSuchElementException e) {
+      (miss == null ? forNewIds : forRepeatedIds).spend(now);
+      throw missed(id, Text.cause(e), now + MISS_NANOS);
+    }
   }
 
   private boolean isNearKnown(int id) {
@@ -92,8 +81,6 @@ final class SchemaCache {
       schema =
           RegisteredSchemas.fetch(client, id)
               .orElseThrow(() -> new NoSuchElementException("is not in the registry"));
-    } catch (NoSuchElementException e) {
-      throw missed(id, unknown(id, Text.cause(e)));
     } catch (IllegalArgumentException e) {
       schema = new Unusable(unknown(id, "cannot be used: " + Text.cause(e)));
     }
@@ -104,10 +91,9 @@ final class SchemaCache {
     return schema;
   }
 
-  private Rejection missed(int id, Rejection rejection) {
-    long now = System.nanoTime();
-    paidAt = (paidAt - now > 0 ? paidAt : now) + NANOS_PER_MISS;
-    misses.put(id, new Miss(rejection, now));
+  private Rejection missed(int id, String problem, long retryAt) {
+    Rejection rejection = unknown(id, problem);
+    misses.put(id, new Miss(rejection, retryAt));
     if (misses.size() > MAX_MISSES) {
       misses.remove(misses.keySet().iterator().next());
     }

@@ -14,7 +14,7 @@ public final class SchemaLimits {
   /** Both languages' strings and comments are passed over, since they may hold brackets. */
   private static final Pattern TOKEN =
       Pattern.compile(
-          "\"(?:[^\"\\\\]++|\\\\.)*+\"?|'(?:[^'\\\\]++|\\\\.)*+'?|//[^\\n]*+|/\\*(?:[^*]++|\\*(?!/))*+|[\\[{<>}\\]]",
+          "\"(?:[^\"\\\\]++|\\\\.)*+\"?|'(?:[^'\\\\]++|\\\\.)*+'?|//[^\\n]*+|/\\*(?:[^*]++|\\*(?!/))*+(?:\\*/)?|[\\[{<>}\\]]",
           Pattern.DOTALL);
 
   private SchemaLimits() {}

@@ -106,7 +106,10 @@ public final class Packer {
         partition -> {
           close(partition);
           ProducerRecord<byte[], byte[]> record = new ProducerRecord<>(topic, partition, key, line);
-          record.headers().add(Routing.BROADCAST_HEADER, new byte[0]);
+          record
+              .headers()
+              .add(Routing.BROADCAST_HEADER, new byte[0])
+              .add(Routing.PARTITIONS_HEADER, Integer.toString(packs.size()).getBytes(UTF_8));
           sent.send(record);
         });
   }

@@ -9,6 +9,9 @@ public final class Routing {
   /** Marks a record that its producer has itself written to every partition that it concerns. */
   public static final String BROADCAST_HEADER = "holdfast.broadcast";
 
+  /** Beside that: how many partitions the topic had then, as text. */
+  public static final String PARTITIONS_HEADER = "holdfast.partitions";
+
   private Routing() {}
 
   /**

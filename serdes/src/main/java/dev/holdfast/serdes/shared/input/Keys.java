@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Finds the key of an event or a row, in the record's value or in its key. */
 public final class Keys {
   /** The reason of an estimate whose table has had a change rejected whole. */
-  static final String UNREAD_CHANGE =
+  public static final String UNREAD_CHANGE =
       "A change to a row was rejected, so the row may still be counted as it was before.";
 
   /** What PostgreSQL and Debezium put into a column that the log does not have. */

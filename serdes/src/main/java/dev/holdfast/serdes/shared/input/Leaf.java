@@ -3,6 +3,7 @@ package dev.holdfast.serdes.shared.input;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,9 +14,14 @@ import org.jspecify.annotations.Nullable;
  * @param text as a metric would read it, or null
  */
 public record Leaf(String path, @Nullable String text) {
+  private static final int MAX_PATH_CHARS = 200;
+
+  /** Of one array or object. */
+  private static final int MAX_CHILDREN = 500;
+
   /**
-   * All values of a JSON object, inside Kafka Connect's envelope if it has one. JSON's null has
-   * none.
+   * The values of a JSON object, short of very long names and very many children, inside Kafka
+   * Connect's envelope if it has one. JSON's null has none.
    *
    * @throws Rejection for anything else
    */
@@ -29,21 +35,30 @@ public record Leaf(String path, @Nullable String text) {
       throw JsonRecords.notAnObject(false);
     }
     List<Leaf> leaves = new ArrayList<>();
-    root.json().fieldNames().forEachRemaining(name -> add(name, root.find(name), leaves));
+    addFields("", root, leaves);
     return leaves;
+  }
+
+  private static void addFields(String prefix, JsonNodes object, List<Leaf> leaves) {
+    object
+        .json()
+        .propertyStream()
+        .limit(MAX_CHILDREN)
+        .map(Map.Entry::getKey)
+        .filter(name -> prefix.length() + name.length() <= MAX_PATH_CHARS)
+        .forEach(name -> add(prefix + name, object.find(name), leaves));
   }
 
   private static void add(String path, JsonNodes node, List<Leaf> leaves) {
     if (node.json().isArray()) {
-      IntStream.range(0, node.json().size())
-          .forEach(i -> add(path + "[]", node.element(i), leaves));
+      String inner = path + "[]";
+      IntStream.range(0, Math.min(node.json().size(), MAX_CHILDREN))
+          .forEach(i -> add(inner, node.element(i), leaves));
       return;
     }
     Object value = node.value(new Field(0, Field.Role.LABEL, List.of(path), true));
     if (value == Row.Marker.OBJECT) {
-      node.json()
-          .fieldNames()
-          .forEachRemaining(name -> add(path + "." + name, node.find(name), leaves));
+      addFields(path + ".", node, leaves);
     } else {
       leaves.add(new Leaf(path, value instanceof String text ? text : null));
     }

@@ -20,6 +20,7 @@ public record Notice(String kind, String message) {
     NUMBER_KEY,
     BASE64,
     HEADER_ROW,
+    SHARED_ROWS,
     WAITING,
     OUT_OF_ORDER,
     EMPTY_SETTING

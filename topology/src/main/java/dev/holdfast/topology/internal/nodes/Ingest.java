@@ -1,5 +1,7 @@
 package dev.holdfast.topology.internal.nodes;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Routing;
@@ -14,6 +16,7 @@ import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.shared.Intake;
 import dev.holdfast.topology.shared.Layout;
 import java.util.List;
+import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.apache.kafka.streams.processor.api.Record;
@@ -60,7 +63,7 @@ final class Ingest {
     this.observer = observer;
     this.context = context;
     this.partition = context.taskId().partition();
-    this.topicOrder = stream.topics().size() > 1 ? new TopicOrder() : null;
+    this.topicOrder = stream.topics().size() > 1 ? new TopicOrder(stream, notices) : null;
   }
 
   /** Takes a record of an input topic. */
@@ -114,10 +117,11 @@ final class Ingest {
       boolean copied =
           (update.scope() != Event.Scope.KEY || update.formerKey() != null)
               && headers.lastHeader(Routing.BROADCAST_HEADER) != null;
-      if (copied && layout.partitionsOf(input.topic(), stream) != stream.partitions()) {
-        // The copies on a narrow topic miss some shards, so the first is passed on as a lone record
-        // is.
-        if (partition > 0 && update.scope() != Event.Scope.KEY) {
+      int width = copied ? widthOf(input, headers) : stream.partitions();
+      if (width != stream.partitions()) {
+        // The copies miss some shards, so one of them is passed on as a lone record is.
+        if (partition
+            != (update.scope() == Event.Scope.KEY ? Routing.home(update.key(), width) : 0)) {
           return;
         }
         copied = false;
@@ -133,6 +137,16 @@ final class Ingest {
     } catch (Rejection rejection) {
       reject(input, rejection);
     }
+  }
+
+  /** How many partitions the record's topic had when it was produced. */
+  private int widthOf(Input input, Headers headers) {
+    Header header = headers.lastHeader(Routing.PARTITIONS_HEADER);
+    String given =
+        header == null || header.value() == null ? "" : new String(header.value(), UTF_8);
+    return given.matches("[1-9]\\d{0,8}")
+        ? Integer.parseInt(given)
+        : layout.partitionsOf(input.topic(), stream);
   }
 
   private void deliver(Change change, Input input, boolean copied) {
@@ -153,7 +167,7 @@ final class Ingest {
       sinks.reroute(input.withRefusals(change.excluded()), formerHome);
     }
     if (formerHome == partition) {
-      resetFormerKey(change);
+      resetFormerKey(change, input);
     }
     if (home == partition) {
       apply(change, input, true);
@@ -172,7 +186,7 @@ final class Ingest {
       String formerKey = change.update().formerKey();
       boolean forFormerKey = formerKey != null && home(formerKey) == partition;
       if (forFormerKey) {
-        resetFormerKey(change);
+        resetFormerKey(change, input);
       }
       if (!forFormerKey || home(change.update().key()) == partition) {
         apply(change, input, false);
@@ -187,22 +201,28 @@ final class Ingest {
     return Routing.home(key, stream.partitions());
   }
 
-  private void resetFormerKey(Change change) {
+  private void resetFormerKey(Change change, Input input) {
     String formerKey = change.update().formerKey();
     if (formerKey != null) {
       shard.resetFormerKey(change, formerKey, context.currentSystemTimeMs());
+      checkOrder(Event.Scope.KEY, formerKey, Event.Op.RESET, input);
     }
   }
 
   private void apply(Change change, Input input, boolean inOrder) {
-    int topic = Math.max(0, stream.topics().indexOf(input.topic()));
-    change.setOrigin(topic * stream.partitions() + input.partition());
+    change.setOrigin(topicOf(input) * stream.partitions() + input.partition());
     shard.apply(change, input.timestamp(), inOrder, context.currentSystemTimeMs());
     applied++;
-    Update update = change.update();
+    checkOrder(change.update().scope(), change.update().key(), change.update().op(), input);
+  }
+
+  private int topicOf(Input input) {
+    return topicOrder == null ? 0 : Math.max(0, stream.topics().indexOf(input.topic()));
+  }
+
+  private void checkOrder(Event.Scope scope, String key, Event.Op op, Input input) {
     if (topicOrder != null
-        && update.scope() == Event.Scope.KEY
-        && topicOrder.wasOvertaken(update.key(), update.op(), topic, input.timestamp())) {
+        && topicOrder.wasOvertaken(scope, key, op, topicOf(input), input.timestamp())) {
       shard.doubt(TopicOrder.DOUBT, context.currentSystemTimeMs());
     }
   }

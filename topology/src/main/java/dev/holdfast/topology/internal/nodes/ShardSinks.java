@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
+import dev.holdfast.serdes.shared.input.Keys;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.Report;
@@ -88,11 +89,17 @@ final class ShardSinks {
   }
 
   private byte[] encode(Input input) {
-    // One event of a decoded record can be larger than the record.
-    Limits.checkRecord(input.key(), input.value(), Limits.RECORD_BYTES);
-    if (!fits(input, input.refusedBy().size(), producerBytes)) {
-      throw Limits.exceeded(
-          "the record, which must be rerouted,", producerBytes, "bytes that max.request.size sets");
+    try {
+      // One event of a decoded record can be larger than the record.
+      Limits.checkRecord(input.key(), input.value(), Limits.RECORD_BYTES);
+      if (!fits(input, input.refusedBy().size(), producerBytes)) {
+        throw Limits.exceeded(
+            "the record, which must be rerouted,",
+            producerBytes,
+            "bytes that max.request.size sets");
+      }
+    } catch (Rejection tooLarge) {
+      throw stream.input().isTable() ? tooLarge.withDoubt(Keys.UNREAD_CHANGE) : tooLarge;
     }
     return Rerouted.write(input);
   }

@@ -2,6 +2,9 @@ package dev.holdfast.topology.internal.nodes;
 
 import com.dynatrace.hash4j.hashing.Hashing;
 import dev.holdfast.serdes.Event;
+import dev.holdfast.serdes.shared.notices.Notice;
+import dev.holdfast.serdes.shared.notices.Notices;
+import dev.holdfast.topology.EventStream;
 
 /**
  * Notices when a key's events from two topics reach a shard against the order of their timestamps,
@@ -19,8 +22,12 @@ final class TopicOrder {
     final long[] timestamps = new long[SLOTS];
     final int[] topics = new int[SLOTS];
 
+    boolean isOfOtherTopic(int slot, long key, int topic) {
+      return keys[slot] == key && topics[slot] != topic;
+    }
+
     boolean isAfter(int slot, long key, int topic, long timestamp) {
-      return keys[slot] == key && topics[slot] != topic && timestamps[slot] > timestamp;
+      return isOfOtherTopic(slot, key, topic) && timestamps[slot] > timestamp;
     }
 
     void note(int slot, long key, int topic, long timestamp) {
@@ -35,12 +42,56 @@ final class TopicOrder {
   private final Latest adding = new Latest();
   private final Latest clearing = new Latest();
 
+  /** By topic: the latest event that added to any key, and the latest reset of all keys. */
+  private final long[] addedAt;
+
+  private final long[] emptiedAt;
+  private final boolean isTable;
+  private final Notices notices;
+
+  TopicOrder(EventStream stream, Notices notices) {
+    this.addedAt = new long[stream.topics().size()];
+    this.emptiedAt = new long[stream.topics().size()];
+    this.isTable = stream.input().isTable();
+    this.notices = notices;
+  }
+
   /** Notes an event that is being applied, and returns whether a later one has overtaken it. */
-  boolean wasOvertaken(String key, Event.Op op, int topic, long timestamp) {
+  boolean wasOvertaken(Event.Scope scope, String key, Event.Op op, int topic, long timestamp) {
+    return switch (scope) {
+      case KEY -> {
+        boolean ofKey = wasOvertaken(key, op, topic, timestamp);
+        yield (op != Event.Op.RESET && noteAndCompare(addedAt, emptiedAt, topic, timestamp))
+            || ofKey;
+      }
+      case ALL -> noteAndCompare(emptiedAt, addedAt, topic, timestamp);
+      // Only hashes are kept, so which keys it covers is not known.
+      case PREFIX -> false;
+    };
+  }
+
+  private static boolean noteAndCompare(long[] own, long[] opposed, int topic, long timestamp) {
+    own[topic] = Math.max(own[topic], timestamp);
+    for (int other = 0; other < opposed.length; other++) {
+      if (other != topic && opposed[other] > timestamp) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean wasOvertaken(String key, Event.Op op, int topic, long timestamp) {
     long hash = Hashing.komihash5_0().hashCharsToLong(key);
     int slot = (int) hash & (SLOTS - 1);
     boolean adds = op != Event.Op.RESET;
     boolean clears = op == Event.Op.RESET || op == Event.Op.SET;
+    if (isTable && adds && adding.isOfOtherTopic(slot, hash, topic)) {
+      notices.raise(
+          Notice.Kind.SHARED_ROWS,
+          "",
+          () ->
+              "two of the stream's topics have rows with the same key. They are one row here, which a change on either replaces or deletes. If they are different rows, give each table a stream of its own");
+    }
     boolean overtaken =
         (adds && clearing.isAfter(slot, hash, topic, timestamp))
             || (clears && adding.isAfter(slot, hash, topic, timestamp));
