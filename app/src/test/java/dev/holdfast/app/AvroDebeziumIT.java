@@ -70,6 +70,8 @@ class AvroDebeziumIT {
                     + SqlMetric.yaml(Orders.METRICS))) {
       registry.awaitOutput("Listening on: " + server);
       Orders orders = new Orders(database);
+      // No column has a default, which this converter would write in place of NULL.
+
       orders.load(300);
       String avro =
           CONVERTER.formatted("key", server)

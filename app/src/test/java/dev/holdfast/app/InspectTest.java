@@ -77,6 +77,18 @@ class InspectTest {
   }
 
   @Test
+  void currenciesAreKeptApartAndADueDateIsNotTheTime() throws IOException {
+    Path file =
+        file(
+            "",
+            i ->
+                "{'user':1,'due':'2999-01-01','amount':1,'currency':'%s'}"
+                    .formatted(i < 20 ? "EUR" : "JPY"));
+    assertThat(answers(file)).containsEntry("total_amount?currency=EUR", 20.0);
+    assertThat(Run.of("inspect", file).out()).doesNotContain("time:");
+  }
+
+  @Test
   void aCsvHeaderIsFoundUnderATitle() throws IOException {
     assertThat(
             answers(file("Sales, 2026\n\nCustomer ID;no;Net: amount\n", i -> i % 7 + ";yes;1,5")))
@@ -127,7 +139,7 @@ class InspectTest {
                     i ->
                         "{'batch':[{'userId':'u%s','anonymousId':'x'},{'anonymousId':'a%s'}]}"
                             .formatted(i % 9, i % 4))))
-        .containsEntry("distinct_batch_userid", 13.0);
+        .containsEntry("keys", 13.0);
   }
 
   @Test

@@ -2,7 +2,7 @@ package dev.holdfast.formats;
 
 import dev.holdfast.formats.internal.AvroSchema;
 import dev.holdfast.formats.internal.LocalDecoder;
-import dev.holdfast.formats.internal.ProtobufSchema;
+import dev.holdfast.formats.internal.ProtobufParser;
 import dev.holdfast.formats.internal.WriterSchema;
 import dev.holdfast.serdes.RecordDecoder;
 import java.util.List;
@@ -27,12 +27,12 @@ public final class LocalSchema {
 
   /** A message in what {@code protoc --include_imports --descriptor_set_out} writes. */
   public static LocalSchema protobuf(byte[] descriptorSet, String message) {
-    return new LocalSchema(ProtobufSchema.ofDescriptorSet(descriptorSet, message));
+    return new LocalSchema(ProtobufParser.ofDescriptorSet(descriptorSet, message));
   }
 
   /** A message in the text of a .proto file that imports no types but Google's. */
   public static LocalSchema protobuf(String text, String message) {
-    return new LocalSchema(ProtobufSchema.ofText(text, message));
+    return new LocalSchema(ProtobufParser.ofText(text, message));
   }
 
   /** A decoder of values. Keys are read as on any other stream. */

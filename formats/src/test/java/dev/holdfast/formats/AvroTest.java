@@ -178,6 +178,8 @@ class AvroTest {
     assertThat(values.decoder(LocalSchema.avro("[\"null\",\"long\"]")).decodeKey(hex("00")))
         .isNull();
     assertThat(values.decoder().decodeKey(hex("01"))).isEqualTo(hex("01"));
+    assertThatThrownBy(() -> values.decoder().decodeKey(framed(3, hex("02"))))
+        .hasMessageContaining("set key_schema");
   }
 
   static Stream<Arguments> badBytes() {

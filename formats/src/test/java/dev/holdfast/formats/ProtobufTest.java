@@ -11,7 +11,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
-import dev.holdfast.formats.internal.ProtobufSchema;
+import dev.holdfast.formats.internal.ProtobufParser;
+import dev.holdfast.formats.internal.WriterSchema;
 import dev.holdfast.serdes.RecordDecoder;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.JsonRecords;
@@ -54,12 +55,13 @@ class ProtobufTest {
 
   @Test
   void theTextOfTheFilesReadsThemAsTheirDescriptorsDo() {
-    ProtobufSchema text =
-        ProtobufSchema.ofRegistry(
+    WriterSchema text =
+        ProtobufParser.ofRegistry(
             new String(resource("order.proto"), UTF_8),
             Map.of("common.proto", new String(resource("common.proto"), UTF_8)));
     for (byte[] message : List.of(resource("order.bin"), new byte[0])) {
-      assertThat(JsonRecords.tree(text.framedToJson(framed(1, hex("02 02"), message))))
+      byte[] record = framed(1, hex("02 02"), message);
+      assertThat(JsonRecords.tree(text.typeOf(record).framedToJson(record)))
           .isEqualTo(tree(json(orders, message)));
     }
   }
@@ -87,9 +89,9 @@ class ProtobufTest {
 
   @Test
   void theFramesIndexesChooseTheMessage() {
-    ProtobufSchema registered =
-        ProtobufSchema.ofRegistry(new String(resource("order.proto"), UTF_8), Map.of());
-    RecordDecoder byIndex = registered::framedToJson;
+    WriterSchema registered =
+        ProtobufParser.ofRegistry(new String(resource("order.proto"), UTF_8), Map.of());
+    RecordDecoder byIndex = bytes -> registered.typeOf(bytes).framedToJson(bytes);
     assertThat(json(byIndex, framed(9, hex("00 08 07")))).isEqualTo("{'id':7}");
     assertThat(json(byIndex, framed(9, hex("02 00 08 07")))).isEqualTo("{'id':7}");
     assertThat(json(byIndex, framed(9, hex("04 02 00 0a 01 61"))))
@@ -204,6 +206,13 @@ class ProtobufTest {
   void anUnknownMessageIsNamedBesideTheKnownOnes() {
     assertThatThrownBy(() -> LocalSchema.protobuf(resource("order.desc"), "Ordre"))
         .hasMessageContaining("no message \"Ordre\" among shop.Key, shop.Order");
+  }
+
+  @Test
+  void aMissingImportIsRefused() {
+    assertThatThrownBy(
+            () -> LocalSchema.protobuf(new String(resource("order.proto"), UTF_8), "Order"))
+        .hasMessageContaining("lacks the imported type \"common.Customer\"");
   }
 
   @Test

@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What a table does beyond the queries that the application's tests compare with SQL. */
 class TablesTest {
+
   private static final Metric SUM = Driver.metric("sum", Statistic.sum());
   private static final Metric BY_TAG =
       Driver.metric("tags", Statistic.sum()).withGroupBy(List.of("tag"));
@@ -161,6 +162,19 @@ u | {'n':7}    | {'n':7,'v':1,'pad':'LARGE'}
       driver.sendKeyed("2", "{'v':2,'born':'1994-08-23','plan':'free'}");
       assertThat(driver.values()).containsEntry("sum", 2.0);
       assertThat(driver.rejections("detail")).singleElement().asString().contains("days");
+    }
+  }
+
+  @Test
+  void aChangeWhoseRecordKeyCannotBeReadIsADoubt() {
+    try (Driver driver =
+        new Driver(
+            EventStream.of("updates", List.of(Driver.metric("rows", Statistic.distinct())))
+                .withInput(InputMapping.json().withTable(true)))) {
+      driver.sendKeyed("{'id':1}", "{}");
+      driver.sendKeyed("{'id':1,'region':null}", null);
+      driver.release();
+      assertThat(driver.latest.get("rows").reason()).contains("A change to a row was rejected");
     }
   }
 }

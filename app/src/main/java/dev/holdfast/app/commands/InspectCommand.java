@@ -71,7 +71,7 @@ public final class InspectCommand extends PrintingCommand {
                 .firstUnreadable()
                 .map(
                     first ->
-                        "no record could be read: "
+                        "no record could be read as a JSON object, Avro or Protobuf: "
                             + Dialect.explain(first)
                                 .replace(
                                     Framing.REMEDY,

@@ -29,6 +29,18 @@ final class SchemaOptions {
       description = "The records' message in that Protobuf schema.")
   private @Nullable String message;
 
+  @Option(
+      names = "--key-schema",
+      paramLabel = "F",
+      description = "As --schema, for the records' keys.")
+  private @Nullable Path keySchema;
+
+  @Option(
+      names = "--key-message",
+      paramLabel = "M",
+      description = "As --message, for the records' keys.")
+  private @Nullable String keyMessage;
+
   /** Replaces what a configuration has under {@code input}. */
   void applyTo(ObjectNode input) {
     if (registry != null || schema != null) {
@@ -43,11 +55,15 @@ final class SchemaOptions {
         }
       }
     }
-    if (schema != null) {
-      input.put("schema", schema.toAbsolutePath().toString());
-    }
-    if (message != null) {
-      input.put("message", message);
+    putIfGiven(input, "schema", schema);
+    putIfGiven(input, "message", message);
+    putIfGiven(input, "key_schema", keySchema);
+    putIfGiven(input, "key_message", keyMessage);
+  }
+
+  private static void putIfGiven(ObjectNode input, String field, @Nullable Object value) {
+    if (value != null) {
+      input.put(field, (value instanceof Path file ? file.toAbsolutePath() : value).toString());
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.app.inspect;
 
+import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Amounts;
@@ -43,6 +44,7 @@ final class Column {
 
   int rowsWithRecordKey;
   boolean hasNegative;
+  boolean hasFuture;
   private final Map<Type, Integer> counts = new EnumMap<>(Type.class);
   private int lastRow = -1;
 
@@ -95,9 +97,11 @@ final class Column {
         : isNumber && !text.matches("0\\d+") ? Type.NUMBER : Type.TEXT;
   }
 
-  private static boolean isTime(String text) {
+  private boolean isTime(String text) {
     try {
-      Times.parse(text, null);
+      hasFuture |=
+          Times.parse(text, null).toEpochMilli()
+              > System.currentTimeMillis() + Limits.FUTURE_MILLIS;
       return true;
     } catch (Rejection e) {
       return e.ambiguity() != null;
@@ -120,11 +124,12 @@ final class Column {
     return pattern.matcher(words).matches();
   }
 
-  /** Whether it may go into a configuration, which would take "${" for a variable. */
   boolean canBeNamed() {
-    return rows > 0
-        && !path.startsWith("__")
-        && !path.contains("${")
-        && Text.oneLine(path).equals(path);
+    return rows > 0 && !path.startsWith("__") && isPlainName(path);
+  }
+
+  /** Whether it may go into a configuration, which would take "${" for a variable. */
+  static boolean isPlainName(String path) {
+    return !path.contains("${") && Text.oneLine(path).equals(path);
   }
 }

@@ -116,7 +116,7 @@ public final class Inspection {
             new Notices(notice -> out.println(notice.line())),
             estimate -> {});
 
-    List<Rejection> rejections = new ArrayList<>();
+    List<Rejection> rejections = new ArrayList<>(sample.unreadable);
     for (RecordSample.Item item : sample.items) {
       try {
         replay.apply(item.key(), item.json());
@@ -131,6 +131,6 @@ public final class Inspection {
             : "The configuration rejects "
                 + Figures.count(rejections.size())
                 + " of the sample's events, such as: "
-                + rejections.get(0).detail());
+                + Dialect.explain(rejections.get(0)));
   }
 }

@@ -20,6 +20,8 @@ record KeyChoice(List<Column> columns, boolean isFirstOf) {
   private static final Pattern PERSON =
       Pattern.compile(
           "(.* )?((customer|account|visitor|member|player|client|device|anonymous|session|actor|buyer) ?(id)?|email|key)");
+  private static final Pattern ANONYMOUS =
+      Pattern.compile("(.* )?(anonymous|visitor|device|client) ?id");
   private static final Pattern ID = Pattern.compile("(.* )?(id|uuid|guid|ip|sku|no|number)");
 
   /** How much a field looks like the key of events, from the least up. */
@@ -65,11 +67,14 @@ record KeyChoice(List<Column> columns, boolean isFirstOf) {
                     .thenComparing(column -> column.values.size())
                     .reversed())
             .toList();
-    if (ranked.size() > 1
-        && !profile.isComplete(ranked.get(0))
-        && rank(ranked.get(1)).compareTo(Rank.PERSON) >= 0
-        && ranked.get(0).rows + ranked.get(1).rows >= profile.rows) {
-      return new KeyChoice(ranked.subList(0, 2), true);
+    for (Column fallback : ranked) {
+      Column first = ranked.get(0);
+      if (!fallback.equals(first)
+          && fallback.isNamed(ANONYMOUS)
+          && !profile.isComplete(first)
+          && first.rows + fallback.rows >= profile.rows) {
+        return new KeyChoice(List.of(first, fallback), true);
+      }
     }
     Optional<Column> best = ranked.stream().filter(profile::isComplete).findFirst();
     if (profile.keys.areComplete() && best.filter(KeyChoice::looksLikeKey).isEmpty()) {

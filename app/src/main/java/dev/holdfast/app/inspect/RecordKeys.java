@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +26,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param encoding the setting that reads them all
  * @param names each item's key as text, or null
+ * @param fields of the keys that have any
+ * @param areComplete whether nearly every record has one, readable or not
  */
 record RecordKeys(
-    String description, InputMapping.RecordKey encoding, List<@Nullable String> names) {
+    String description,
+    InputMapping.RecordKey encoding,
+    List<@Nullable String> names,
+    Set<String> fields,
+    boolean areComplete) {
   private static final Map<Integer, InputMapping.RecordKey> BY_LENGTH =
       Map.of(
           4,
@@ -42,6 +49,7 @@ record RecordKeys(
         sample.items.stream().flatMap(item -> Stream.ofNullable(item.key())).toList();
     InputMapping.RecordKey encoding = encodingOf(sample, keys);
     Keys reader = new Keys(new Fields(sample.mapping().withRecordKey(encoding)));
+    Set<String> fields = new TreeSet<>();
     Set<String> forms = new LinkedHashSet<>();
     List<@Nullable String> names = new ArrayList<>();
     for (RecordSample.Item item : sample.items) {
@@ -50,6 +58,7 @@ record RecordKeys(
         byte[] bytes = item.key();
         RecordKey key = reader.decode(bytes);
         if (key != null && bytes != null) {
+          fields.addAll(key.names());
           name = key.whole();
           forms.add(
               encoding == InputMapping.RecordKey.AUTO
@@ -64,7 +73,9 @@ record RecordKeys(
     return new RecordKeys(
         forms.isEmpty() ? "none" : forms.stream().limit(3).collect(joining("; or ")),
         encoding,
-        names);
+        names,
+        fields,
+        keys.size() >= RecordSample.NEARLY_ALL * sample.items.size());
   }
 
   /** Some binary numbers spell text or a frame, which {@code auto} would take them for. */
@@ -100,12 +111,6 @@ record RecordKeys(
         + (key.hasFields()
             ? ", with the fields " + key.names().stream().map(Text::quote).collect(joining(", "))
             : "");
-  }
-
-  /** Whether nearly every record has one. */
-  boolean areComplete() {
-    return names.stream().filter(Objects::nonNull).count()
-        >= RecordSample.NEARLY_ALL * names.size();
   }
 
   long distinct() {

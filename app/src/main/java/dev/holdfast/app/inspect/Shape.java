@@ -41,6 +41,9 @@ final class Shape {
   private static final Pattern CATEGORY =
       Pattern.compile(
           "(.* )?(country|region|status|state|plan|tier|category|type|channel|platform)");
+  private static final Pattern EVENT_TIME =
+      Pattern.compile("(.* )?(ts|time|timestamp|(created|occurred|event) (at|date))( ms)?");
+  private static final Pattern CURRENCY = Pattern.compile("(.* )?(currency|ccy)( code)?");
   private static final int MAX_GROUPS = 250;
 
   final Profile profile;
@@ -155,7 +158,16 @@ final class Shape {
 
   Optional<Column> time() {
     return others()
-        .filter(column -> column.is(Column.Type.TIME) && profile.isComplete(column))
+        .filter(
+            column ->
+                column.is(Column.Type.TIME) && profile.isComplete(column) && !column.hasFuture)
+        .max(Comparator.comparing(column -> column.isNamed(EVENT_TIME)));
+  }
+
+  /** Amounts in two currencies do not add up. */
+  Optional<Column> currency() {
+    return others()
+        .filter(column -> column.isNamed(CURRENCY) && column.values.size() > 1)
         .findFirst();
   }
 

@@ -32,6 +32,8 @@ final class Suggestion {
     if (shape.profile.sample.isTopic) {
       text.addApplication(topic, connection.kafka());
     }
+    text.lines.add(
+        "# A change to the input applies from then on. To count again from the start, run holdfast reset-state.");
     text.lines.add("streams:");
     text.lines.add("  - topic: " + scalar(topic));
     if (!shape.isTable()) {
@@ -70,7 +72,12 @@ final class Suggestion {
     if (shape.kind == Shape.Kind.DEBEZIUM) {
       add(6, "format: debezium", "a row that is updated or deleted leaves the counts");
     } else if (shape.isTable()) {
-      add(6, "table: true", "each record is its row's new state");
+      add(
+          6,
+          "table: true",
+          shape.key.columns().isEmpty()
+              ? "a guess: each record replaces the last one with its record key"
+              : "each record is its row's new state");
     }
     addFields(6, schemas);
     if (shape.profile.keys.encoding() != InputMapping.RecordKey.AUTO) {
@@ -107,7 +114,15 @@ final class Suggestion {
               : "a guess at what you want to count");
     } else if (!shape.isTable()) {
       // Without a mapped field, the records would be read in the native shape.
-      add(6, "key: key", "no event has this field, so the record's key is counted");
+      List<String> fields =
+          shape.profile.keys.fields().stream()
+              .filter(Column::isPlainName)
+              .map(Suggestion::scalar)
+              .toList();
+      add(
+          6,
+          "key: " + (fields.isEmpty() ? "key" : fields),
+          "where an event lacks this, it is the record's key");
     }
   }
 
@@ -116,7 +131,7 @@ final class Suggestion {
     String others = shape.isTable() ? "set" : "inc";
     String map =
         field.values.stream()
-            .filter(value -> Text.oneLine(value).equals(value))
+            .filter(Column::isPlainName)
             .limit(20)
             .map(
                 value ->
@@ -135,7 +150,7 @@ final class Suggestion {
     String counted =
         shape.isTable()
             ? "rows"
-            : shape.key.columns().isEmpty()
+            : shape.key.columns().size() != 1
                 ? "keys"
                 : "distinct_" + word(shape.key.columns().get(0));
     String count = "statistic: distinct" + (isNative ? "" : ", delta: 1");
@@ -163,24 +178,26 @@ final class Suggestion {
                     counted + "_by_" + word(group),
                     count + ", group_by: [" + name(group) + "]",
                     ""));
-    shape
-        .amount()
-        .ifPresent(
-            amount ->
-                addMetric(
-                    "total_" + word(amount),
-                    "statistic: sum"
-                        + (isNative && Names.match(amount.path, "delta")
-                            ? ""
-                            : ", delta: "
-                                + name(amount)
-                                + (shape.isTable() || amount.rows == shape.profile.rows
-                                    ? ""
-                                    : ", where: {" + name(amount) + ": {not: null}}"))
-                        + (amount.hasNegative ? ", signed: true" : ""),
-                    ""));
+    shape.amount().ifPresent(this::addSum);
     add(6, "# - {name: recent, " + count + ", expire_after: 30m}", "seen in the last 30 minutes");
     add(6, "# - {name: daily, " + count + ", window: 1d}", "");
+  }
+
+  private void addSum(Column amount) {
+    List<String> settings = new ArrayList<>(List.of("statistic: sum"));
+    boolean isOwnDelta = shape.kind == Shape.Kind.NATIVE && Names.match(amount.path, "delta");
+    if (!isOwnDelta) {
+      settings.add("delta: " + name(amount));
+    }
+    // A refund may well be outside the sample.
+    if (!isOwnDelta || amount.hasNegative) {
+      settings.add("signed: true");
+    }
+    if (!isOwnDelta && !shape.isTable() && amount.rows < shape.profile.rows) {
+      settings.add("where: {" + name(amount) + ": {not: null}}");
+    }
+    shape.currency().ifPresent(currency -> settings.add("group_by: [" + name(currency) + "]"));
+    addMetric("total_" + word(amount), String.join(", ", settings), "");
   }
 
   private void addMetric(String name, String settings, String comment) {

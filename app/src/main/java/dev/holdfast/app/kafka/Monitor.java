@@ -43,12 +43,7 @@ public final class Monitor implements Observer, StateRestoreListener {
   /** A notice, and its stream; empty for one about the configuration. */
   public record Raised(String stream, Notice notice) {}
 
-  private record Waiting(String what, long nanos) {}
-
-  /** A task that moves to another instance while it waits never reports that it has resumed. */
-  private static final Duration WAIT_EXPIRY = Duration.ofSeconds(15);
-
-  private final Map<String, Waiting> waiting = new ConcurrentHashMap<>();
+  final DecoderWaits decoderWaits = new DecoderWaits();
   private final PrintWriter log;
   private final List<Raised> notices = new CopyOnWriteArrayList<>();
   private final PrometheusMeterRegistry registry =
@@ -85,7 +80,7 @@ public final class Monitor implements Observer, StateRestoreListener {
           gauge(
               "holdfast.waiting",
               "1 while a record waits for the schema registry",
-              () -> decoderWaits().containsKey(stream.name()) ? 1 : 0,
+              () -> decoderWaits.current().containsKey(stream.name()) ? 1 : 0,
               "stream",
               stream.name());
         }
@@ -153,21 +148,13 @@ public final class Monitor implements Observer, StateRestoreListener {
   @Override
   public void waiting(EventStream stream, String what) {
     if (!stream.isPrivate()) {
-      waiting.put(stream.name(), new Waiting(what, System.nanoTime()));
+      decoderWaits.renew(stream.name(), what);
     }
   }
 
   @Override
   public void resumed(EventStream stream) {
-    waiting.remove(stream.name());
-  }
-
-  /** What each stream's decoder is waiting for. */
-  Map<String, String> decoderWaits() {
-    waiting.values().removeIf(wait -> System.nanoTime() - wait.nanos() > WAIT_EXPIRY.toNanos());
-    Map<String, String> waits = new TreeMap<>();
-    waiting.forEach((stream, wait) -> waits.put(stream, wait.what()));
-    return waits;
+    decoderWaits.end(stream.name());
   }
 
   private void keep(Raised raised) {
@@ -181,7 +168,8 @@ public final class Monitor implements Observer, StateRestoreListener {
 
   public List<Raised> notices() {
     List<Raised> all = new ArrayList<>(notices);
-    decoderWaits()
+    decoderWaits
+        .current()
         .forEach(
             (stream, what) ->
                 all.add(

@@ -135,7 +135,7 @@ public final class Pipeline implements AutoCloseable {
     // A restore that makes progress is no stall, however long the input waits for it.
     boolean restoring = monitor.isRestoring();
     List<Wait> waits = new ArrayList<>();
-    monitor.decoderWaits().values().forEach(what -> waits.add(new Wait(what)));
+    monitor.decoderWaits.current().values().forEach(what -> waits.add(new Wait(what)));
     waits.addAll(probe.waits(restoring ? List.of() : tasks));
     if (estimates == null) {
       waits.add(

@@ -74,15 +74,16 @@ public final class Service implements AutoCloseable {
       started.push(pipeline);
       watchdog.watch(pipeline::waits);
       // A pipeline that is closing is not stalled.
-      started.push(() -> watchdog.watch(List::of));
+      started.push(watchdog);
       for (EventStream stream : pipeline.holdfast().streams()) {
         log.println(
-            "Stream:  %s (%s partitions) -> %s -> %s"
+            "Stream:  %s (%s %s) -> %s -> %s"
                 .formatted(
                     stream.topics().equals(List.of(stream.name()))
                         ? stream.name()
                         : stream.name() + " from " + String.join(", ", stream.topics()),
                     stream.partitions(),
+                    configuration.destination(stream.name()).isSole() ? "partitions" : "shards",
                     stream.metrics().stream().map(Metric::name).collect(joining(", ")),
                     pipeline.holdfast().estimatesTopic()));
       }

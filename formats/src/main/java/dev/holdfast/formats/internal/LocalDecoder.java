@@ -17,7 +17,19 @@ public record LocalDecoder(WriterSchema values, @Nullable WriterSchema keys)
 
   @Override
   public byte @Nullable [] decodeKey(byte[] key) {
-    return keys == null ? key : KeyText.of(keys.toJson(key));
+    if (keys != null) {
+      return KeyText.of(keys.toJson(key));
+    }
+    int id = Frame.idOf(key);
+    // As text, one key would become two when its schema gets a new id.
+    if (id > 0 && id < Frame.USUAL_IDS) {
+      throw new Rejection(
+          Rejection.Reason.BAD_KEY,
+          "it seems to have the schema id "
+              + id
+              + "; set key_schema or key_message, or record_key if the keys are plain numbers or UUIDs");
+    }
+    return key;
   }
 
   /**

@@ -60,7 +60,7 @@ final class RegisteredSchemas {
     return switch (type) {
       case "AVRO" ->
           AvroSchema.parse(Stream.concat(references.values().stream(), Stream.of(text)).toList());
-      case "PROTOBUF" -> ProtobufSchema.ofRegistry(text, references);
+      case "PROTOBUF" -> ProtobufParser.ofRegistry(text, references);
       default -> throw new IllegalArgumentException("it has the unknown type " + Text.quote(type));
     };
   }

@@ -21,20 +21,24 @@ public final class RegistryDecoder implements SchemaDecoder {
   @Override
   public byte[] decodeValue(byte[] value) {
     int id = Frame.idOf(value);
-    return id == 0 ? value : schemas.get(id).framedToJson(value);
+    return id == 0 ? value : schemaOf(id, value).framedToJson(value);
   }
 
   @Override
   public byte @Nullable [] decodeKey(byte[] key) {
     int id = idOfKey(key);
     try {
-      return id == 0 ? key : KeyText.of(schemas.get(id).framedToJson(key));
+      return id == 0 ? key : KeyText.of(schemaOf(id, key).framedToJson(key));
     } catch (Rejection e) {
       String type = key.length == Long.BYTES ? "long" : key.length == UUID_BYTES ? "uuid" : null;
       throw type == null
           ? e
           : e.withDetail(e.detail() + "; if the keys are plain, set record_key: " + type);
     }
+  }
+
+  private WriterSchema schemaOf(int id, byte[] record) {
+    return schemas.get(id).typeOf(record);
   }
 
   /** One UUID in 256 starts as a frame does. */
@@ -48,6 +52,6 @@ public final class RegistryDecoder implements SchemaDecoder {
     int id = isKey ? idOfKey(bytes) : Frame.idOf(bytes);
     return id == 0
         ? Optional.empty()
-        : Optional.of(schemas.get(id).describe() + ", schema id " + id);
+        : Optional.of(schemaOf(id, bytes).describe() + ", schema id " + id);
   }
 }

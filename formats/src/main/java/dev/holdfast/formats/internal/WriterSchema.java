@@ -7,6 +7,11 @@ public interface WriterSchema {
   /** Its encoding and the name of its type, for people. */
   String describe();
 
+  /** The one of its types that a framed record says it is. */
+  default WriterSchema typeOf(byte[] record) {
+    return this;
+  }
+
   /**
    * What follows a record's {@link Frame}, as JSON.
    *

@@ -47,11 +47,17 @@ public final class Keys {
       findOfEvent(update, recordKey);
       return true;
     }
-    RecordKey decoded = decode(recordKey);
-    if (!isNamed && decoded != null) {
-      update.keyIsInValue = false;
-      update.key = checked("key", decoded.whole());
-      return true;
+    RecordKey decoded;
+    try {
+      decoded = decode(recordKey);
+      if (!isNamed && decoded != null) {
+        update.keyIsInValue = false;
+        update.key = checked("key", decoded.whole());
+        return true;
+      }
+    } catch (Rejection rejection) {
+      // The row may be counted under a key that was written another way.
+      throw update.row().kind == Row.Kind.CREATE ? rejection : rejection.withDoubt(UNREAD_CHANGE);
     }
     if (decoded != null && decoded.hasFields() && !isTheKey(decoded)) {
       update.mismatch = new KeyMismatch(mapping.keys(), decoded.names());
