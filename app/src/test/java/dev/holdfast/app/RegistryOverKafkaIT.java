@@ -4,8 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.holdfast.app.config.Configuration;
+import dev.holdfast.app.service.Service;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.topology.shared.Clients;
+import java.io.PrintWriter;
+import java.io.Writer;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
@@ -61,25 +65,31 @@ class RegistryOverKafkaIT {
           run.out()
               .replace("kafka:\n", "http: {port: 0}\nkafka:\n  transaction.timeout.ms: 3000\n");
       registry.failure = 503;
-      try (Served served = new Served(directory, topic, "", usual -> yaml)) {
+      // The outage can hold up the start too, so this does not wait for that.
+      try (Service service =
+          new Service(
+              Configuration.parse(yaml, Map.of()),
+              directory,
+              new PrintWriter(Writer.nullWriter()))) {
+        Api api = new Api(service.url());
         await()
             .atMost(TestKafka.TIMEOUT)
             .untilAsserted(
                 () ->
-                    assertThat(served.api.get("/v1/overview").body())
+                    assertThat(api.get("/v1/overview").body())
                         .contains("records are delayed", "which answers 503"));
-        assertThat(served.api.get("/metrics").body())
+        assertThat(api.get("/metrics").body())
             .contains("holdfast_waiting{stream=\"" + topic + "\"} 1.0");
         Thread.sleep(14_000);
         registry.failure = 0;
-        served.api.awaitValues(Map.of("rows", recording.answers().get("rows")));
-        assertThat(served.api.estimates().values()).hasSizeGreaterThan(3).allMatch(Estimate::exact);
-        assertThat(Api.json(served.api.get("/v1/overview")).get("notices")).isEmpty();
+        api.awaitValues(Map.of("rows", recording.answers().get("rows")));
+        assertThat(api.estimates().values()).hasSizeGreaterThan(3).allMatch(Estimate::exact);
+        assertThat(Api.json(api.get("/v1/overview")).get("notices")).isEmpty();
         assertThat(TestKafka.read(topic + ".rejected")).isEmpty();
 
         byte[] unknown = StubRegistry.framed(77, new byte[] {1});
         producer.send(new ProducerRecord<>(topic, recording.records().get(0).key(), unknown));
-        served.api.awaitDoubt("rows", "A change to a row was rejected");
+        api.awaitDoubt("rows", "A change to a row was rejected");
         assertThat(TestKafka.read(topic + ".rejected"))
             .singleElement()
             .satisfies(

@@ -103,7 +103,7 @@ record CsvTable(CSVFormat format, CsvHeader header, int offset) {
             .mapToObj(header::name)
             .filter(name -> !name.isEmpty())
             .toList();
-    // With first_of, the key's column may be missing.
+    // No key is known yet. This one matches no column, which first_of allows.
     Fields fields =
         new Fields(
             InputMapping.json()

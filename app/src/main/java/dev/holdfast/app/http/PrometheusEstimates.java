@@ -18,6 +18,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -74,25 +75,22 @@ final class PrometheusEstimates {
     if (metric.windowing().isEmpty()) {
       return all;
     }
-    List<Series.Window> windows =
+    List<Series.Window> begun =
         all.stream()
             .map(estimate -> requireNonNull(estimate.series().window()))
-            .distinct()
             .filter(window -> !window.start().isAfter(now))
-            .sorted(Comparator.comparing(Series.Window::end).reversed())
-            .limit(2)
+            .distinct()
             .toList();
+    Optional<Series.Window> current =
+        begun.stream().filter(window -> window.end().isAfter(now)).findFirst();
+    // The latest window that has ended may be from long before.
     Instant earliestEnd =
-        windows.stream()
-            .filter(window -> window.end().isAfter(now))
-            .map(Series.Window::start)
-            .findFirst()
-            .orElse(now.minus(metric.windowing().get().size()).plusMillis(1));
-    List<Series.Window> kept =
-        windows.stream()
-            .filter(window -> !window.end().isBefore(earliestEnd))
-            .limit(windows.isEmpty() || windows.get(0).end().isAfter(now) ? 2 : 1)
-            .toList();
+        current.map(Series.Window::start).orElse(now.minus(metric.windowing().get().size()));
+    Optional<Series.Window> previous =
+        begun.stream()
+            .filter(window -> !window.end().isAfter(now) && !window.end().isBefore(earliestEnd))
+            .max(Comparator.comparing(Series.Window::end));
+    List<Series.Window> kept = Stream.concat(current.stream(), previous.stream()).toList();
     return all.stream().filter(estimate -> kept.contains(estimate.series().window())).toList();
   }
 

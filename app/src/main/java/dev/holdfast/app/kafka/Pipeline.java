@@ -83,7 +83,9 @@ public final class Pipeline implements AutoCloseable {
   }
 
   private static List<String> topicsReadBy(Holdfast holdfast, String applicationId) {
-    Layout layout = Layout.of(applicationId, holdfast.streams());
+    Layout layout =
+        Layout.of(applicationId, holdfast.streams())
+            .withOutput(holdfast.estimatesTopic(), holdfast.releaseEvery());
     List<String> topics = new ArrayList<>(layout.sourceTopics());
     topics.addAll(layout.changelogTopics());
     topics.add(layout.estimatesTopic());
