@@ -38,7 +38,6 @@ public final class SchemaRegistry {
   public static SchemaRegistry at(URI url) {
     String authority = requireNonNullElse(url.getRawAuthority(), "");
     if (!url.toString().matches("https?://[^@?#,]+")
-        || authority.isEmpty()
         || !authority.matches("(\\[.*]|[^:]+)(:\\d{1,5})?")
         || url.getPort() > 65_535) {
       throw new IllegalArgumentException(

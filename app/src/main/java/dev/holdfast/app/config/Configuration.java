@@ -80,9 +80,7 @@ public record Configuration(
                   .withEstimatesTopic(root.text("estimates_topic").orElse(plain.estimatesTopic()));
             });
     // Resets of many keys, and topics that share a clock, need partitions to be read in timestamp
-    // order.
-    // That costs Kafka Streams a formatted log line per record, so it is on only where those are
-    // likely.
+    // order. That costs Kafka Streams a formatted log line per record, so it is on only there.
     boolean ordered =
         streams.stream()
             .anyMatch(

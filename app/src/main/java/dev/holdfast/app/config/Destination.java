@@ -1,14 +1,14 @@
 package dev.holdfast.app.config;
 
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.shared.Layout;
 import java.util.List;
 import java.util.Optional;
 
 /**
  * A topic to produce to, and the stream that events for it are checked against.
  *
- * @param isSole whether it is the stream's one topic and has no other reader here, so that its
- *     partitions are the shards
+ * @param isSole see {@link Layout#isSole}
  */
 public record Destination(EventStream stream, String topic, boolean isSole) {
   /**
@@ -31,10 +31,6 @@ public record Destination(EventStream stream, String topic, boolean isSole) {
   }
 
   private static Destination of(List<EventStream> streams, EventStream stream, String topic) {
-    return new Destination(
-        stream,
-        topic,
-        stream.topics().size() == 1
-            && streams.stream().filter(other -> other.topics().contains(topic)).count() == 1);
+    return new Destination(stream, topic, Layout.isSole(stream, streams));
   }
 }

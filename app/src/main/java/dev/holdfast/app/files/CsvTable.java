@@ -36,7 +36,7 @@ record CsvTable(CSVFormat format, CsvHeader header, int offset) {
 
   /**
    * Takes the delimiter that gives most rows one width, and as the header the first such row with
-   * mostly different names.
+   * mostly different names. The head has a character for each byte.
    */
   static Optional<CsvTable> find(String head) {
     if (head.chars().anyMatch(c -> c < '\t')

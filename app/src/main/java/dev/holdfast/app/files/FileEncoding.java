@@ -71,9 +71,13 @@ final class FileEncoding {
   }
 
   private static String peek(BufferedInputStream in) throws IOException {
-    in.mark(4);
-    byte[] start = in.readNBytes(4);
+    return HexFormat.of().formatHex(peek(in, 4));
+  }
+
+  static byte[] peek(BufferedInputStream in, int length) throws IOException {
+    in.mark(length);
+    byte[] start = in.readNBytes(length);
     in.reset();
-    return HexFormat.of().formatHex(start);
+    return start;
   }
 }

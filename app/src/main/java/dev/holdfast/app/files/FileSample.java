@@ -38,7 +38,9 @@ public record FileSample(String encoding, List<byte[]> records, List<Rejection> 
         EventFile.readAvro(container, anyJson, collector);
       } else {
         BufferedInputStream text = FileEncoding.toUtf8(bytes, dialect.encoding);
-        Optional<CsvTable> table = CsvTable.find(head(text));
+        Optional<CsvTable> table =
+            CsvTable.find(
+                new String(FileEncoding.peek(text, HEAD_BYTES), StandardCharsets.ISO_8859_1));
         if (table.isPresent()) {
           encoding = "CSV";
           table.get().read(text, dialect, collector);
@@ -50,14 +52,6 @@ public record FileSample(String encoding, List<byte[]> records, List<Rejection> 
       // The sample is complete.
     }
     return new FileSample(encoding, collector.records, collector.unreadable);
-  }
-
-  /** A character for each byte. */
-  private static String head(BufferedInputStream in) throws IOException {
-    in.mark(HEAD_BYTES);
-    byte[] head = in.readNBytes(HEAD_BYTES);
-    in.reset();
-    return new String(head, StandardCharsets.ISO_8859_1);
   }
 
   private static final class Collector implements FileRecord.Receiver {

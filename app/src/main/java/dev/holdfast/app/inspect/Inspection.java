@@ -41,7 +41,7 @@ public final class Inspection {
         "Sample",
         Figures.count(sample.items.size())
             + " records"
-            + (sample.isTopic
+            + (sample.isTopic()
                 ? " from both ends of "
                     + sample.partitions
                     + " partition(s), "

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
  * @param isFirstOf whether the first that has a value is meant, and not all together
  */
 record KeyChoice(List<Column> columns, boolean isFirstOf) {
-  private static final KeyChoice RECORD_KEY = new KeyChoice(List.of(), false);
+  static final KeyChoice RECORD_KEY = new KeyChoice(List.of(), false);
   private static final Pattern USER =
       Pattern.compile("(.* )?(user|uid|userid|user (id|name)|username)");
   private static final Pattern PERSON =
@@ -99,14 +99,14 @@ record KeyChoice(List<Column> columns, boolean isFirstOf) {
             .toList();
     // A further column is taken only if it tells more of the new rows apart.
     List<Column> key = new ArrayList<>();
+    long toldApart = -1;
     for (Column column : ranked) {
-      if (key.isEmpty()
-          || distinct(profile, Stream.concat(key.stream(), Stream.of(column)).toList())
-              > distinct(profile, key)) {
+      long withColumn = distinct(profile, Stream.concat(key.stream(), Stream.of(column)).toList());
+      if (withColumn > toldApart) {
         key.add(column);
+        toldApart = withColumn;
       }
     }
-
     return new KeyChoice(key, false);
   }
 

@@ -32,7 +32,6 @@ public final class RecordSample {
   final List<Rejection> unreadable = new ArrayList<>();
   final Set<String> encodings = new LinkedHashSet<>();
   final @Nullable RecordDecoder decoder;
-  final boolean isTopic;
   final boolean isCompacted;
   final int partitions;
   private final int maxItems;
@@ -42,7 +41,6 @@ public final class RecordSample {
   private RecordSample(
       @Nullable RecordDecoder decoder, int partitions, boolean isCompacted, int maxItems) {
     this.decoder = decoder;
-    this.isTopic = partitions > 0;
     this.partitions = partitions;
     this.isCompacted = isCompacted;
     this.maxItems = maxItems;
@@ -82,6 +80,10 @@ public final class RecordSample {
     Pieces pieces = new Pieces(mapping().withKey(array).withEach(array));
     items.forEach(item -> split.split(pieces, item.key, item.json));
     return split;
+  }
+
+  boolean isTopic() {
+    return partitions > 0;
   }
 
   InputMapping mapping() {

@@ -60,7 +60,7 @@ final class Shape {
     this.kind = kindOf(profile, each == null);
     this.key =
         kind == Kind.NATIVE
-            ? new KeyChoice(List.of(), false)
+            ? KeyChoice.RECORD_KEY
             : isTable() ? KeyChoice.ofTable(profile, usable) : KeyChoice.ofEvents(profile, usable);
   }
 
@@ -94,11 +94,7 @@ final class Shape {
         && profile.column("op").stream().allMatch(Shape::hasOwnOps)) {
       return Kind.NATIVE;
     }
-    if (isWhole
-        && deleteMark(profile)
-            .filter(Shape::hasOnlyChanges)
-            .filter(column -> !isOwnOp(column))
-            .isPresent()) {
+    if (isWhole && deleteMark(profile).filter(Shape::hasOnlyChanges).isPresent()) {
       return Kind.MARKED;
     }
     return profile.keys.areComplete()
@@ -125,7 +121,8 @@ final class Shape {
         .filter(
             column ->
                 column.isNamed(OP) && column.values.stream().anyMatch(DELETE.asMatchPredicate()))
-        .findFirst();
+        .findFirst()
+        .filter(column -> !isOwnOp(column));
   }
 
   /**
@@ -133,9 +130,7 @@ final class Shape {
    * mapped.
    */
   Optional<Column> deleteMark() {
-    return kind == Kind.DEBEZIUM
-        ? Optional.empty()
-        : deleteMark(profile).filter(column -> !isOwnOp(column));
+    return kind == Kind.DEBEZIUM ? Optional.empty() : deleteMark(profile);
   }
 
   boolean isTable() {

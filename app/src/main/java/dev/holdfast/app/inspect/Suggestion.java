@@ -29,7 +29,7 @@ final class Suggestion {
 
   static String of(Shape shape, String topic, Connection connection) {
     Suggestion text = new Suggestion(shape);
-    if (shape.profile.sample.isTopic) {
+    if (shape.profile.sample.isTopic()) {
       text.addApplication(topic, connection.kafka());
     }
     text.lines.add(

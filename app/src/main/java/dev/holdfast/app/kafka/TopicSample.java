@@ -33,10 +33,7 @@ public record TopicSample(
         kafka,
         admin -> {
           List<TopicPartition> partitions = partitionsOf(admin, topic);
-          Map<String, Object> settings = kafka.forConsumer();
-          settings.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
-          settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
-          settings.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
+          Map<String, Object> settings = Clients.passiveReader(kafka.forConsumer());
           settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest");
           try (var consumer =
               new KafkaConsumer<>(

@@ -1,5 +1,6 @@
 package dev.holdfast.formats.internal;
 
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import java.io.IOException;
@@ -65,8 +66,8 @@ public final class AvroSchema implements WriterSchema {
         && Arrays.equals(record, 0, HEADER_BYTES, header(), 0, HEADER_BYTES)) {
       return whole(record, HEADER_BYTES);
     }
-    int id = Frame.idOf(record);
-    byte[] framed = id > 0 && id < Frame.USUAL_IDS ? orNull(record, Frame.BYTES) : null;
+    int id = Frame.usualIdOf(record);
+    byte[] framed = id > 0 ? orNull(record, Frame.BYTES) : null;
     if (framed == null) {
       return whole(record, 0);
     }

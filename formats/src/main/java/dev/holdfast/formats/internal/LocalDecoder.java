@@ -1,6 +1,7 @@
 package dev.holdfast.formats.internal;
 
 import dev.holdfast.formats.shared.SchemaDecoder;
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Packs;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.JsonRecords;
@@ -20,9 +21,9 @@ public record LocalDecoder(WriterSchema values, @Nullable WriterSchema keys)
     if (keys != null) {
       return KeyText.of(keys.toJson(key));
     }
-    int id = Frame.idOf(key);
+    int id = Frame.usualIdOf(key);
     // As text, one key would become two when its schema gets a new id.
-    if (id > 0 && id < Frame.USUAL_IDS) {
+    if (id > 0) {
       throw new Rejection(
           Rejection.Reason.BAD_KEY,
           "it seems to have the schema id "

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.DynamicMessage;
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
@@ -17,15 +18,15 @@ final class ProtobufSchema implements WriterSchema {
 
   private static final List<Integer> FIRST = List.of(0);
 
-  private final Descriptor usual;
+  private final Descriptor type;
 
-  ProtobufSchema(Descriptor usual) {
-    this.usual = usual;
+  ProtobufSchema(Descriptor type) {
+    this.type = type;
   }
 
   @Override
   public String describe() {
-    return "Protobuf of the message " + Text.quote(usual.getFullName());
+    return "Protobuf of the message " + Text.quote(type.getFullName());
   }
 
   @Override
@@ -49,7 +50,7 @@ final class ProtobufSchema implements WriterSchema {
         json -> {
           CodedInputStream in = afterId(record);
           readIndexes(in);
-          copy(usual, record, in, json);
+          copy(record, in, json);
         });
   }
 
@@ -63,10 +64,10 @@ final class ProtobufSchema implements WriterSchema {
           CodedInputStream in = isFramed ? afterId(record) : CodedInputStream.newInstance(record);
           List<Integer> indexes = isFramed ? readIndexes(in) : FIRST;
           // The indexes are of the producer's file, which may have held this message alone.
-          if (!indexes.equals(FIRST) && !at(indexes).equals(Optional.of(usual))) {
+          if (!indexes.equals(FIRST) && !at(indexes).equals(Optional.of(type))) {
             throw new IOException("its frame names another message, at the indexes " + indexes);
           }
-          copy(usual, record, in, json);
+          copy(record, in, json);
         });
   }
 
@@ -76,8 +77,7 @@ final class ProtobufSchema implements WriterSchema {
     return in;
   }
 
-  private static void copy(Descriptor type, byte[] record, CodedInputStream in, JsonGenerator json)
-      throws IOException {
+  private void copy(byte[] record, CodedInputStream in, JsonGenerator json) throws IOException {
     ProtobufCost.check(type, record, in.getTotalBytesRead());
     DynamicMessage message = DynamicMessage.newBuilder(type).mergeFrom(in).buildPartial();
     in.checkLastTagWas(0);
@@ -104,7 +104,7 @@ final class ProtobufSchema implements WriterSchema {
     Descriptor message = null;
     for (int index : indexes) {
       List<Descriptor> choices =
-          message == null ? usual.getFile().getMessageTypes() : message.getNestedTypes();
+          message == null ? type.getFile().getMessageTypes() : message.getNestedTypes();
       if (index < 0 || index >= choices.size()) {
         return Optional.empty();
       }

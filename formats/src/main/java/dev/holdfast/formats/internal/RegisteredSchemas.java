@@ -1,6 +1,7 @@
 package dev.holdfast.formats.internal;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Text;
 import java.util.Arrays;
 import java.util.HashSet;

@@ -1,6 +1,7 @@
 package dev.holdfast.formats.internal;
 
 import dev.holdfast.formats.shared.SchemaDecoder;
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Rejection;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -43,8 +44,7 @@ public final class RegistryDecoder implements SchemaDecoder {
 
   /** One UUID in 256 starts as a frame does. */
   private static int idOfKey(byte[] key) {
-    int id = Frame.idOf(key);
-    return key.length == UUID_BYTES && id >= Frame.USUAL_IDS ? 0 : id;
+    return key.length == UUID_BYTES ? Frame.usualIdOf(key) : Frame.idOf(key);
   }
 
   @Override

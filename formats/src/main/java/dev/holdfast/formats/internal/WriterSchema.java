@@ -1,5 +1,6 @@
 package dev.holdfast.formats.internal;
 
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Rejection;
 
 /** The schema that some records were written with. Thread-safe. */

@@ -13,6 +13,7 @@ import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
@@ -27,6 +28,15 @@ public final class Clients {
   public static Map<String, Object> withoutGroup(Map<String, Object> settings) {
     Map<String, Object> copy = new HashMap<>(settings);
     copy.keySet().removeIf(name -> name.startsWith("group."));
+    return copy;
+  }
+
+  /** The same, for a reader of committed records that must leave no trace on the brokers. */
+  public static Map<String, Object> passiveReader(Map<String, Object> settings) {
+    Map<String, Object> copy = withoutGroup(settings);
+    copy.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
+    copy.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
+    copy.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
     return copy;
   }
 

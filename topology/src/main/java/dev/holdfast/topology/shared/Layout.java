@@ -9,7 +9,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -50,25 +49,27 @@ public record Layout(
    * Kafka Streams runs streams that share a topic in the same tasks, so they have as many shards.
    */
   private static List<EventStream> aligned(List<EventStream> streams) {
-    List<EventStream> widened =
-        streams.stream()
-            .map(
-                stream ->
-                    stream.withPartitions(
-                        readersBeside(stream, streams)
-                            .mapToInt(EventStream::partitions)
-                            .max()
-                            .orElseThrow()))
-            .toList();
-    boolean changed =
-        IntStream.range(0, streams.size())
-            .anyMatch(i -> widened.get(i).partitions() != streams.get(i).partitions());
-    return changed ? aligned(widened) : List.copyOf(streams);
+    List<EventStream> widened = streams.stream().map(stream -> widened(stream, streams)).toList();
+    return widened.equals(streams) ? widened : aligned(widened);
+  }
+
+  private static EventStream widened(EventStream stream, List<EventStream> streams) {
+    int shards =
+        readersBeside(stream, streams).mapToInt(EventStream::partitions).max().orElseThrow();
+    return shards == stream.partitions() ? stream : stream.withPartitions(shards);
   }
 
   /** The stream itself is among them. */
   private static Stream<EventStream> readersBeside(EventStream stream, List<EventStream> streams) {
     return streams.stream().filter(other -> !Collections.disjoint(other.topics(), stream.topics()));
+  }
+
+  /**
+   * Whether it has one topic, which no other of these streams reads. Its shards are then that
+   * topic's partitions.
+   */
+  public static boolean isSole(EventStream stream, List<EventStream> streams) {
+    return stream.topics().size() == 1 && readersBeside(stream, streams).count() == 1;
   }
 
   public boolean sharesTopic(EventStream stream) {

@@ -32,13 +32,10 @@ public final class LogScanner implements AutoCloseable {
 
   /** It connects at the first scan, and joins no group. */
   public LogScanner(Map<String, Object> consumerSettings) {
-    settings = Clients.withoutGroup(consumerSettings);
+    settings = Clients.passiveReader(consumerSettings);
     settings.remove(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG);
-    settings.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
-    settings.put(ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed");
     settings.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "none");
     settings.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 20);
-    settings.put(ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
   }
 
   /** Throws a {@code KafkaException} if the brokers do not answer, or no longer hold the range. */

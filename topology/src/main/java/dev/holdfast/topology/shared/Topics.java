@@ -52,12 +52,10 @@ public final class Topics {
     Map<String, Integer> partitions = new HashMap<>();
     List<EventStream> streams = new ArrayList<>();
     for (EventStream stream : configured.streams()) {
-      stream
-          .topics()
-          .forEach(
-              topic ->
-                  partitions.put(
-                      topic, describeOrCreate(topic, stream.partitions(), TopicRole.INPUT)));
+      for (String topic : stream.topics()) {
+        partitions.computeIfAbsent(
+            topic, absent -> describeOrCreate(topic, stream.partitions(), TopicRole.INPUT));
+      }
       streams.add(
           withoutPackingIfCompacted(stream)
               .withPartitions(
@@ -68,7 +66,7 @@ public final class Topics {
     for (EventStream stream : layout.streams()) {
       int before = ensure(layout.reroutedTopic(stream), stream.partitions(), TopicRole.IN_TRANSIT);
       if (before != stream.partitions()) {
-        throw stream.topics().size() == 1 && !layout.sharesTopic(stream)
+        throw Layout.isSole(stream, layout.streams())
             ? partitionsChanged(stream.topic(), stream.partitions(), before)
             : shardsChanged(
                 "the widest topic that the stream "

@@ -15,12 +15,12 @@ import org.jspecify.annotations.Nullable;
 public final class Decoding {
   private final @Nullable RecordDecoder ofValues;
   private final @Nullable RecordDecoder ofKeys;
-  private final boolean isTable;
+  private final InputMapping mapping;
 
   public Decoding(InputMapping mapping) {
     ofValues = mapping.decoder().orElse(null);
     ofKeys = mapping.recordKey() == InputMapping.RecordKey.AUTO ? ofValues : null;
-    isTable = mapping.isTable();
+    this.mapping = mapping;
   }
 
   /** The most JSON that one of the stream's records can come to. */
@@ -61,6 +61,6 @@ public final class Decoding {
         failure instanceof Rejection own
             ? own.withDetail(prefix + own.detail())
             : new Rejection(reason, prefix + Text.cause(failure));
-    return isTable ? rejection.withDoubt(Keys.UNREAD_CHANGE) : rejection;
+    return UnreadChange.of(mapping, rejection);
   }
 }

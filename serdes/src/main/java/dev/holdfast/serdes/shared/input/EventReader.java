@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class EventReader {
   private final Fields.Own own;
   private final boolean isNative;
-  private final boolean isTable;
+  private final InputMapping mapping;
   private final boolean takesPlainEvents;
   private final int maxBytes;
   private final Decoder nativeShape;
@@ -27,10 +27,9 @@ public final class EventReader {
 
   /** Every metric must have asked for its fields by now. */
   public EventReader(Fields fields, Amounts amounts) {
-    InputMapping mapping = fields.mapping();
+    mapping = fields.mapping();
     own = fields.own;
     isNative = mapping.isNative();
-    isTable = mapping.isTable();
     maxBytes = Decoding.maxJsonBytes(mapping);
     takesPlainEvents =
         isNative
@@ -58,7 +57,7 @@ public final class EventReader {
     try {
       Limits.checkRecord(recordKey, value, maxBytes);
     } catch (Rejection tooLarge) {
-      throw isTable ? tooLarge.withDoubt(Keys.UNREAD_CHANGE) : tooLarge;
+      throw UnreadChange.of(mapping, tooLarge);
     }
     row.clear();
     Event plain = takesPlainEvents && value != null ? PlainEvent.parse(value) : null;

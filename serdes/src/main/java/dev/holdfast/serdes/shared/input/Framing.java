@@ -1,5 +1,6 @@
 package dev.holdfast.serdes.shared.input;
 
+import dev.holdfast.serdes.shared.Frame;
 import dev.holdfast.serdes.shared.Rejection;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -13,16 +14,13 @@ public final class Framing {
 
   private static final byte[] BYTE_ORDER_MARK = {(byte) 0xef, (byte) 0xbb, (byte) 0xbf};
 
-  /** A zero byte and a four-byte schema id. */
-  private static final int REGISTRY_PREFIX = 5;
-
   private Framing() {}
 
   /** The bytes after any byte-order mark or Schema Registry prefix. */
   static byte[] strip(byte[] bytes) {
     int start =
-        hasRegistryPrefix(bytes) && (bytes[REGISTRY_PREFIX] == '{' || bytes[REGISTRY_PREFIX] == ' ')
-            ? REGISTRY_PREFIX
+        hasRegistryPrefix(bytes) && (bytes[Frame.BYTES] == '{' || bytes[Frame.BYTES] == ' ')
+            ? Frame.BYTES
             : startsWith(bytes, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
     return start == 0 ? bytes : Arrays.copyOfRange(bytes, start, bytes.length);
   }
@@ -33,9 +31,9 @@ public final class Framing {
     if (hasRegistryPrefix(bytes) && bytes[1] != '{') {
       // Protobuf's serializer puts a message index after the id, nearly always 0, and then a tag.
       boolean protobuf =
-          bytes.length > REGISTRY_PREFIX + 1
-              && bytes[REGISTRY_PREFIX] == 0
-              && isProtobufTag(bytes[REGISTRY_PREFIX + 1]);
+          bytes.length > Frame.BYTES + 1
+              && bytes[Frame.BYTES] == 0
+              && isProtobufTag(bytes[Frame.BYTES + 1]);
       looksLike =
           (protobuf ? "Protobuf (or else Avro)" : "Avro (or else Protobuf)")
               + " with Schema Registry id "
@@ -68,7 +66,7 @@ public final class Framing {
   }
 
   private static boolean hasRegistryPrefix(byte[] bytes) {
-    return bytes.length > REGISTRY_PREFIX && bytes[0] == 0;
+    return bytes.length > Frame.BYTES && bytes[0] == 0;
   }
 
   /** Field 1, as a number or as bytes. */

@@ -16,9 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the key of an event or a row, in the record's value or in its key. */
 public final class Keys {
-  /** The reason of an estimate whose table has had a change rejected whole. */
-  public static final String UNREAD_CHANGE =
-      "A change to a row was rejected, so the row may still be counted as it was before.";
 
   /** What PostgreSQL and Debezium put into a column that the log does not have. */
   private static final Pattern PLACEHOLDER = Pattern.compile("[0.-]*|false|AA==|1970-01-01.*");
@@ -57,7 +54,9 @@ public final class Keys {
       }
     } catch (Rejection rejection) {
       // The row may be counted under a key that was written another way.
-      throw update.row().kind == Row.Kind.CREATE ? rejection : rejection.withDoubt(UNREAD_CHANGE);
+      throw update.row().kind == Row.Kind.CREATE
+          ? rejection
+          : rejection.withDoubt(UnreadChange.DOUBT);
     }
     if (decoded != null && decoded.hasFields() && !isTheKey(decoded)) {
       update.mismatch = new KeyMismatch(mapping.keys(), decoded.names());
@@ -75,7 +74,7 @@ public final class Keys {
               || update.row().kind == Row.Kind.UPDATE
               || update.row().kind == Row.Kind.DELETE;
       throw leavesRow
-          ? rejection.withDoubt(update.mismatch != null ? KeyMismatch.DOUBT : UNREAD_CHANGE)
+          ? rejection.withDoubt(update.mismatch != null ? KeyMismatch.DOUBT : UnreadChange.DOUBT)
           : rejection;
     }
   }

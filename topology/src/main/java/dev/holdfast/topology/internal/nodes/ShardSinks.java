@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
-import dev.holdfast.serdes.shared.input.Keys;
+import dev.holdfast.serdes.shared.input.UnreadChange;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.internal.messages.ReachReply;
 import dev.holdfast.topology.internal.messages.Report;
@@ -99,7 +99,7 @@ final class ShardSinks {
             "bytes that max.request.size sets");
       }
     } catch (Rejection tooLarge) {
-      throw stream.input().isTable() ? tooLarge.withDoubt(Keys.UNREAD_CHANGE) : tooLarge;
+      throw UnreadChange.of(stream.input(), tooLarge);
     }
     return Rerouted.write(input);
   }

@@ -1,4 +1,4 @@
-package dev.holdfast.formats.internal;
+package dev.holdfast.serdes.shared;
 
 import java.nio.ByteBuffer;
 
@@ -10,17 +10,23 @@ import java.nio.ByteBuffer;
  * </pre>
  */
 public final class Frame {
-  static final int BYTES = 5;
+  public static final int BYTES = 5;
 
   /** Registries count their ids up from 1 or 100,001, so bytes past this are seldom one. */
-  static final int USUAL_IDS = 1 << 24;
+  private static final int USUAL_IDS = 1 << 24;
 
   private Frame() {}
 
   /** The id that the record would have if it were framed, or 0 if it cannot be. */
-  static int idOf(byte[] record) {
+  public static int idOf(byte[] record) {
     return record.length >= BYTES && record[0] == 0
         ? Math.max(0, ByteBuffer.wrap(record).getInt(1))
         : 0;
+  }
+
+  /** The same, but 0 for an id that a registry is unlikely to have given out. */
+  public static int usualIdOf(byte[] record) {
+    int id = idOf(record);
+    return id < USUAL_IDS ? id : 0;
   }
 }
