@@ -18,20 +18,24 @@ public final class Benchmarks {
             .findFirst()
             .orElse(3);
     List<String> named = Stream.of(args).filter(arg -> !arg.startsWith("rounds=")).toList();
-    List<String> all = List.of("library", "private", "kafka", "service");
+    List<String> all =
+        List.of("orders", "formats", "bare", "groups", "replay", "library", "private", "service");
     if (!all.containsAll(named) || rounds < 1) {
-      System.err.println("usage: benchmarks/run [library] [private] [kafka] [service] [rounds=N]");
+      System.err.println("usage: benchmarks/run [" + String.join("] [", all) + "] [rounds=N]");
       System.exit(2);
     }
     Path directory = Files.createTempDirectory("holdfast-benchmarks");
     try {
       for (String suite : named.isEmpty() ? all : named) {
+        Path scratch = Files.createDirectories(directory.resolve(suite));
         switch (suite) {
           case "library" -> LibrarySuite.run(rounds);
           case "private" -> PrivateSuite.run(rounds);
-          case "kafka" -> KafkaSuite.run(rounds, directory.resolve(suite));
-          default -> ServiceSuite.run(rounds, Files.createDirectories(directory.resolve(suite)));
+          case "replay" -> ReplaySuite.run(rounds, scratch);
+          case "service" -> ServiceSuite.run(rounds, scratch);
+          default -> KafkaSuite.run(suite, rounds, scratch);
         }
+        Utils.delete(scratch.toFile());
       }
     } finally {
       Utils.delete(directory.toFile());

@@ -31,9 +31,8 @@ final class LibrarySuite {
         rates.add(counter, rate(counter, UpdateBenchmark.KEYS));
       }
       rates.add("distinct, ten times the keys", rate("distinct", 10 * UpdateBenchmark.KEYS));
-      ratios.add(
-          "distinct / the faster of HLL and Theta",
-          rates.latest("distinct") / Math.max(rates.latest("HLL"), rates.latest("Theta")));
+      ratios.addRatio(rates, "distinct in 1 MB", "HLL");
+      ratios.addRatio(rates, "distinct", "HLL");
       ratios.addRatio(rates, "distinct", "exact set");
       OTHER_TOTALS.forEach(total -> ratios.addRatio(rates, total, "distinct"));
       ratios.addRatio(rates, "distinct, ten times the keys", "distinct");

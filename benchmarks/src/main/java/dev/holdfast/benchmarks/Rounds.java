@@ -19,6 +19,10 @@ final class Rounds {
     System.err.printf(Locale.ROOT, "%s: %,.2f%n", name, value);
   }
 
+  boolean has(String name) {
+    return rounds.containsKey(name);
+  }
+
   double latest(String name) {
     List<Double> values = requireNonNull(rounds.get(name));
     return values.get(values.size() - 1);

@@ -2,7 +2,6 @@ package dev.holdfast.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.holdfast.app.Main;
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.kafka.EventSender;
 import dev.holdfast.app.service.Service;
@@ -12,15 +11,12 @@ import dev.holdfast.serdes.shared.notices.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.shared.Replay;
-import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -37,9 +33,12 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.kafka.common.utils.Utils;
 
-/** Replay, and the service's HTTP side under steady ingest, with the broker in this process. */
+/**
+ * The cost of groups without Kafka, and the service's HTTP side under steady ingest, with the
+ * broker in this process.
+ */
 final class ServiceSuite {
-  private static final int FILE_EVENTS = 5_000_000;
+
   private static final int GROUP_EVENTS = 2_000_000;
   private static final int INGEST_PER_TICK = 5_000;
   private static final int TICK_MILLIS = 50;
@@ -50,14 +49,9 @@ final class ServiceSuite {
 
   static void run(int rounds, Path directory) throws Exception {
     Rounds figures = new Rounds();
-    Path file = directory.resolve("events.jsonl");
-    try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
-      for (Traffic traffic = new Traffic(); traffic.events() < FILE_EVENTS; out.write('\n')) {
-        out.write(EventJson.write(traffic.next()));
-      }
-    }
+
     for (int round = 0; round < rounds; round++) {
-      figures.add("`replay` of a file, events a second, with start-up", replay(file));
+
       for (int groups : List.of(10, 1000, 50_000)) {
         figures.add(
             "Nanoseconds an event, with " + groups + " groups", nanosPerGroupedEvent(groups));
@@ -81,12 +75,12 @@ final class ServiceSuite {
       service.await(service.pipeline().running());
       EventSender sender =
           service.pipeline().newSender(service.pipeline().holdfast().streams().get(0));
-      Traffic traffic = new Traffic();
+      Traffic traffic = new Traffic(Integer.MAX_VALUE);
       Future<?> steady =
           ingest.scheduleAtFixedRate(
               () ->
                   IntStream.range(0, INGEST_PER_TICK)
-                      .forEach(i -> sender.send(EventJson.write(traffic.next()))),
+                      .forEach(i -> sender.send(EventJson.write(traffic.next().bare()))),
               0,
               TICK_MILLIS,
               TimeUnit.MILLISECONDS);
@@ -102,18 +96,6 @@ final class ServiceSuite {
       ingest.shutdown();
     }
     figures.print("Measure");
-  }
-
-  private static double replay(Path file) throws Exception {
-    long start = System.nanoTime();
-    Process replay =
-        Jvm.command(List.of(), Main.class, "replay", file.toString())
-            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-            .start();
-    if (replay.waitFor() != 0) {
-      throw new IllegalStateException("replay failed");
-    }
-    return FILE_EVENTS * 1e9 / (System.nanoTime() - start);
   }
 
   /** The same keys each time, so that the state's size does not change with the groups. */

@@ -1,32 +1,46 @@
 package dev.holdfast.benchmarks;
 
-import dev.holdfast.serdes.Event;
 import it.unimi.dsi.fastutil.HashCommon;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.BitSet;
 import java.util.SplittableRandom;
-import java.util.UUID;
+import java.util.stream.Stream;
 
-/** The events of the Kafka and service suites: half new keys, 30% repeats and 20% deletes. */
+/** A week of orders, the same each time: half by new users, 30% repeats and 20% erasures. */
 final class Traffic {
+  private static final Instant START = Instant.parse("2026-01-05T00:00:00Z");
+  private static final long WEEK_MILLIS = Duration.ofDays(7).toMillis();
+
   private final SplittableRandom random = new SplittableRandom(1);
-  private long keys;
+  private final long length;
+  private long users;
   private long events;
 
-  long events() {
-    return events;
+  /** So many events fill the week. */
+  Traffic(long length) {
+    this.length = length;
   }
 
-  Event next() {
-    events++;
-    int choice = random.nextInt(10);
-    if (choice < 5 || keys == 0) {
-      return Event.inc(key(keys++), 1 + random.nextInt(9));
-    }
-    String earlier = key(random.nextLong(keys));
-    return choice < 8 ? Event.inc(earlier, 1 + random.nextInt(9)) : Event.reset(earlier);
+  static Stream<Order> of(long length) {
+    return Stream.generate(new Traffic(length)::next).limit(length);
   }
 
-  /** UUIDs, as user and session ids mostly are. */
-  private static String key(long number) {
-    return new UUID(HashCommon.murmurHash3(number + 1), HashCommon.murmurHash3(~number)).toString();
+  Order next() {
+    int choice = users == 0 ? 0 : random.nextInt(10);
+    long user = choice < 5 ? users++ : random.nextLong(users);
+    return new Order(
+        user,
+        choice >= 8,
+        1 + random.nextInt(20_000),
+        (int) ((HashCommon.mix(user) >>> 1) % Integer.MAX_VALUE),
+        START.plusMillis(WEEK_MILLIS * events++ / length));
+  }
+
+  /** How many users are left at the end. */
+  static long survivors(long length) {
+    BitSet live = new BitSet();
+    of(length).forEach(order -> live.set((int) order.user(), !order.erases()));
+    return live.cardinality();
   }
 }

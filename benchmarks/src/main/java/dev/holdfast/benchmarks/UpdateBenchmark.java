@@ -7,8 +7,12 @@ import dev.holdfast.sketches.ResettableSketch;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.datasketches.hll.HllSketch;
 import org.apache.datasketches.hll.TgtHllType;
 import org.apache.datasketches.theta.UpdateSketch;
@@ -30,6 +34,9 @@ public class UpdateBenchmark {
 
   static final long KEYS = 50_000_000;
 
+  private static final int KEYS_AHEAD = 64;
+  private static final VarHandle NUMBER =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
   private static final int LOG_REGISTERS = 17;
   private static final Hasher64 HASH = Hashing.komihash5_0();
 
@@ -86,14 +93,36 @@ public class UpdateBenchmark {
   }
 
   static Object feed(Counter counter, long keys) {
-    ByteBuffer key = ByteBuffer.allocate(2 * Long.BYTES).putLong(Long.BYTES, 0x686f6c6466617374L);
-    for (long number = 0; number < keys; number++) {
-      counter.insert().accept(key.putLong(0, number).array());
-      if (number % 4 == 3 && counter.delete() != null) {
-        counter.delete().accept(key.putLong(0, number / 2).array());
+    // Keys are written well before they are read, as real ones are. A read that straddles a fresh
+    // write stalls the processor, which would time the benchmark's own writes.
+    byte[][] inserts = blankKeys();
+    byte[][] deletes = blankKeys();
+    Consumer<byte[]> delete = counter.delete();
+    for (long first = 0; first < keys; first += KEYS_AHEAD) {
+      for (int i = 0; i < KEYS_AHEAD; i++) {
+        NUMBER.set(inserts[i], 0, first + i);
+      }
+      for (int i = 3; delete != null && i < KEYS_AHEAD; i += 4) {
+        NUMBER.set(deletes[i], 0, (first + i) / 2);
+      }
+      for (int i = 0; i < KEYS_AHEAD; i++) {
+        counter.insert().accept(inserts[i]);
+        if (i % 4 == 3 && delete != null) {
+          delete.accept(deletes[i]);
+        }
       }
     }
     return counter.state();
+  }
+
+  private static byte[][] blankKeys() {
+    return Stream.generate(
+            () ->
+                ByteBuffer.allocate(2 * Long.BYTES)
+                    .putLong(Long.BYTES, 0x686f6c6466617374L)
+                    .array())
+        .limit(KEYS_AHEAD)
+        .toArray(byte[][]::new);
   }
 
   @Benchmark

@@ -1,0 +1,85 @@
+package dev.holdfast.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.serdes.shared.EventJson;
+import dev.holdfast.serdes.shared.Packer;
+import dev.holdfast.serdes.shared.Text;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+
+/** A topic full of one shape of record, and how Holdfast is told to read it. */
+enum Workload {
+  ORDERS(20_000_000),
+  AVRO(10_000_000),
+  DEBEZIUM(3_000_000),
+  WITH_SCHEMAS(1_000_000),
+  BARE(20_000_000),
+  PACKED(20_000_000),
+  FEW_GROUPS(2_000_000),
+  MANY_GROUPS(2_000_000);
+
+  static final int PARTITIONS = 4;
+  static final String ORDER_FIELDS =
+      "key: user, delta: amount, time: time, op: {field: action, map: {buy: inc, erase: reset}}";
+
+  final int events;
+
+  Workload(int events) {
+    this.events = events;
+  }
+
+  String topic() {
+    return Text.lower(this);
+  }
+
+  /** The stream's {@code input} section. Any file that it names goes into the directory. */
+  String input(Path directory) throws IOException {
+    return switch (this) {
+      case ORDERS -> ORDER_FIELDS;
+      case AVRO ->
+          ORDER_FIELDS
+              + ", schema: '"
+              + Files.writeString(
+                  Files.createDirectories(directory).resolve("order.avsc"), Order.AVRO.toString())
+              + "'";
+      case DEBEZIUM, WITH_SCHEMAS -> "format: debezium, delta: amount, time: time";
+      default -> "";
+    };
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A race on a topic that lacks records is refused.
+  void produce(Producer<byte[], byte[]> producer) {
+    Packer packer = new Packer(producer, topic(), PARTITIONS, true);
+    Traffic traffic = new Traffic(events);
+    for (int number = 1; number <= events; number++) {
+      Order order = traffic.next();
+      if (this == PACKED) {
+        packer.send(order.uuid(), value(order, number));
+      } else {
+        String key =
+            this == DEBEZIUM
+                ? Debezium.key(order)
+                : this == WITH_SCHEMAS ? Debezium.keyWithSchema(order) : order.uuid();
+        producer.send(new ProducerRecord<>(topic(), key.getBytes(UTF_8), value(order, number)));
+      }
+    }
+    packer.flush();
+    producer.flush();
+  }
+
+  private byte[] value(Order order, int number) {
+    return switch (this) {
+      case ORDERS -> order.json(order.uuid()).getBytes(UTF_8);
+      case AVRO -> order.avro();
+      case DEBEZIUM -> Debezium.change(order, number).getBytes(UTF_8);
+      case WITH_SCHEMAS -> Debezium.changeWithSchema(order, number).getBytes(UTF_8);
+      case BARE, PACKED -> EventJson.write(order.bare());
+      case FEW_GROUPS -> EventJson.write(order.among(10));
+      case MANY_GROUPS -> EventJson.write(order.among(40_000));
+    };
+  }
+}
