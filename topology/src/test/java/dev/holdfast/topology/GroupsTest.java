@@ -84,7 +84,7 @@ class GroupsTest {
   }
 
   @Test
-  void aHugeReleaseIsFollowedByARest() {
+  void aHugeReleaseDoesNotDelayTheNext() {
     try (Driver driver = new Driver(BY_C)) {
       driver.send(
           IntStream.range(0, 7_000)
@@ -92,8 +92,9 @@ class GroupsTest {
               .collect(joining("\n")));
       assertThat(driver.release()).hasSize(7_000);
       driver.send("{'key':2,'labels':{'c':0}}");
-      assertThat(driver.release()).isEmpty();
-      assertThat(driver.values()).containsEntry("m?c=0", 2.0);
+      assertThat(driver.release())
+          .extracting(record -> record.value.estimate())
+          .containsExactly(2.0);
     }
   }
 

@@ -7,6 +7,12 @@ import java.io.InputStream;
 final class ByteSource {
   static final int END = -1;
 
+  private static final boolean[] IS_SPECIAL = new boolean[256];
+
+  static {
+    "\"\\{}[]\n\r".chars().forEach(special -> IS_SPECIAL[special] = true);
+  }
+
   private final InputStream in;
   private byte[] buffer = new byte[1 << 16];
   private int at;
@@ -47,18 +53,11 @@ final class ByteSource {
   void copyPlainRun(RecordBytes into) {
     int from = at;
     int end = Math.min(filled, at + RecordBytes.RUN_BYTES);
-    while (at < end && !isSpecial(buffer[at])) {
+    while (at < end && !IS_SPECIAL[buffer[at] & 0xff]) {
       at++;
     }
     afterReturn &= at == from;
     into.add(buffer, from, at - from);
-  }
-
-  private static boolean isSpecial(byte b) {
-    return switch (b) {
-      case '"', '\\', '{', '}', '[', ']', '\n', '\r' -> true;
-      default -> false;
-    };
   }
 
   /** Makes these the next bytes. They must hold no line break. */

@@ -48,7 +48,7 @@ final class CsvDecoder {
   }
 
   FileRecord record(List<String> cells) {
-    if (cells.stream().skip(header.size()).anyMatch(cell -> !cell.isBlank())
+    if ((cells.size() > header.size() && !isBlank(cells.subList(header.size(), cells.size())))
         || (cells.size() == 1 && header.size() > 1)) {
       return new FileRecord.Unreadable(
           new Rejection(
@@ -77,6 +77,15 @@ final class CsvDecoder {
         }
       }
     };
+  }
+
+  static boolean isBlank(List<String> cells) {
+    for (String cell : cells) {
+      if (!cell.isBlank()) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** The cell as a {@link Row} holds it. One that cannot be read rejects only what reads it. */
@@ -140,23 +149,34 @@ final class CsvDecoder {
   }
 
   private static String text(List<String> cells, int index) {
-    byte[] bytes =
-        (index < cells.size() ? cells.get(index) : "").getBytes(StandardCharsets.ISO_8859_1);
+    String cell = index < cells.size() ? cells.get(index) : "";
+    if (isAscii(cell)) {
+      return cell.strip();
+    }
+    byte[] bytes = cell.getBytes(StandardCharsets.ISO_8859_1);
     if (!Utf8.isValid(bytes)) {
       throw Utf8.invalid();
     }
     return new String(bytes, UTF_8).strip();
   }
 
+  private static boolean isAscii(String cell) {
+    int seen = 0;
+    for (int i = 0; i < cell.length(); i++) {
+      seen |= cell.charAt(i);
+    }
+    return seen < 0x80;
+  }
+
   private static String key(String text) {
-    if (ROUNDED_ID.matcher(text).matches()) {
+    if (text.indexOf('+') >= 0 && ROUNDED_ID.matcher(text).matches()) {
       throw new Rejection(
           Reason.BAD_KEY,
           "the key "
               + Text.quote(text)
               + " looks like a long id that a spreadsheet has rounded; save that column as text");
     }
-    if (TOTAL.matcher(text).matches() && Character.isUpperCase(text.charAt(0))) {
+    if ("GST".indexOf(text.charAt(0)) >= 0 && TOTAL.matcher(text).matches()) {
       throw new Rejection(
           Reason.BAD_KEY,
           "the key "

@@ -11,6 +11,7 @@ import java.io.InputStreamReader;
 import java.io.Reader;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -75,7 +76,7 @@ final class CsvFile {
     long line = linesBefore + 1;
     try (CSVParser parser = format.parse(reader)) {
       for (CSVRecord record : parser) {
-        List<String> cells = record.toList();
+        List<String> cells = Arrays.asList(record.values());
         boolean isHeader = header.isRepeatedBy(cells);
         if (isHeader && header.size() == 1 && record.getRecordNumber() > 1) {
           notices.raise(
@@ -84,7 +85,7 @@ final class CsvFile {
               () ->
                   "a row equal to the header was passed over, as in joined files. If it is a key, give the column another name");
         }
-        if (!isHeader && !cells.stream().allMatch(String::isBlank)) {
+        if (!isHeader && !CsvDecoder.isBlank(cells)) {
           receiver.receive(line, decoder.record(cells));
         }
         line = linesBefore + parser.getCurrentLineNumber() + 1;

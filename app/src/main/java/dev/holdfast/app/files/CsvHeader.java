@@ -93,6 +93,7 @@ record CsvHeader(List<String> cells) {
   /** A repeated header may start with a byte-order mark, which also leaves its quotes in place. */
   boolean isRepeatedBy(List<String> row) {
     return row.size() == size()
+        && row.get(0).contains(cells.get(0))
         && row.subList(1, size()).equals(cells.subList(1, size()))
         && StringUtils.strip(row.get(0), "\u00ef\u00bb\u00bf\"").equals(cells.get(0));
   }

@@ -2,6 +2,7 @@ package dev.holdfast.app.files;
 
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.serdes.shared.input.Amounts;
 import java.util.EnumSet;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -29,12 +30,18 @@ final class CsvNumbers {
 
   /** The number as JSON writes it. Text that is not a number is left for the mapper to reject. */
   String plain(String cell) {
-    String text = SPACED_THOUSANDS.matcher(cell).replaceAll("");
+    // Most cells are such, and are spared the patterns.
+    boolean isShort = !Double.isNaN(Amounts.parseShort(cell));
+    String text = isShort ? cell : SPACED_THOUSANDS.matcher(cell).replaceAll("");
     if (text.indexOf(',') < 0 && text.indexOf('.') < 0) {
       return text;
     }
-    boolean point = given != Dialect.Decimal.COMMA && WITH_POINT.matcher(text).matches();
-    boolean comma = given != Dialect.Decimal.POINT && WITH_COMMA.matcher(text).matches();
+    boolean point =
+        given != Dialect.Decimal.COMMA && (isShort || WITH_POINT.matcher(text).matches());
+    boolean comma =
+        given != Dialect.Decimal.POINT
+            && (!isShort || text.indexOf('.') == text.length() - 4)
+            && WITH_COMMA.matcher(text).matches();
     if (point && comma) {
       // Earlier rows settle it. Failing that, a dot is a point unless semicolons hint at a locale.
       if (seen.size() != 1 && (semicolons || text.contains(",") || !seen.isEmpty())) {

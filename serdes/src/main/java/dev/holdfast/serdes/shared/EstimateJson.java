@@ -32,8 +32,8 @@ public final class EstimateJson {
     }
     if (series.window() != null) {
       json.putObject("window")
-          .put("start", series.window().start().toString())
-          .put("end", series.window().end().toString());
+          .put("start", RecentInstants.text(series.window().start()))
+          .put("end", RecentInstants.text(series.window().end()));
     }
     json.set("estimate", readable(estimate.estimate()));
     json.set("low", readable(estimate.low()));
@@ -43,8 +43,8 @@ public final class EstimateJson {
       json.put("reason", estimate.reason());
     }
     return json.put("sequence", estimate.sequence())
-        .put("time", estimate.time().toString())
-        .put("since", estimate.since().toString())
+        .put("time", RecentInstants.text(estimate.time()))
+        .put("since", RecentInstants.text(estimate.since()))
         .put("version", VERSION);
   }
 
@@ -101,6 +101,6 @@ public final class EstimateJson {
   }
 
   private static Instant instant(JsonNode json, String field) {
-    return Instant.parse(json.required(field).asText());
+    return RecentInstants.parse(json.required(field).asText());
   }
 }

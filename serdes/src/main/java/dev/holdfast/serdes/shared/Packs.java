@@ -1,5 +1,7 @@
 package dev.holdfast.serdes.shared;
 
+import static dev.holdfast.serdes.shared.ByteScan.endOfLine;
+
 import com.fasterxml.jackson.core.JsonParser;
 import java.io.IOException;
 import java.util.Arrays;
@@ -52,14 +54,6 @@ public final class Packs {
     } catch (IOException e) {
       return false;
     }
-  }
-
-  private static int endOfLine(byte[] value, int from) {
-    int end = from;
-    while (end < value.length && value[end] != '\n') {
-      end++;
-    }
-    return end;
   }
 
   private static boolean isBlank(byte[] value, int from, int to) {

@@ -18,6 +18,10 @@ public final class Routing {
    * The partition that Java's default partitioner picks for this key. Stored state relies on it.
    */
   public static int home(String key, int partitions) {
-    return partitions == 1 ? 0 : Utils.toPositive(Utils.murmur2(key.getBytes(UTF_8))) % partitions;
+    return home(key.getBytes(UTF_8), partitions);
+  }
+
+  public static int home(byte[] key, int partitions) {
+    return partitions == 1 ? 0 : Utils.toPositive(Utils.murmur2(key)) % partitions;
   }
 }

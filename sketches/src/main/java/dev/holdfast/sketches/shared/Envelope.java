@@ -3,8 +3,8 @@ package dev.holdfast.sketches.shared;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.sketches.Release;
+import it.unimi.dsi.fastutil.io.FastByteArrayOutputStream;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.DataInput;
 import java.io.DataInputStream;
 import java.io.DataOutput;
@@ -16,7 +16,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.zip.CRC32C;
-import java.util.zip.CheckedOutputStream;
 
 /**
  * The envelope of every binary format that Holdfast stores.
@@ -39,16 +38,22 @@ public final class Envelope {
   private Envelope() {}
 
   public static byte[] wrap(Format format, BodyWriter body) {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    CheckedOutputStream checked = new CheckedOutputStream(bytes, new CRC32C());
-    try (DataOutputStream out = new DataOutputStream(checked)) {
+    FastByteArrayOutputStream bytes = new FastByteArrayOutputStream();
+    try (DataOutputStream out = new DataOutputStream(bytes)) {
       out.writeByte(format.version());
       body.write(out);
-      out.writeInt((int) checked.getChecksum().getValue());
+      out.writeInt(checksumOf(bytes.array, bytes.length));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return bytes.toByteArray();
+    bytes.trim();
+    return bytes.array;
+  }
+
+  private static int checksumOf(byte[] bytes, int length) {
+    CRC32C checksum = new CRC32C();
+    checksum.update(bytes, 0, length);
+    return (int) checksum.getValue();
   }
 
   /**
@@ -62,9 +67,7 @@ public final class Envelope {
       throw new IllegalArgumentException("the stored " + format.name() + " is cut short");
     }
     int version = format.require(versionOf(bytes));
-    CRC32C checksum = new CRC32C();
-    checksum.update(bytes, 0, end);
-    if ((int) checksum.getValue() != ByteBuffer.wrap(bytes).getInt(end)) {
+    if (checksumOf(bytes, end) != ByteBuffer.wrap(bytes).getInt(end)) {
       throw new IllegalArgumentException("the stored " + format.name() + " has a bad checksum");
     }
     return read(format, version, new ByteArrayInputStream(bytes, 1, end - 1), body);

@@ -2,6 +2,9 @@ package dev.holdfast.sketches.shared;
 
 /** The sketch of a distinct count, a sum or another concave total. */
 public interface TotalSketch extends ResettingSketch, ReleasingSketch {
-  /** The same sketch behind a buffer of updates, which is faster and takes 2 kB more. */
+  /**
+   * The same sketch behind a buffer of updates, which is faster and, once it is large, takes 2 kB
+   * more.
+   */
   TotalSketch batched();
 }

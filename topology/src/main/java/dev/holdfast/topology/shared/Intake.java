@@ -17,6 +17,7 @@ import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricKinds;
+import dev.holdfast.topology.internal.metric.Selectors;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +31,7 @@ public final class Intake {
 
   private final EventStream stream;
   private final Fields fields;
-  private final Change change;
+  private final Selectors selectors;
   private final Notices notices;
   private final Watch watch;
   private final EventReader reader;
@@ -42,7 +43,8 @@ public final class Intake {
     this.decoding = new Decoding(stream.input());
     List<MetricKind> kinds =
         stream.metrics().stream().map(metric -> MetricKinds.of(metric.plan())).toList();
-    this.change = new Change(MetricSpecs.of(stream, 0), kinds, fields, stream.rejectsByMetric());
+    this.selectors =
+        new Selectors(MetricSpecs.of(stream, 0), kinds, fields, stream.rejectsByMetric());
     // Nothing of a private stream's input may be shown.
     this.notices = stream.isPrivate() ? Notices.ignored() : notices;
     this.watch = stream.isPrivate() ? Watch.none() : Watch.of(fields, notices);
@@ -77,7 +79,7 @@ public final class Intake {
   }
 
   /**
-   * Returns the record's event, or null if it stands for none. It is good until the next call.
+   * Returns the record's event, or null if it stands for none.
    *
    * @throws Rejection if the stream cannot take it
    */
@@ -107,7 +109,7 @@ public final class Intake {
     if (update == null) {
       return null;
     }
-    change.select(update);
+    Change change = selectors.select(update);
     if (update.scope() == Event.Scope.PREFIX && !stream.keepsKeys()) {
       throw new Rejection(
           Rejection.Reason.BAD_OP, "a reset by prefix needs keep_keys: true on the stream");
@@ -123,7 +125,8 @@ public final class Intake {
    */
   public @Nullable Checked check(byte[] value) {
     Limits.checkRecord(null, value, Limits.RECORD_BYTES);
-    if (read(null, value) == null) {
+    Change change = read(null, value);
+    if (change == null) {
       return null;
     }
     change.checkFuture(System.currentTimeMillis());
@@ -134,8 +137,8 @@ public final class Intake {
     return new Checked(change.update(), rejection);
   }
 
-  /** Call it once the partition's clocks have judged the event that was read last. */
-  public void onAdmitted() {
+  /** Call it once the partition's clocks have judged the event. */
+  public void onAdmitted(Change change) {
     if (change.isPassedOver() && !stream.input().isTable()) {
       notices.raise(
           Notice.Kind.OUT_OF_ORDER,

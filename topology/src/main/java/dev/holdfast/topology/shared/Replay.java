@@ -98,7 +98,7 @@ public final class Replay implements Combiner.Publisher {
     sawTime |= keysExpire && change.timeOr(0) != EventClock.NEVER;
     long timestamp = sawTime ? 0 : now;
     shard.admit(change, timestamp, now);
-    intake.onAdmitted();
+    intake.onAdmitted(change);
     if (update.formerKey() != null) {
       shard.resetFormerKey(change, update.formerKey(), now);
     }
@@ -132,7 +132,7 @@ public final class Replay implements Combiner.Publisher {
   }
 
   @Override
-  public void publish(Estimate estimate) {
+  public void publish(String seriesKey, Estimate estimate) {
     output.accept(estimate);
   }
 

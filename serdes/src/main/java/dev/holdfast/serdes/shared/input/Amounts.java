@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads amounts, bare or with a currency. Two currencies do not add up, so only one is read. */
@@ -29,6 +30,12 @@ public final class Amounts {
   /** Written before the digits, these go with a decimal point. */
   private static final String POINT_SIGNS = "$£¥₹";
 
+  /** A long of this many digits, over a power of ten, rounds as the text itself would. */
+  private static final int MAX_SHORT_CHARS = 15;
+
+  private static final double[] POWERS_OF_TEN =
+      DoubleStream.iterate(1, power -> 10 * power).limit(MAX_SHORT_CHARS).toArray();
+
   private final @Nullable String configured;
   private final boolean takesFirstSeen;
   private final Map<String, String> seen = new HashMap<>();
@@ -42,8 +49,34 @@ public final class Amounts {
     this.takesFirstSeen = isFile;
   }
 
+  /**
+   * The value of up to 15 digits with a point or none, which is quick to find. NaN for any other
+   * text.
+   */
+  public static double parseShort(String text) {
+    int length = text.length();
+    if (length > MAX_SHORT_CHARS) {
+      return Double.NaN;
+    }
+    long digits = 0;
+    int point = length;
+    for (int i = 0; i < length; i++) {
+      char c = text.charAt(i);
+      if (isDigit(c)) {
+        digits = 10 * digits + c - '0';
+      } else if (c == '.' && point == length && i > 0) {
+        point = i;
+      } else {
+        return Double.NaN;
+      }
+    }
+    return length == 0
+        ? Double.NaN
+        : (double) digits / POWERS_OF_TEN[Math.max(0, length - point - 1)];
+  }
+
   public static boolean isNumber(String text) {
-    return NUMBER.matcher(text.strip()).matches();
+    return !Double.isNaN(parseShort(text)) || NUMBER.matcher(text.strip()).matches();
   }
 
   /** The amount as JSON writes it, or other text unchanged. */

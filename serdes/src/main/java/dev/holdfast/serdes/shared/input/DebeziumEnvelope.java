@@ -53,7 +53,7 @@ final class DebeziumEnvelope implements Decoder {
   @Override
   public void decode(byte[] bytes, Row row) {
     inner.decode(bytes, row);
-    if (row.kind == Row.Kind.TOMBSTONE) {
+    if (row.kind != Row.Kind.MAPPED) {
       return;
     }
     String name = requireNonNullElse(row.text(op), "");

@@ -6,6 +6,7 @@ import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Rejection.Reason;
 import dev.holdfast.serdes.shared.Text;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,8 @@ final class EventMapper {
   private final InputMapping mapping;
   private final Fields.Own own;
   private final Keys keys;
+  private final Map<String, Event.Op> mappedOps;
+  private final Amounts amounts;
   private final @Nullable Flattened flattened;
 
   /** The field that the mapping names for the op. */
@@ -23,10 +26,12 @@ final class EventMapper {
   private final @Nullable Field unmentionedOp;
 
   /** Asks for the fields that hold the op. */
-  EventMapper(Fields fields) {
+  EventMapper(Fields fields, Amounts amounts) {
+    this.amounts = amounts;
     mapping = fields.mapping();
     own = fields.own;
     keys = new Keys(fields);
+    mappedOps = new LinkedHashMap<>(mapping.ops());
     flattened = mapping.isTable() && !mapping.isDebezium() ? new Flattened(fields) : null;
     mappedOp = mapping.opField().map(name -> fields.use(Field.Role.OP, name)).orElse(null);
     boolean hasOps =
@@ -34,9 +39,8 @@ final class EventMapper {
     unmentionedOp = hasOps || fields.mentions("op") ? null : fields.marker("op");
   }
 
-  /** Fills the update from its row, and returns false if that stands for no event. */
-  boolean map(Update update, byte @Nullable [] recordKey) {
-    Row row = update.row();
+  /** Null if the row stands for no event. */
+  @Nullable Update map(Row row, byte @Nullable [] recordKey) {
     if (flattened != null && row.kind == Row.Kind.MAPPED) {
       flattened.read(row);
     }
@@ -51,19 +55,19 @@ final class EventMapper {
           case DELETE, TRUNCATE, TOMBSTONE -> Event.Op.RESET;
         };
     if (op == null) {
-      return false;
+      return null;
     }
-    update.begin(op, row.kind == Row.Kind.TRUNCATE ? Event.Scope.ALL : Event.Scope.KEY, "");
+    Update update = new Update(op, row, new Values(row, mapping, amounts));
     if (row.kind == Row.Kind.NATIVE) {
       readScope(update, row);
     }
-    return update.scope != Event.Scope.KEY || keys.find(update, recordKey);
+    return update.scope != Event.Scope.KEY || keys.find(update, recordKey) ? update : null;
   }
 
   private Event.@Nullable Op mappedOp(Row row) {
     Event.Op op;
     if (mappedOp != null) {
-      op = Ops.parse(textOf(row, mappedOp), mapping.ops(), mapping.skippedOps());
+      op = Ops.parse(textOf(row, mappedOp), mappedOps, mapping.skippedOps());
     } else {
       Event.Op ours =
           unmentionedOp == null || !row.has(unmentionedOp)

@@ -1,50 +1,40 @@
 package dev.holdfast.serdes.shared.input;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Limits;
 import dev.holdfast.serdes.shared.Rejection;
-import java.nio.charset.StandardCharsets;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns a stream's records into updates. It reuses one row and one update, so it is not
- * thread-safe.
+ * Turns a stream's records into updates. Not thread-safe.
+ *
+ * <p>Each record gets a new row and a new update. Reusing them is slower, since under the G1
+ * collector a reference that is stored in an old object costs a memory fence.
  */
 public final class EventReader {
-  private final Fields.Own own;
-  private final boolean isNative;
   private final InputMapping mapping;
-  private final boolean takesPlainEvents;
   private final int maxBytes;
-  private final Decoder nativeShape;
-  private final Decoder configured;
+  private final Decoder decoder;
   private final EventMapper mapper;
-  private final Row row;
-  private final Update update;
+  private final Row.Kind usualKind;
+  private final int slots;
 
   /** Every metric must have asked for its fields by now. */
   public EventReader(Fields fields, Amounts amounts) {
     mapping = fields.mapping();
-    own = fields.own;
-    isNative = mapping.isNative();
     maxBytes = Decoding.maxJsonBytes(mapping);
-    takesPlainEvents =
-        isNative
-            && mapping.skippedOps().isEmpty()
-            && own.scalars().stream().noneMatch(field -> fields.mentions(field.name()));
-    mapper = new EventMapper(fields);
-    nativeShape = new NativeDecoder(fields);
-
+    mapper = new EventMapper(fields, amounts);
     if (mapping.isDebezium()) {
-      configured = new DebeziumEnvelope(fields, wanted -> new JsonDecoder(wanted, mapping));
+      decoder = new DebeziumEnvelope(fields, wanted -> new JsonDecoder(fields, wanted));
     } else {
-      configured = isNative ? nativeShape : new JsonDecoder(fields.columns(), mapping);
+      decoder =
+          mapping.isNative()
+              ? new NativeDecoder(fields)
+              : new JsonDecoder(fields, fields.columns());
     }
-    row = new Row(fields);
-    update = new Update(row, new Values(row, mapping, amounts));
+    usualKind = mapping.isNative() ? Row.Kind.NATIVE : Row.Kind.MAPPED;
+    slots = fields.slots();
   }
 
   /**
@@ -59,44 +49,17 @@ public final class EventReader {
     } catch (Rejection tooLarge) {
       throw UnreadChange.of(mapping, tooLarge);
     }
-    row.clear();
-    Event plain = takesPlainEvents && value != null ? PlainEvent.parse(value) : null;
-    if (plain != null) {
-      row.put(own.delta(), plain.delta());
-      return update.begin(plain.op(), Event.Scope.KEY, plain.key());
+    Row row = new Row(value == null ? Row.Kind.TOMBSTONE : usualKind, slots);
+    if (value != null) {
+      decoder.decode(value, row);
     }
-    if (value == null) {
-      row.kind = Row.Kind.TOMBSTONE;
-    } else {
-      (!isNative && isBulkReset(value) ? nativeShape : configured).decode(value, row);
-    }
-    return mapper.map(update, recordKey) ? update : null;
+    return mapper.map(row, recordKey);
   }
 
   /** The same, for a record that the caller decodes into the row that it is given. */
-  public @Nullable Update read(Consumer<Row> decoder) {
-    row.clear();
-    decoder.accept(row);
-    return mapper.map(update, null) ? update : null;
-  }
-
-  /** Other shapes cannot say "reset many keys", so every stream takes that in the native shape. */
-  private static boolean isBulkReset(byte[] value) {
-    if (!mayBeBulkReset(new String(value, StandardCharsets.ISO_8859_1))) {
-      return false;
-    }
-    try {
-      JsonNode json = JsonRecords.tree(value);
-      return json.path("op").asText().equals("reset") && (json.has("prefix") || json.has("all"));
-    } catch (Rejection notJson) {
-      return false;
-    }
-  }
-
-  /** Spares other records a second parse. JSON may also spell a small letter as an escape. */
-  private static boolean mayBeBulkReset(String text) {
-    return (text.contains("\"reset\"") && (text.contains("\"prefix\"") || text.contains("\"all\"")))
-        || text.contains("\\u006")
-        || text.contains("\\u007");
+  public @Nullable Update read(Consumer<Row> ownDecoder) {
+    Row row = new Row(usualKind, slots);
+    ownDecoder.accept(row);
+    return mapper.map(row, null);
   }
 }

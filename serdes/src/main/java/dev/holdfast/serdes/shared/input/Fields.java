@@ -82,6 +82,12 @@ public final class Fields {
     return use(time);
   }
 
+  /** Asks for all labels of the native shape. */
+  Field useLabels() {
+    used.add(own.labels());
+    return own.labels();
+  }
+
   private @Nullable Field use(@Nullable Field field) {
     if (field != null) {
       used.add(field);

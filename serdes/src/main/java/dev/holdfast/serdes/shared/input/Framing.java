@@ -18,11 +18,14 @@ public final class Framing {
 
   /** The bytes after any byte-order mark or Schema Registry prefix. */
   static byte[] strip(byte[] bytes) {
-    int start =
-        hasRegistryPrefix(bytes) && (bytes[Frame.BYTES] == '{' || bytes[Frame.BYTES] == ' ')
-            ? Frame.BYTES
-            : startsWith(bytes, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
+    int start = lengthOfPrefix(bytes);
     return start == 0 ? bytes : Arrays.copyOfRange(bytes, start, bytes.length);
+  }
+
+  static int lengthOfPrefix(byte[] bytes) {
+    return hasRegistryPrefix(bytes) && (bytes[Frame.BYTES] == '{' || bytes[Frame.BYTES] == ' ')
+        ? Frame.BYTES
+        : startsWith(bytes, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
   }
 
   /** Replaces the JSON error if the bytes are clearly in another format. */
@@ -76,6 +79,7 @@ public final class Framing {
 
   private static boolean startsWith(byte[] bytes, byte[] start) {
     return bytes.length >= start.length
+        && bytes[0] == start[0]
         && Arrays.equals(bytes, 0, start.length, start, 0, start.length);
   }
 }

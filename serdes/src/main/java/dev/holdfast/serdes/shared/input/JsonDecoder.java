@@ -8,33 +8,83 @@ import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Decodes a JSON object in the user's own shape, with or without Kafka Connect's envelope. */
 final class JsonDecoder implements Decoder {
   private final List<Field> fields;
   private final InputMapping mapping;
+  private final Decoder nativeShape;
+  private final @Nullable PlainJson plain;
+  private final KnownSchemas schemas = new KnownSchemas();
 
-  JsonDecoder(List<Field> fields, InputMapping mapping) {
-    this.fields = List.copyOf(fields);
-    this.mapping = mapping;
+  // Signs of an envelope, and of a reset of many keys.
+  private final Field schema;
+  private final Field payload;
+  private final Field prefix;
+  private final Field everyKey;
+
+  JsonDecoder(Fields all, List<Field> wanted) {
+    this.fields = List.copyOf(wanted);
+    this.mapping = all.mapping();
+    this.nativeShape = new NativeDecoder(all);
+    this.schema = all.slot(Field.Role.MARKER, "schema");
+    this.prefix = all.slot(Field.Role.MARKER, "prefix");
+    this.everyKey = all.slot(Field.Role.MARKER, "all");
+    this.payload = all.slot(Field.Role.MARKER, "payload");
+    this.plain =
+        mapping.each().isPresent()
+            ? null
+            : new PlainJson(
+                Stream.concat(fields.stream(), Stream.of(schema, payload, prefix, everyKey))
+                    .toList());
   }
 
   @Override
   public void decode(byte[] bytes, Row row) {
+    JsonNode known = schemas.tree(bytes);
+    if (known != null) {
+      decode(known, row);
+    } else if (plain == null || !plain.read(bytes, row) || mayHaveOtherShape(row)) {
+      row.clear();
+      decodeTree(bytes, row);
+    }
+  }
+
+  private boolean mayHaveOtherShape(Row row) {
+    return (row.get(schema) != Row.Marker.ABSENT && row.get(payload) != Row.Marker.ABSENT)
+        || row.get(prefix) != Row.Marker.ABSENT
+        || row.get(everyKey) != Row.Marker.ABSENT;
+  }
+
+  void decodeTree(byte[] bytes, Row row) {
     JsonNode json = JsonRecords.tree(bytes);
+    // Other shapes cannot say "reset many keys", so every stream takes that in the native shape.
+    if (json.path("op").asText().equals("reset") && (json.has("prefix") || json.has("all"))) {
+      nativeShape.decode(bytes, row);
+      return;
+    }
+    if (JsonNodes.isEnvelope(json) && json.size() == 2) {
+      schemas.learn(bytes, json);
+    }
+    decode(json, row);
+  }
+
+  private void decode(JsonNode json, Row row) {
     // A user's own event may have a schema and a payload among its other fields.
     boolean enveloped = JsonNodes.isEnvelope(json) && (json.size() == 2 || mapping.isDebezium());
-    JsonNode payload = enveloped ? json.get("payload") : json;
-    if (payload.isNull() && mapping.isTable()) {
+    JsonNode event = enveloped ? json.get("payload") : json;
+    if (event.isNull() && mapping.isTable()) {
       row.kind = Row.Kind.TOMBSTONE;
       return;
     }
-    if (!json.isObject() || payload.isNull()) {
-      throw JsonRecords.notAnObject(payload.isNull());
+    if (!json.isObject() || event.isNull()) {
+      throw JsonRecords.notAnObject(event.isNull());
     }
     // The places to look in, from the innermost out.
     List<JsonNodes> scopes = new ArrayList<>(3);
-    scopes.add(enveloped ? new JsonNodes(payload, json.path("schema")) : JsonNodes.of(json));
+    scopes.add(enveloped ? new JsonNodes(event, json.path("schema")) : JsonNodes.of(json));
     mapping.each().ifPresent(each -> enterElement(each, scopes));
     if (enveloped && !mapping.isDebezium()) {
       scopes.add(JsonNodes.of(json));

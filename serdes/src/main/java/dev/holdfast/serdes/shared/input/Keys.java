@@ -89,6 +89,19 @@ public final class Keys {
    * names.
    */
   private void findOfEvent(Update update, byte @Nullable [] encoded) {
+    Row row = update.row();
+    if (fields.size() == 1
+        && row.isUnicode
+        && row.get(fields.get(0)) instanceof String sole
+        && !sole.isEmpty()
+        && sole.length() <= Limits.KEY_CHARS) {
+      update.key = sole;
+    } else {
+      findAnyOfEvent(update, encoded);
+    }
+  }
+
+  private void findAnyOfEvent(Update update, byte @Nullable [] encoded) {
     String key = combine(fields, update.row()::get);
     byte[] recordKey = key == null ? decoding.key(encoded) : null;
     if (recordKey == null) {
@@ -224,6 +237,7 @@ public final class Keys {
 
   /** The key that the fields spell, or null if they are absent. */
   private @Nullable String combine(List<Field> from, Function<Field, Object> values) {
+
     List<String> parts = new ArrayList<>(from.size());
     Field isNull = null;
     for (Field field : from) {

@@ -12,6 +12,9 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decodes Holdfast's native JSON shape. It streams, and a number keeps the text that it was written
@@ -26,6 +29,12 @@ final class NativeDecoder implements Decoder {
 
   /** What metrics read by name: a label or, for anything but a group, failing that any field. */
   private final List<Field> named;
+
+  /** For each of those, the field of its name outside the labels; null for a group. */
+  private final @Nullable Field[] outside;
+
+  private final Field hasLabels;
+  private final @Nullable PlainJson plain;
 
   NativeDecoder(Fields fields) {
     labels = fields.own.labels();
@@ -42,11 +51,49 @@ final class NativeDecoder implements Decoder {
                         && field.role() != Field.Role.MARKER
                         && (fields.mapping().isNative() || field.role() == Field.Role.LABEL))
             .toList();
+    hasLabels = fields.slot(Field.Role.MARKER, labels.name());
+    outside =
+        named.stream()
+            .map(
+                field ->
+                    field.role() == Field.Role.LABEL
+                        ? null
+                        : fields.slot(field.role(), field.name()))
+            .toArray(Field[]::new);
+    // A label's name is no path, though its dots would make it one there.
+    boolean isPlain =
+        !fields.isUsed(labels) && named.stream().noneMatch(field -> field.name().contains("."));
+    plain =
+        !isPlain
+            ? null
+            : new PlainJson(
+                Stream.of(
+                        byName.values().stream()
+                            .map(field -> field.equals(labels) ? hasLabels : field),
+                        named.stream().map(field -> field.under(labels.name())),
+                        Stream.of(outside).filter(Objects::nonNull))
+                    .flatMap(some -> some)
+                    .toList());
   }
 
   @Override
   public void decode(byte[] bytes, Row row) {
     row.kind = Row.Kind.NATIVE;
+    if (plain == null || !plain.read(bytes, row) || row.get(hasLabels) instanceof String) {
+      row.clear();
+      decodeStream(bytes, row);
+      return;
+    }
+    for (int i = 0; i < outside.length; i++) {
+      Field field = named.get(i);
+      if (!row.has(field) || row.get(field).equals("")) {
+        Field fallback = outside[i];
+        row.put(field, fallback == null ? Row.Marker.ABSENT : row.get(fallback));
+      }
+    }
+  }
+
+  void decodeStream(byte[] bytes, Row row) {
     JsonRecords.read(bytes, json -> decodeObject(json, row));
     JsonNodes tree = null;
     for (Field field : named) {

@@ -16,6 +16,7 @@ import java.util.Map;
  */
 public final class NativeEvents {
   private final Fields fields = new Fields(InputMapping.json());
+  private final Field labels = fields.useLabels();
   private final EventReader reader = new EventReader(fields, new Amounts(fields.mapping(), false));
 
   /**
@@ -32,7 +33,7 @@ public final class NativeEvents {
           case PREFIX -> Event.resetPrefix(update.key());
           case ALL -> Event.resetAll();
         };
-    event = event.withLabels(labels(update.row().get(fields.own.labels())));
+    event = event.withLabels(labels(update.row().get(labels)));
     Instant time = update.values().time(fields.own.time());
     return time == null ? event : event.withTime(time);
   }

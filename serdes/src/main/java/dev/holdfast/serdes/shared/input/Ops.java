@@ -7,7 +7,7 @@ import dev.holdfast.serdes.shared.Names;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import java.util.Collections;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -15,20 +15,28 @@ import org.jspecify.annotations.Nullable;
 
 /** The names of the ops, in events and in the configuration. */
 public final class Ops {
-  /** The commonest come first, since {@code PlainEvent} tries them in this order. */
+
   public static final Map<String, Event.Op> BY_NAME = byName();
 
   private Ops() {}
 
+  /** A hash map finds a name without the division that {@code Map.of} needs. */
   private static Map<String, Event.Op> byName() {
-    Map<String, Event.Op> ops = new LinkedHashMap<>();
-    ops.put("inc", Event.Op.INC);
-    ops.put("delete", Event.Op.RESET);
-    ops.put("reset", Event.Op.RESET);
-    ops.put("set", Event.Op.SET);
-    ops.put("insert", Event.Op.SET);
-    ops.put("dec", Event.Op.DEC);
-    return Collections.unmodifiableMap(ops);
+    return Collections.unmodifiableMap(
+        new HashMap<>(
+            Map.of(
+                "inc",
+                Event.Op.INC,
+                "delete",
+                Event.Op.RESET,
+                "reset",
+                Event.Op.RESET,
+                "set",
+                Event.Op.SET,
+                "insert",
+                Event.Op.SET,
+                "dec",
+                Event.Op.DEC)));
   }
 
   /**
@@ -36,7 +44,7 @@ public final class Ops {
    * is skipped.
    */
   static Event.@Nullable Op parse(String name, Map<String, Event.Op> mapped, Set<String> skipped) {
-    if (skipped.contains(name)) {
+    if (!skipped.isEmpty() && skipped.contains(name)) {
       return null;
     }
     Map<String, Event.Op> known = mapped.isEmpty() ? BY_NAME : mapped;

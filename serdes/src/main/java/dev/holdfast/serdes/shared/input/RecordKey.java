@@ -177,7 +177,9 @@ public record RecordKey(JsonNode content, boolean isBinary) {
     if (!hasFields()) {
       return content.asText();
     }
-    return join(names().stream().map(this::textOf).toList());
+    return content.size() == 1
+        ? textOf(content.fieldNames().next())
+        : join(names().stream().map(this::textOf).toList());
   }
 
   private String textOf(String name) {

@@ -7,7 +7,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The wanted fields of one record, whatever its encoding. One instance serves record after record.
+ * The wanted fields of one record, whatever its encoding.
  *
  * <p>A value is a {@code String}, a {@link Marker}, a {@code List} of values, or the {@link
  * Rejection} to throw if it is read. An amount may also be a {@code Double}, and a time an {@code
@@ -37,28 +37,26 @@ public final class Row {
 
   Kind kind;
 
+  /** Whether all its text is known to be valid, which an escape in JSON need not be. */
+  boolean isUnicode;
+
   /** Where the change stands in its database's log. */
   SourcePosition source = SourcePosition.UNKNOWN;
 
   /** When the envelope says that the change was made. */
   @Nullable Instant changeTime;
 
-  private final Kind usualKind;
-  private final Object[] values;
+  /** Null stands for absent. */
+  private final @Nullable Object[] values;
 
-  /** The fields must be complete. */
-  Row(Fields fields) {
-    usualKind = fields.mapping().isNative() ? Kind.NATIVE : Kind.MAPPED;
-    kind = usualKind;
-    values = new Object[fields.slots()];
-    Arrays.fill(values, Marker.ABSENT);
+  Row(Kind kind, int slots) {
+    this.kind = kind;
+    this.values = new Object[slots];
   }
 
   void clear() {
-    kind = usualKind;
-    source = SourcePosition.UNKNOWN;
-    changeTime = null;
-    Arrays.fill(values, Marker.ABSENT);
+    isUnicode = false;
+    Arrays.fill(values, null);
   }
 
   public void put(Field field, Object value) {
@@ -66,7 +64,8 @@ public final class Row {
   }
 
   public Object get(Field field) {
-    return values[field.slot()];
+    Object value = values[field.slot()];
+    return value == null ? Marker.ABSENT : value;
   }
 
   /** Whether the field is neither absent nor null. */

@@ -75,6 +75,11 @@ public final class Times {
 
   /** The same, with another zone for a time that has none. */
   public static Instant parse(String text, @Nullable DateOrder order, ZoneId zone) {
+    Instant common = CommonTimes.parse(text, zone);
+    return common != null ? common : parseAnyForm(text, order, zone);
+  }
+
+  static Instant parseAnyForm(String text, @Nullable DateOrder order, ZoneId zone) {
     String plain = text.strip();
     if (plain.length() > MAX_CHARS) {
       throw refuse(text, "is too long to be one");

@@ -1,11 +1,13 @@
 package dev.holdfast.serdes.shared.input;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.holdfast.serdes.Event;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What one record does to which key. Its amount, labels and time are left in {@link #values}, for
- * each metric to read. One instance serves record after record.
+ * each metric to read.
  */
 public final class Update {
   /** What a table must hold before this change, if its key is as good as the primary key. */
@@ -15,36 +17,26 @@ public final class Update {
     KNOWN_KEY
   }
 
-  Event.Op op = Event.Op.INC;
-  Event.Scope scope = Event.Scope.KEY;
+  final Event.Op op;
+  Event.Scope scope;
   String key = "";
   @Nullable String formerKey;
   Expectation expectation = Expectation.NONE;
   @Nullable String doubt;
   @Nullable KeyMismatch mismatch;
-  boolean keyIsInValue;
+  boolean keyIsInValue = true;
   boolean hasOtherRecordKey;
 
   private final Row row;
   private final Values values;
 
-  Update(Row row, Values values) {
+  private byte @Nullable [] keyBytes;
+
+  Update(Event.Op op, Row row, Values values) {
+    this.op = op;
+    this.scope = row.kind == Row.Kind.TRUNCATE ? Event.Scope.ALL : Event.Scope.KEY;
     this.row = row;
     this.values = values;
-  }
-
-  /** Starts the next record's update. */
-  Update begin(Event.Op op, Event.Scope scope, String key) {
-    this.op = op;
-    this.scope = scope;
-    this.key = key;
-    formerKey = null;
-    expectation = Expectation.NONE;
-    doubt = null;
-    mismatch = null;
-    keyIsInValue = true;
-    hasOtherRecordKey = false;
-    return this;
   }
 
   public Event.Op op() {
@@ -58,6 +50,14 @@ public final class Update {
   /** The key, the prefix, or nothing for a reset of all. */
   public String key() {
     return key;
+  }
+
+  /** The same in UTF-8, for the hashes that route and sample it. */
+  public byte[] keyBytes() {
+    if (keyBytes == null) {
+      keyBytes = key.getBytes(UTF_8);
+    }
+    return keyBytes;
   }
 
   /** Another name that the key had, under which it is reset. It may belong to another shard. */

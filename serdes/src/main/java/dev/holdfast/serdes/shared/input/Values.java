@@ -7,7 +7,6 @@ import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.Utf8;
 import java.time.Instant;
 import java.util.List;
-import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -19,8 +18,8 @@ public final class Values {
   /**
    * What Debezium writes for a large value that an update left unchanged: as text, and as bytes.
    */
-  private static final Set<String> UNAVAILABLE =
-      Set.of("__debezium_unavailable_value", "X19kZWJleml1bV91bmF2YWlsYWJsZV92YWx1ZQ==");
+  private static final List<String> UNAVAILABLE =
+      List.of("__debezium_unavailable_value", "X19kZWJleml1bV91bmF2YWlsYWJsZV92YWx1ZQ==");
 
   private static final Pattern BASE64 =
       Pattern.compile("(?:[A-Za-z0-9+/]{4}){0,20}[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]{2}");
@@ -32,27 +31,28 @@ public final class Values {
 
   private final Row row;
   private final Amounts amounts;
-  private final boolean isTable;
-  private final boolean isDebezium;
-
-  /** A schema has all of its fields in every record, so null is how it leaves one out. */
-  private final boolean hasSchema;
+  private final InputMapping mapping;
 
   Values(Row row, InputMapping mapping, Amounts amounts) {
     this.row = row;
+    this.mapping = mapping;
     this.amounts = amounts;
-    this.isTable = mapping.isTable();
-    this.isDebezium = mapping.isDebezium();
-    this.hasSchema = mapping.decoder().isPresent();
   }
 
   /** Finite, and of either sign. */
   public double amount(Field field) {
     Object value = get(field);
-    if (!field.named() && (value == Row.Marker.ABSENT || (value == Row.Marker.NULL && hasSchema))) {
+    double plain = value instanceof String text ? Amounts.parseShort(text) : Double.NaN;
+    if (!Double.isNaN(plain)) {
+      return plain;
+    }
+    // A schema has all of its fields in every record, so null is how it leaves one out.
+    if (!field.named()
+        && (value == Row.Marker.ABSENT
+            || (value == Row.Marker.NULL && mapping.decoder().isPresent()))) {
       return 1;
     }
-    if (value == Row.Marker.NULL && isTable) {
+    if (value == Row.Marker.NULL && mapping.isTable()) {
       return 0;
     }
     if (value == Row.Marker.NULL && !field.named()) {
@@ -91,6 +91,9 @@ public final class Values {
    */
   public List<String> labels(Field field) {
     Object value = row.kind == Row.Kind.NATIVE ? row.get(field) : get(field);
+    if (row.isUnicode && value instanceof String text && text.length() <= Limits.LABEL_CHARS) {
+      return List.of(text);
+    }
     if (value instanceof List<?> elements) {
       return elements.stream().map(element -> label(field, element)).distinct().toList();
     }
@@ -111,7 +114,7 @@ public final class Values {
 
   /** Whether the row of a table has NULL there. */
   public boolean isNullColumn(Field field) {
-    return isTable && row.get(field) == Row.Marker.NULL;
+    return mapping.isTable() && row.get(field) == Row.Marker.NULL;
   }
 
   /**
@@ -129,7 +132,7 @@ public final class Values {
       return time;
     }
     String text = Row.textOf(field, value);
-    if (isTable && DAYS.matcher(text).matches()) {
+    if (mapping.isTable() && text.length() < 8 && DAYS.matcher(text).matches()) {
       throw field.reject(
           "the time "
               + Text.quote(text)
@@ -141,10 +144,10 @@ public final class Values {
   /** The value, unless it is a column that Debezium should have sent and did not. */
   Object get(Field field) {
     Object value = row.get(field);
-    if (isDebezium && value == Row.Marker.ABSENT) {
+    if (mapping.isDebezium() && value == Row.Marker.ABSENT) {
       throw field.reject("the row has no column " + Text.quote(field.name()));
     }
-    if (isTable && isUnavailable(value)) {
+    if (mapping.isTable() && isUnavailable(value)) {
       throw field.reject(
           "Debezium left out the column "
               + Text.quote(field.name())
@@ -154,7 +157,7 @@ public final class Values {
   }
 
   boolean isLeftOut(Field field) {
-    return isTable && isUnavailable(row.get(field));
+    return mapping.isTable() && isUnavailable(row.get(field));
   }
 
   static boolean isUnavailable(Object value) {
@@ -164,6 +167,6 @@ public final class Values {
   }
 
   boolean looksLikeBase64(String text) {
-    return isTable && BASE64.matcher(text).matches();
+    return mapping.isTable() && BASE64.matcher(text).matches();
   }
 }

@@ -23,6 +23,10 @@ final class KeySpellings implements Check {
           "undefined",
           "(null)");
 
+  /** Spares longer keys their hash code. */
+  private static final int LONGEST_NULL =
+      NULLS.stream().mapToInt(String::length).max().orElseThrow();
+
   private final Notices notices;
   private boolean sawWhole;
   private boolean sawPointZero;
@@ -36,7 +40,7 @@ final class KeySpellings implements Check {
     String key = update.key();
     char last = key.isEmpty() ? ' ' : key.charAt(key.length() - 1);
     if (last < '0' || last > '9') {
-      if (NULLS.contains(key)) {
+      if (key.length() <= LONGEST_NULL && NULLS.contains(key)) {
         notices.raise(
             Notice.Kind.NULL_KEY,
             "",

@@ -13,21 +13,26 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Buffers a few updates and applies them together. A lookup mostly waits for memory, and
- * prefetching the whole batch lets those waits overlap.
+ * Once its sketch is large, buffers a few updates and applies them together. A lookup mostly waits
+ * for memory, and prefetching the whole batch lets those waits overlap.
  */
 final class Batching implements TotalSketch {
   private static final int SIZE = 128;
   private static final double RESET = -1;
+
+  /** A batch takes 2 kB, which is too much for each of many small series. */
+  private static final int MIN_SLOTS = 2048;
+
+  private static final long[] NO_FINGERPRINTS = {};
+  private static final double[] NO_DELTAS = {};
 
   /** A batch of amounts below this cannot matter to overflow. */
   private static final double LARGE = 1e280;
 
   private final TotalSketch sketch;
   private final Supplier<KeyTable> tables;
-  private final boolean keepsKeys;
-  private final long[] fingerprints = new long[SIZE];
-  private final double[] deltas = new double[SIZE];
+  private long[] fingerprints = NO_FINGERPRINTS;
+  private double[] deltas = NO_DELTAS;
   private @Nullable KeyHasher hasher;
   private int size;
 
@@ -39,7 +44,6 @@ final class Batching implements TotalSketch {
   Batching(TotalSketch sketch, Supplier<KeyTable> tables) {
     this.sketch = sketch;
     this.tables = tables;
-    this.keepsKeys = tables.get().hasTexts();
   }
 
   @Override
@@ -54,19 +58,19 @@ final class Batching implements TotalSketch {
 
   @Override
   public void increment(KeyHasher key, double delta) {
-    if (keepsKeys) {
-      sketch.increment(key, delta);
+    if (buffers(key)) {
+      queue(key.fingerprint(), delta);
     } else {
-      queue(key, key.fingerprint(), delta);
+      sketch.increment(key, delta);
     }
   }
 
   @Override
   public void reset(KeyHasher key) {
-    if (keepsKeys) {
-      sketch.reset(key);
+    if (buffers(key)) {
+      queue(key.fingerprint(), RESET);
     } else {
-      queue(key, key.fingerprint(), RESET);
+      sketch.reset(key);
     }
   }
 
@@ -145,8 +149,24 @@ final class Batching implements TotalSketch {
     flushed().read(in, version);
   }
 
-  private void queue(KeyHasher key, long fingerprint, double delta) {
+  @SuppressWarnings("ReferenceEquality")
+  private boolean buffers(KeyHasher key) {
+    return hasher == key || startBuffering(key);
+  }
+
+  private boolean startBuffering(KeyHasher key) {
+    if (hasher == null) {
+      if (tables.get().slots() < MIN_SLOTS) {
+        return false;
+      }
+      fingerprints = new long[SIZE];
+      deltas = new double[SIZE];
+    }
     hasher = key;
+    return true;
+  }
+
+  private void queue(long fingerprint, double delta) {
     fingerprints[size] = fingerprint;
     deltas[size++] = delta;
     if (size == SIZE) {
@@ -157,16 +177,17 @@ final class Batching implements TotalSketch {
   /** The sketch, with every update so far applied. The hasher's key is left as it was. */
   private TotalSketch flushed() {
     KeyHasher key = hasher;
-    if (key == null) {
+    if (key == null || size == 0) {
       return sketch;
     }
     long current = key.fingerprint();
     int count = size;
     size = 0;
     KeyTable table = tables.get();
+    boolean isExact = sketch.isExact();
     int tags = 0;
     for (int i = 0; i < count; i++) {
-      tags += table.prefetch(fingerprints[i]);
+      tags += table.prefetch(fingerprints[i], isExact);
     }
     tagsRead = tags;
     for (int i = 0; i < count; i++) {

@@ -48,7 +48,7 @@ final class CuckooTable extends KeyTable {
   }
 
   @Override
-  int prefetch(long fingerprint) {
+  int prefetch(long fingerprint, boolean willBeHeld) {
     return buckets.prefetch(fingerprint);
   }
 

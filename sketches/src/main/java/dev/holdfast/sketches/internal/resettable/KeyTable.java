@@ -48,8 +48,11 @@ public abstract class KeyTable {
     return size();
   }
 
-  /** Brings the place where {@link #find} will look into cache. The result means nothing. */
-  abstract int prefetch(long fingerprint);
+  /**
+   * Brings the place where {@link #find} will look into cache, and for a key that will probably be
+   * held, all of its slot. The result means nothing.
+   */
+  abstract int prefetch(long fingerprint, boolean willBeHeld);
 
   /** The fingerprint's slot, or {@link #ABSENT}. */
   abstract int find(long fingerprint);

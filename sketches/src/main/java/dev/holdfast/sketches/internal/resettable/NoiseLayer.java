@@ -59,7 +59,8 @@ public final class NoiseLayer extends AbstractEntry implements StampedSketch {
 
   @Override
   public TotalSketch batched() {
-    return new Batching(this, () -> sample.table);
+    // A batch holds no text.
+    return sample.table.hasTexts() ? this : new Batching(this, () -> sample.table);
   }
 
   @Override
@@ -228,10 +229,9 @@ public final class NoiseLayer extends AbstractEntry implements StampedSketch {
 
   @Override
   public Release release() {
-    if (needsRelease) {
-      if (sampling != null) {
-        sampling.publish();
-      }
+    // An exact release draws no noise, so making it again after a restart does no harm.
+    if (needsRelease && sampling != null) {
+      sampling.publish();
       markDirty();
     }
     needsRelease = false;

@@ -45,8 +45,11 @@ public final class ProbingTable extends KeyTable {
   }
 
   @Override
-  int prefetch(long fingerprint) {
-    return tags[(int) fingerprint & (tags.length - 1)];
+  int prefetch(long fingerprint, boolean willBeHeld) {
+    int home = (int) fingerprint & (tags.length - 1);
+    return !willBeHeld
+        ? tags[home]
+        : tags[home] + (int) fingerprints[home] + (hasValues() ? (int) value(home) : 0);
   }
 
   @Override

@@ -31,6 +31,8 @@ abstract class Sample {
 
   private static final int MAX_TEXT_BYTES = 1 << 24;
 
+  private static final int KEPT_JOURNAL = 16;
+
   final KeyTable table;
 
   /** Fingerprints changed since the last write; null when the next write must be whole. */
@@ -139,7 +141,12 @@ abstract class Sample {
 
   /** Starts a new journal: the state so far is in storage. */
   final void markSaved() {
-    touched = new LongArrayList();
+    // Most series change little, and then keep their list.
+    if (touched != null && touched.elements().length <= KEPT_JOURNAL) {
+      touched.clear();
+    } else {
+      touched = new LongArrayList(0);
+    }
   }
 
   final void write(DataOutput out, boolean whole) throws IOException {

@@ -1,7 +1,5 @@
 package dev.holdfast.topology.internal.engine;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
@@ -14,32 +12,22 @@ import dev.holdfast.topology.internal.metric.EventClock;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
-import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.function.Predicate;
 
 /** Adds up the shards' releases into estimates. */
 public final class Combiner implements JournaledState {
   /** Receives what is to be published. */
   public interface Publisher {
-    void publish(Estimate estimate);
+    void publish(String seriesKey, Estimate estimate);
 
     /** The series has ended, and gets a tombstone. */
     void delete(Series series);
   }
 
   private final CombinerHeader header = new CombinerHeader();
-  private final NavigableMap<String, SeriesTotal> totals = new TreeMap<>();
-
-  /** The series to publish next. */
-  private final Set<String> due = new TreeSet<>();
-
-  private final Set<String> unsaved = new HashSet<>();
+  private final Totals totals = new Totals();
 
   /** These are published at every tick, and stamped with the tick's scheduled time. */
   private final Set<String> privateMetrics = new HashSet<>();
@@ -79,35 +67,35 @@ public final class Combiner implements JournaledState {
       shards.expiry[shard] = EventClock.NEVER;
       header.markDirty();
       // The shard has started afresh, so its old releases are removed.
-      markDueIf(report.metric(), total -> total.byShard.remove(shard) != null);
+      totals.markDueIf(report.metric(), total -> total.forget(shard));
     }
     if (!Objects.equals(shards.doubt[shard], report.doubt())) {
       shards.doubt[shard] = report.doubt();
       header.markDirty();
-      markDueIf(report.metric(), total -> true);
+      totals.markDueIf(report.metric(), total -> true);
     }
-    report.releases().forEach((id, release) -> accept(id, shard, release));
+    report
+        .releases()
+        .forEach(
+            (id, release) -> accept(totals.findOrAdd(id, header.sequenceFloor), shard, release));
     if (report.completes() && !shards.complete[shard]) {
       shards.complete[shard] = true;
       header.markDirty();
-      markDueIf(report.metric(), total -> true);
+      totals.markDueIf(report.metric(), total -> true);
     }
     if (report.expiry() > shards.expiry[shard]) {
       long before = shards.minExpiry();
       shards.expiry[shard] = report.expiry();
       header.markDirty();
       if (shards.minExpiry() > before) {
-        markDueIf(report.metric(), total -> shards.haveEnded(total.series));
+        totals.markDueIf(report.metric(), total -> shards.haveEnded(total.series));
       }
     }
   }
 
-  private void accept(String id, int shard, Release release) {
-    SeriesTotal total =
-        totals.computeIfAbsent(id, absent -> new SeriesTotal(id, header.sequenceFloor, due));
-    boolean wasStale = total.stale.remove(shard);
-    if (!release.equals(total.byShard.put(shard, release)) || wasStale) {
-      markDue(total);
+  private void accept(SeriesTotal total, int shard, Release release) {
+    if (total.accept(shard, release)) {
+      totals.markDue(total);
     }
   }
 
@@ -118,18 +106,18 @@ public final class Combiner implements JournaledState {
   public void onMissedReports() {
     header.metrics.values().forEach(shards -> Arrays.fill(shards.complete, false));
     header.markDirty();
-    totals.values().forEach(total -> total.stale.addAll(total.byShard.keySet()));
+    totals.all().forEach(SeriesTotal::markStale);
     republishAll();
   }
 
   /** Makes the next {@link #publish} cover all series, also those that have not changed. */
   public void republishAll() {
-    totals.values().forEach(this::markDue);
+    totals.all().forEach(totals::markDue);
   }
 
   /** Publishes the series that are due. One that has ended is published once more, and deleted. */
   public void publish(long now, Publisher publisher) {
-    privateMetrics.forEach(metric -> markDueIf(metric, total -> true));
+    privateMetrics.forEach(metric -> totals.markDueIf(metric, total -> true));
     publish(now, publisher, false);
   }
 
@@ -139,19 +127,12 @@ public final class Combiner implements JournaledState {
   }
 
   private void publish(long now, Publisher publisher, boolean onlyEnded) {
-    for (Iterator<String> ids = due.iterator(); ids.hasNext(); ) {
-      String id = ids.next();
-      SeriesTotal total = requireNonNull(totals.get(id));
+    for (SeriesTotal total : totals.takeDue(due -> !onlyEnded || hasEnded(due))) {
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
-      boolean ended = shards == null || shards.haveEnded(total.series);
-      if (onlyEnded && !ended) {
-        continue;
-      }
-      ids.remove();
-      unsaved.add(id);
       if (shards != null) {
         boolean isPrivate = privateMetrics.contains(total.series.metric());
         publisher.publish(
+            total.id,
             total.next(
                 shards,
                 signedMetrics.contains(total.series.metric()),
@@ -161,53 +142,37 @@ public final class Combiner implements JournaledState {
         header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
         header.markDirty();
       }
-      if (ended) {
-        totals.remove(id);
+      if (hasEnded(total)) {
+        totals.delete(total);
         publisher.delete(total.series);
       }
     }
   }
 
-  private void markDueIf(String metric, Predicate<SeriesTotal> changes) {
-    for (SeriesTotal total : totals.subMap(metric, metric + Character.MAX_VALUE).values()) {
-      if (total.series.metric().equals(metric) && changes.test(total)) {
-        markDue(total);
-      }
-    }
-  }
-
-  private void markDue(SeriesTotal total) {
-    total.markDirty();
-    due.add(total.id);
-    unsaved.add(total.id);
+  private boolean hasEnded(SeriesTotal total) {
+    CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
+    return shards == null || shards.haveEnded(total.series);
   }
 
   @Override
   public JournalEntry open(String id) {
-    if (id.equals(HEADER)) {
-      return header;
-    }
-    SeriesTotal total = new SeriesTotal(id, 0, due);
-    totals.put(id, total);
-    return total;
+    return id.equals(HEADER) ? header : totals.open(id);
   }
 
   @Override
   public void drop(String id) {
-    totals.remove(id);
-    due.remove(id);
+    totals.drop(id);
   }
 
   @Override
   public void onRestored() {
-
-    for (SeriesTotal total : totals.values()) {
+    totals.onRestored();
+    for (SeriesTotal total : totals.all()) {
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
       // A metric that has moved to a topic with fewer partitions gets no more reports from the
       // rest.
-      if (shards == null
-          || total.byShard.keySet().removeIf(shard -> shard >= shards.since.length)) {
-        markDue(total);
+      if (shards == null || total.forgetFrom(shards.since.length)) {
+        totals.markDue(total);
       }
     }
   }
@@ -215,14 +180,6 @@ public final class Combiner implements JournaledState {
   @Override
   public void drain(Changes changes) {
     changes.save(HEADER, header);
-    for (String id : unsaved) {
-      SeriesTotal total = totals.get(id);
-      if (total == null) {
-        changes.delete(id);
-      } else {
-        changes.save(id, total);
-      }
-    }
-    unsaved.clear();
+    totals.drain(changes);
   }
 }

@@ -12,7 +12,6 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 final class CombinerHeader extends AbstractEntry {
   private static final Format FORMAT = new Format("combiner header", 2);
 
-  private static final int MAX_SHARDS = 1 << 20;
+  static final int MAX_SHARDS = 1 << 20;
 
   /** One metric, with an element of each array for each shard. */
   static final class Shards {
@@ -51,11 +50,12 @@ final class CombinerHeader extends AbstractEntry {
     }
 
     Optional<String> doubtAbout(Series series) {
-      return Arrays.stream(doubt)
-          .filter(Objects::nonNull)
-          .filter(found -> found.covers(series))
-          .map(Doubt::reason)
-          .findFirst();
+      for (Doubt found : doubt) {
+        if (found != null && found.covers(series)) {
+          return Optional.of(found.reason());
+        }
+      }
+      return Optional.empty();
     }
 
     long minExpiry() {

@@ -1,7 +1,5 @@
 package dev.holdfast.topology.internal.engine;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.KeyMismatch;
@@ -95,7 +93,7 @@ final class ShardWriter {
         change.refuse(metric, rejection);
       }
     }
-    KeyHasher key = hash(update.key());
+    KeyHasher key = header.hasher.of(update.keyBytes());
     if (update.expectation() != Update.Expectation.NONE && contradicts(change, key)) {
       doubtAll(KeyMismatch.DOUBT, now);
     }
@@ -114,14 +112,9 @@ final class ShardWriter {
 
   void resetFormerKey(Change change, String formerKey, long now) {
     if (!isTable || !wasTruncated(change.update(), now)) {
-      KeyHasher key = hash(formerKey);
+      KeyHasher key = header.hasher.of(formerKey);
       parts.resetting.forEach(updater -> updater.resetFormer(change, key));
     }
-  }
-
-  private KeyHasher hash(String key) {
-    // Encoding here allocates, but is faster than the hasher's own copy of a string.
-    return header.hasher.of(key.getBytes(UTF_8));
   }
 
   private boolean wasTruncated(Update update, long now) {

@@ -12,6 +12,14 @@ public interface JournaledState {
   interface Changes {
     void save(String id, JournalEntry entry);
 
+    /**
+     * The same, for an entry that may be one of thousands. Those are restored in any order, after
+     * all others.
+     */
+    default void saveOneOfMany(String id, JournalEntry entry) {
+      save(id, entry);
+    }
+
     void delete(String id);
   }
 
@@ -22,7 +30,7 @@ public interface JournaledState {
   void drop(String id);
 
   /** Called once the store has nothing more to restore. */
-  void onRestored();
+  default void onRestored() {}
 
   /** Reports what changed since the last call. */
   void drain(Changes changes);

@@ -1,12 +1,10 @@
 package dev.holdfast.topology.internal.metric;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.input.Field;
-import dev.holdfast.serdes.shared.input.Fields;
 import dev.holdfast.serdes.shared.input.Update;
 import dev.holdfast.serdes.shared.input.Values;
 import java.time.Instant;
@@ -15,13 +13,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntConsumer;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The present event of a stream, with what each metric takes from it. One instance serves event
- * after event.
+ * An event, with what each metric takes from it.
  *
  * <p>A metric that cannot take the event <em>refuses</em> it. That rejects the event for all,
  * unless the stream rejects by metric. A refused row of a table still leaves the metric.
@@ -31,58 +27,34 @@ public final class Change {
   private final Selection[] selections;
   private final boolean byMetric;
   private final boolean isTable;
-  private final boolean timed;
-  private final boolean expires;
-  private final @Nullable Field timeField;
-
-  private @Nullable Update update;
+  private final Update update;
 
   /** The event's own time, or {@link EventClock#NEVER}. */
-  private long time;
+  private long time = EventClock.NEVER;
 
   private boolean hasUsableTime;
   private int origin;
 
-  /** Asks for the fields that the metrics read. The rules are in the order of the specs. */
-  public Change(
-      List<MetricSpec> specs, List<? extends EventRules> rules, Fields fields, boolean byMetric) {
-    this.selectors =
-        IntStream.range(0, specs.size())
-            .mapToObj(i -> new Selector(specs.get(i), rules.get(i), fields))
-            .toArray(Selector[]::new);
-    this.selections = Stream.generate(Selection::new).limit(specs.size()).toArray(Selection[]::new);
-    this.isTable = fields.mapping().isTable();
+  Change(Update update, Selector[] selectors, boolean byMetric, boolean isTable) {
+    this.update = update;
+    this.selectors = selectors;
     this.byMetric = byMetric;
-    this.timed = specs.stream().anyMatch(MetricSpec::isTimed);
-    this.expires = specs.stream().anyMatch(spec -> spec.expireAfter().isPresent());
-    this.timeField = timed ? fields.useTime() : null;
-  }
-
-  /** Moves on to the next event. */
-  public void select(Update next) {
-    update = next;
-    origin = 0;
+    this.isTable = isTable;
+    this.selections = new Selection[selectors.length];
     for (int metric = 0; metric < selectors.length; metric++) {
-      selections[metric].clear();
+      selections[metric] = new Selection();
       try {
-        selectors[metric].select(next, selections[metric]);
+        selectors[metric].select(update, selections[metric]);
       } catch (Rejection rejection) {
         refuse(metric, rejection);
       }
     }
-    time = EventClock.NEVER;
-    hasUsableTime = false;
-    if (timed && next.op() != Event.Op.RESET) {
-      readTime(next.values());
-    } else if (expires && !(isTable && timeField != null)) {
-      readTimeOfReset(next.values());
-    }
   }
 
   /** A reset needs no time, so one that it lacks or that cannot be read is no fault. */
-  private void readTimeOfReset(Values values) {
+  void readTimeOfReset(@Nullable Field timeField) {
     try {
-      Instant own = values.time(timeField);
+      Instant own = update.values().time(timeField);
       hasUsableTime = own != null;
       time = own == null ? EventClock.NEVER : own.toEpochMilli();
     } catch (Rejection unreadable) {
@@ -90,7 +62,8 @@ public final class Change {
     }
   }
 
-  private void readTime(Values values) {
+  void readTime(@Nullable Field timeField) {
+    Values values = update.values();
     if (timeField != null && values.isNullColumn(timeField)) {
       forEachTimed(metric -> selections[metric].groups = List.of());
       return;
@@ -108,7 +81,7 @@ public final class Change {
    * For producers: refuses an event that is too far in the future, which needs no state to tell.
    */
   public void checkFuture(long now) {
-    if (update().op() == Event.Op.RESET) {
+    if (update.op() == Event.Op.RESET) {
       return;
     }
     try {
@@ -127,7 +100,7 @@ public final class Change {
   }
 
   public Update update() {
-    return requireNonNull(update);
+    return update;
   }
 
   /** A number for the partition, and the topic, that it was produced to. */
@@ -185,7 +158,7 @@ public final class Change {
 
   /** The metric takes nothing from it, and has nothing to report. */
   public void passOver(int metric) {
-    selections[metric].clear();
+    selections[metric] = new Selection();
     selections[metric].passedOver = true;
   }
 

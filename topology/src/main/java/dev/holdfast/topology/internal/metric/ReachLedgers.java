@@ -79,7 +79,7 @@ public final class ReachLedgers {
     byWindow.forEach(
         (end, ledger) -> {
           ledger.eraseResetKeys(
-              () -> segments.groupsIn(end).values().stream().map(segment -> segment.sketch));
+              () -> segments.inWindow(end).stream().map(segment -> segment.sketch));
           changes.save(idOf(end), ledger);
         });
   }

@@ -53,7 +53,7 @@ public final class ReachQueries {
     List<String> names =
         end == null
             ? List.of()
-            : table.groupsIn(end).keySet().stream().map(group -> group.get(0)).toList();
+            : table.inWindow(end).stream().map(segment -> segment.group.get(0)).toList();
     ReachLedger.Answer none = new ReachLedger.Answer(0, now, 0, Release.exactly(0));
     for (int from = 0; from <= names.size(); from += NAMES_PER_REPLY) {
       int to = from + NAMES_PER_REPLY;
@@ -81,10 +81,10 @@ public final class ReachQueries {
   }
 
   private ReachLedger.Answer union(long end, List<String> names, KeyHasher hasher, long now) {
-    Map<List<String>, SeriesEntry<ResettingSketch>> segments = table.groupsIn(end);
+
     List<ResettingSketch> chosen =
         names.stream()
-            .flatMap(name -> Stream.ofNullable(segments.get(List.of(name))))
+            .flatMap(name -> Stream.ofNullable(table.find(end, List.of(name))))
             .map(segment -> segment.sketch)
             .toList();
     byte[] id = Envelope.wrap(QUERY_ID, out -> Envelope.writeTexts(out, names));

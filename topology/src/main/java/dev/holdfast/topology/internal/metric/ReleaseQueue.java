@@ -79,7 +79,7 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
       releases.put(series.id, series.sketch.release());
       bytes += series.id.length() + BYTES_PER_RELEASE;
       series.queuedToRelease = false;
-      // A release draws noise, which must be saved.
+      // Any noise that the release drew must be saved.
       table.onChange(series);
     }
     combiner.accept(newReport(completes, reportedExpiry, releases));

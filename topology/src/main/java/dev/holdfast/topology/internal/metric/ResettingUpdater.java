@@ -29,11 +29,12 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
       reset(update, selection.groups, key);
       return;
     }
+    List<SeriesEntry<S>> prepared = prepared(selection);
     if (table.header.spec.isTable()) {
-      resetWhere(key, series -> !table.prepared.contains(series));
+      resetWhere(key, series -> !prepared.contains(series));
     }
-    for (int i = 0; i < table.prepared.size(); i++) {
-      SeriesEntry<S> series = table.prepared.get(i);
+    for (int i = 0; i < prepared.size(); i++) {
+      SeriesEntry<S> series = prepared.get(i);
       if (update.op() != Event.Op.SET) {
         series.sketch.increment(key, selection.amount);
       } else if (update.source().offset() > 0) {

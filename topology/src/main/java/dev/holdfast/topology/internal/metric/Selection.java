@@ -4,7 +4,7 @@ import dev.holdfast.serdes.shared.Rejection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What one metric takes from the present event. One instance serves event after event. */
+/** What one metric takes from an event. */
 final class Selection {
   /**
    * The groups that the event goes to, each as its label values. None if it is filtered out or
@@ -18,10 +18,6 @@ final class Selection {
   /** Why the metric cannot take the event, until that is reported. */
   @Nullable Rejection refusal;
 
-  /** Takes nothing, and has nothing to report. */
-  void clear() {
-    groups = List.of();
-    refusal = null;
-    passedOver = false;
-  }
+  /** The series that it goes to, once {@link Updater#prepare} has found them. */
+  List<? extends SeriesEntry<?>> series = List.of();
 }

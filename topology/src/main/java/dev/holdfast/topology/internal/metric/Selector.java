@@ -88,6 +88,9 @@ final class Selector {
   }
 
   private static List<List<String>> extended(List<List<String>> groups, List<String> values) {
+    if (values.size() == 1 && groups.size() == 1 && groups.get(0).isEmpty()) {
+      return List.of(values);
+    }
     if ((long) groups.size() * values.size() > Limits.GROUPS_PER_EVENT) {
       throw Limits.exceeded("the event", Limits.GROUPS_PER_EVENT, "groups");
     }

@@ -6,6 +6,7 @@ import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Sketch;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,8 +27,8 @@ public final class SeriesTable<S extends Sketch> {
   /** Takes the end of the window. */
   private final LongFunction<S> sketches;
 
-  /** By window end, and then by label values. */
-  private final NavigableMap<Long, Map<List<String>, SeriesEntry<S>>> byWindow = new TreeMap<>();
+  /** By window end, and then by {@link #keyOf} the label values. */
+  private final NavigableMap<Long, Map<Object, SeriesEntry<S>>> byWindow = new TreeMap<>();
 
   // These are queues so that a commit costs nothing for an idle group.
   private final List<SeriesEntry<S>> unsaved = new ArrayList<>();
@@ -35,9 +36,6 @@ public final class SeriesTable<S extends Sketch> {
 
   /** The only series of a metric with neither groups nor windows, which needs no lookup. */
   private @Nullable SeriesEntry<S> sole;
-
-  /** The series that {@link #prepare} found last. */
-  final List<SeriesEntry<S>> prepared = new ArrayList<>();
 
   private int size;
   private Consumer<SeriesEntry<S>> deleteListener = series -> {};
@@ -71,41 +69,42 @@ public final class SeriesTable<S extends Sketch> {
    * Finds the event's series, and checks that they can take it. A new series joins the table only
    * in {@link #onChange}, so a rejection by another metric leaves nothing behind.
    *
-   * @throws Rejection if one cannot; none is then prepared
+   * @throws Rejection if one cannot
    */
-  void prepare(List<List<String>> groups, double amount, long time) {
-    prepared.clear();
+  List<SeriesEntry<S>> prepare(List<List<String>> groups, double amount, long time) {
     if (groups.isEmpty() || (header.clock != null && !header.clock.retains(time))) {
-      return;
+      return List.of();
     }
-    if (sole != null) {
-      prepared.add(sole);
-    } else {
-      findOrCreate(groups, windows.endOf(time));
-    }
-    for (int i = 0; i < prepared.size(); i++) {
-      if (!prepared.get(i).sketch.accepts(Math.abs(amount))) {
-        prepared.clear();
+    List<SeriesEntry<S>> found =
+        sole != null ? List.of(sole) : findOrCreate(groups, windows.endOf(time));
+    for (int i = 0; i < found.size(); i++) {
+      if (!found.get(i).sketch.accepts(Math.abs(amount))) {
         throw new Rejection(
             Rejection.Reason.BAD_DELTA,
             "adding " + Math.abs(amount) + " could overflow " + spec.name());
       }
     }
+    return found;
   }
 
-  private void findOrCreate(List<List<String>> groups, long end) {
-    Map<List<String>, SeriesEntry<S>> known = groupsIn(end);
+  private List<SeriesEntry<S>> findOrCreate(List<List<String>> groups, long end) {
+    Map<Object, SeriesEntry<S>> known = byWindow.getOrDefault(end, Map.of());
+    SeriesEntry<S> only = groups.size() == 1 ? known.get(keyOf(groups.get(0))) : null;
+    if (only != null) {
+      return List.of(only);
+    }
+    List<SeriesEntry<S>> all = new ArrayList<>(groups.size());
     int count = known.size();
     for (List<String> group : groups) {
-      SeriesEntry<S> found = known.get(group);
+      SeriesEntry<S> found = known.get(keyOf(group));
       if (found == null && count++ >= spec.maxGroups()) {
-        prepared.clear();
         throw new Rejection(
             Rejection.Reason.TOO_MANY_GROUPS,
             spec.name() + " already has its max_groups of " + spec.maxGroups() + " on this shard");
       }
-      prepared.add(found != null ? found : newSeries(end, group));
+      all.add(found != null ? found : newSeries(end, group));
     }
+    return List.copyOf(all);
   }
 
   /** Call it after changing a series' sketch. */
@@ -122,8 +121,8 @@ public final class SeriesTable<S extends Sketch> {
       return List.of(sole);
     }
     List<SeriesEntry<S>> found = new ArrayList<>();
-    for (Map<List<String>, SeriesEntry<S>> groups : byWindow.values()) {
-      SeriesEntry<S> series = groups.get(group);
+    for (Map<Object, SeriesEntry<S>> groups : byWindow.values()) {
+      SeriesEntry<S> series = groups.get(keyOf(group));
       if (series != null) {
         found.add(series);
       }
@@ -153,8 +152,17 @@ public final class SeriesTable<S extends Sketch> {
     return List.of(values);
   }
 
-  Map<List<String>, SeriesEntry<S>> groupsIn(long windowEnd) {
-    return byWindow.getOrDefault(windowEnd, Map.of());
+  Collection<SeriesEntry<S>> inWindow(long end) {
+    return byWindow.getOrDefault(end, Map.of()).values();
+  }
+
+  @Nullable SeriesEntry<S> find(long windowEnd, List<String> group) {
+    return byWindow.getOrDefault(windowEnd, Map.of()).get(keyOf(group));
+  }
+
+  /** A lone label's text is quicker to hash and to compare than its list. */
+  private static Object keyOf(List<String> group) {
+    return group.size() == 1 ? group.get(0) : group;
   }
 
   /** The series whose windows end at or before the given time. */
@@ -189,7 +197,9 @@ public final class SeriesTable<S extends Sketch> {
   private void add(SeriesEntry<S> series) {
     series.inTable = true;
     size++;
-    byWindow.computeIfAbsent(series.windowEnd, absent -> new HashMap<>()).put(series.group, series);
+    byWindow
+        .computeIfAbsent(series.windowEnd, absent -> new HashMap<>())
+        .put(keyOf(series.group), series);
     sole = header.windows == null && series.group.isEmpty() ? series : null;
   }
 
@@ -215,7 +225,7 @@ public final class SeriesTable<S extends Sketch> {
     byWindow.computeIfPresent(
         endOf(stored),
         (end, groups) -> {
-          groups.remove(groupOf(stored.group()));
+          groups.remove(keyOf(groupOf(stored.group())));
           return groups.isEmpty() ? null : groups;
         });
   }
@@ -241,7 +251,7 @@ public final class SeriesTable<S extends Sketch> {
     deleted.clear();
     for (SeriesEntry<S> series : unsaved) {
       series.queuedToSave = false;
-      changes.save(series.id, series.sketch);
+      changes.saveOneOfMany(series.id, series.sketch);
     }
     unsaved.clear();
   }

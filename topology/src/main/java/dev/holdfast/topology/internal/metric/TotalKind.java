@@ -15,7 +15,6 @@ import java.util.function.Supplier;
 
 /** Distinct counts, sums and the other concave totals. */
 record TotalKind(SketchPlan plan) implements MetricKind {
-  private static final int MAX_BATCHED_WINDOWS = 1000;
 
   @Override
   public UpdateModel model() {
@@ -55,20 +54,12 @@ record TotalKind(SketchPlan plan) implements MetricKind {
           parts,
           parts.addExpiringTable(spec, id, expiry -> new ExpiringSketch(sketches, expiry, renews)));
     } else {
+      // A batch holds no stamps, which the rows of a table have.
       addParts(
           parts,
           parts.<TotalSketch>addTable(
-              spec, id, () -> isBatched(spec) ? sketches.get().batched() : sketches.get()));
+              spec, id, () -> spec.isTable() ? sketches.get() : sketches.get().batched()));
     }
-  }
-
-  /** A batch takes 2 kB, which is too much for each of many small series, and holds no stamps. */
-  private static boolean isBatched(MetricSpec spec) {
-    long windows =
-        spec.windowing()
-            .map(windowing -> windowing.retention().dividedBy(windowing.size()))
-            .orElse(1L);
-    return spec.groupBy().isEmpty() && !spec.isTable() && windows <= MAX_BATCHED_WINDOWS;
   }
 
   private static <S extends TotalSketch> void addParts(ShardParts parts, SeriesTable<S> table) {

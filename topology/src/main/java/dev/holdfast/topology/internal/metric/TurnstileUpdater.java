@@ -11,9 +11,9 @@ final class TurnstileUpdater<S extends Sketch> extends Updater<S> {
 
   @Override
   public void apply(Change change, KeyHasher key) {
-    for (int i = 0; i < table.prepared.size(); i++) {
-      SeriesEntry<S> series = table.prepared.get(i);
-      series.sketch.increment(key, change.selection(metric).amount);
+    Selection selection = change.selection(metric);
+    for (SeriesEntry<S> series : prepared(selection)) {
+      series.sketch.increment(key, selection.amount);
       table.onChange(series);
     }
   }

@@ -36,12 +36,18 @@ public abstract class Updater<S extends Sketch> {
     ExpiryClock clock = table.header.expiry;
     long given = change.timeOr(timestamp);
     long time = clock == null ? given : clock.onEvent(given, timestamp, now, change.origin());
-    table.prepare(
-        change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
-        selection.amount,
-        time);
+    selection.series =
+        table.prepare(
+            change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
+            selection.amount,
+            time);
   }
 
-  /** Applies the event that was prepared last. */
+  @SuppressWarnings("unchecked") // They are from this updater's own table.
+  final List<SeriesEntry<S>> prepared(Selection selection) {
+    return (List<SeriesEntry<S>>) selection.series;
+  }
+
+  /** Applies an event that has been prepared. */
   public abstract void apply(Change change, KeyHasher key);
 }

@@ -75,9 +75,8 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   }
 
   @Override
-  public void publish(Estimate estimate) {
-    forwarder.send(
-        SINK, estimate.series().key().getBytes(UTF_8), Json.bytes(EstimateJson.write(estimate)));
+  public void publish(String seriesKey, Estimate estimate) {
+    forwarder.send(SINK, seriesKey.getBytes(UTF_8), Json.bytes(EstimateJson.write(estimate)));
   }
 
   @Override

@@ -127,11 +127,11 @@ final class Ingest {
         copied = false;
       }
       shard.admit(change, input.timestamp(), context.currentSystemTimeMs());
-      intake.onAdmitted();
+      intake.onAdmitted(change);
       if (change.hasEffect()) {
         deliver(change, input, copied);
       }
-      if (!copied || update.scope() != Event.Scope.KEY || home(update.key()) == partition) {
+      if (!copied || update.scope() != Event.Scope.KEY || home(update) == partition) {
         reportRefusals(change, input);
       }
     } catch (Rejection rejection) {
@@ -158,7 +158,7 @@ final class Ingest {
       apply(change, input, copied || stream.partitions() == 1);
       return;
     }
-    int home = home(update.key());
+    int home = home(update);
     int formerHome = update.formerKey() == null ? home : home(update.formerKey());
     if (!copied && home != partition) {
       sinks.reroute(input.withRefusals(change.excluded()), home);
@@ -188,13 +188,17 @@ final class Ingest {
       if (forFormerKey) {
         resetFormerKey(change, input);
       }
-      if (!forFormerKey || home(change.update().key()) == partition) {
+      if (!forFormerKey || home(change.update()) == partition) {
         apply(change, input, false);
         reportRefusals(change, input);
       }
     } catch (Rejection rejection) {
       reject(input, rejection);
     }
+  }
+
+  private int home(Update update) {
+    return Routing.home(update.keyBytes(), stream.partitions());
   }
 
   private int home(String key) {

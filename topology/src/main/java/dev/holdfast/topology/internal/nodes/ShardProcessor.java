@@ -33,9 +33,6 @@ import org.slf4j.LoggerFactory;
 final class ShardProcessor extends StatefulProcessor<Shard> {
   private static final Logger LOG = LoggerFactory.getLogger(ShardProcessor.class);
 
-  /** Releasing and logging more would leave the thread no time for events between two ticks. */
-  private static final int SERIES_PER_MILLISECOND = 2;
-
   /** How long a combiner that has missed reports stays in doubt. */
   private static final Duration FULL_RELEASE_INTERVAL = Duration.ofHours(1);
 
@@ -56,7 +53,6 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   private Ingest ingest;
 
   private int partition;
-  private long nextReleaseAt;
 
   ShardProcessor(
       Layout layout,
@@ -158,14 +154,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     state.onTick(
         now,
         stream.topics().stream().mapToLong(topic -> caughtUpAt(topic, now)).min().orElseThrow());
-    if (now >= nextReleaseAt) {
-      nextReleaseAt = now;
-      state.release(
-          report -> {
-            nextReleaseAt += report.releases().size() / SERIES_PER_MILLISECOND;
-            sinks.report(report);
-          });
-    }
+    state.release(sinks::report);
     state.expire(sinks::broadcast, sinks::report);
   }
 }

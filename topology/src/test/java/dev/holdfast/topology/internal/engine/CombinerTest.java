@@ -26,7 +26,7 @@ class CombinerTest implements Combiner.Publisher {
   private Estimate latest;
 
   @Override
-  public void publish(Estimate estimate) {
+  public void publish(String seriesKey, Estimate estimate) {
     latest = estimate;
   }
 

@@ -60,7 +60,7 @@ class DoubtTest implements Combiner.Publisher {
   }
 
   @Override
-  public void publish(Estimate estimate) {
+  public void publish(String seriesKey, Estimate estimate) {
     latest.put(estimate.series().key(), estimate);
   }
 

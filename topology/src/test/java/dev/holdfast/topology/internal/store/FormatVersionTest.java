@@ -87,8 +87,8 @@ class FormatVersionTest {
 
   @Test
   void aLaterJournalLayoutIsRefusedByName() {
-    changelog.put(new byte[] {(byte) 0xff, 2, 0, 0, 0, 0}, new byte[1]);
+    changelog.put(new byte[] {(byte) 0xff, 3, 0, 0, 0, 0}, new byte[1]);
     assertThatThrownBy(() -> restoreAndCommit(1))
-        .hasMessageContaining("journal has unknown format version 2");
+        .hasMessageContaining("journal has unknown format version 3");
   }
 }

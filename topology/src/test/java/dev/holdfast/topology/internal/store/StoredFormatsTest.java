@@ -235,7 +235,7 @@ class StoredFormatsTest {
         NOW,
         new Combiner.Publisher() {
           @Override
-          public void publish(Estimate estimate) {
+          public void publish(String seriesKey, Estimate estimate) {
             estimates.add(estimate);
           }
 

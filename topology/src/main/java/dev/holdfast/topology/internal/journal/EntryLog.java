@@ -1,0 +1,250 @@
+package dev.holdfast.topology.internal.journal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.holdfast.serdes.shared.Text;
+import dev.holdfast.sketches.shared.Envelope;
+import dev.holdfast.sketches.shared.Format;
+import dev.holdfast.sketches.shared.JournalEntry;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes entries as changelog records, and restores them from those.
+ *
+ * <p>Each entry is one whole write followed by writes of changes, cut into numbered chunks. Once
+ * the changes outweigh the whole, it is written afresh from chunk 0 and the chunks left over are
+ * deleted. That happens within one transaction, so the latest record of each key always makes up a
+ * committed state, however far compaction has got.
+ *
+ * <pre>
+ * key:   this log's prefix | entry id (UTF-8) | chunk number (int)
+ * value: an {@link Envelope} of the entry's format, with a piece of its writes, laid end to end
+ * </pre>
+ */
+final class EntryLog implements JournaledState.Changes {
+
+  /** Up to this size, a whole write costs less than a change and its later deletion. */
+  private static final int ALWAYS_WHOLE_BYTES = 256;
+
+  /** What the changelog holds of one entry. */
+  private static final class Extent {
+    final JournalEntry entry;
+    final int version;
+    int chunks;
+    long wholeBytes;
+    long bytes;
+
+    Extent(JournalEntry entry, int version) {
+      this.entry = entry;
+      this.version = version;
+    }
+  }
+
+  private final BiConsumer<byte[], byte @Nullable []> log;
+  private final byte[] keyPrefix;
+  private final Map<String, Extent> extents = new HashMap<>();
+
+  /** Records read but not yet applied, the header's first. A standby holds its state like this. */
+  private final NavigableMap<String, NavigableMap<Integer, byte[]>> pending = new TreeMap<>();
+
+  private final Set<String> deletedElsewhere = new HashSet<>();
+  private final Map<String, Integer> obsoleteChunks = new HashMap<>();
+  private final ByteBuffer buffer;
+
+  EntryLog(BiConsumer<byte[], byte @Nullable []> log, byte[] keyPrefix, ByteBuffer buffer) {
+    this.buffer = buffer;
+    this.keyPrefix = keyPrefix;
+    this.log = log;
+  }
+
+  /** Takes one changelog record. */
+  void restore(byte[] key, byte @Nullable [] value) {
+    int end = key.length - Integer.BYTES;
+    if (end < keyPrefix.length) {
+      throw new IllegalArgumentException(
+          "a changelog record has a key that Holdfast did not write");
+    }
+    String id = new String(key, keyPrefix.length, end - keyPrefix.length, UTF_8);
+    int chunk = ByteBuffer.wrap(key).getInt(end);
+    obsoleteChunks.remove(id);
+    if (value != null) {
+      pending.computeIfAbsent(id, absent -> new TreeMap<>()).put(chunk, value);
+      return;
+    }
+    pending.computeIfPresent(
+        id,
+        (same, chunks) -> {
+          chunks.remove(chunk);
+          return chunks.isEmpty() ? null : chunks;
+        });
+    if (chunk == 0 && extents.remove(id) != null) {
+      deletedElsewhere.add(id);
+    }
+  }
+
+  boolean isEmpty() {
+    return pending.isEmpty() && extents.isEmpty();
+  }
+
+  /** Whether it has the entry, or has read any of its records. */
+  boolean has(String id) {
+    return pending.containsKey(id) || extents.containsKey(id);
+  }
+
+  /** How many entries it has beside this one. */
+  int countOthers(String id) {
+    return extents.size() - (extents.containsKey(id) ? 1 : 0);
+  }
+
+  /** What the entry takes up in the changelog. */
+  long bytesOf(String id) {
+    Extent extent = extents.get(id);
+    return extent == null ? 0 : extent.bytes;
+  }
+
+  /** Applies the records read so far. */
+  void catchUp(JournaledState state) {
+    deletedElsewhere.forEach(state::drop);
+    deletedElsewhere.clear();
+    while (!pending.isEmpty()) {
+      var entry = pending.pollFirstEntry();
+      apply(state, entry.getKey(), entry.getValue());
+    }
+  }
+
+  private void apply(JournaledState state, String id, NavigableMap<Integer, byte[]> chunks) {
+    Extent known = chunks.containsKey(0) ? null : extents.get(id);
+    JournalEntry entry = known == null ? state.open(id) : known.entry;
+    if (entry == null) {
+      obsoleteChunks.put(id, chunks.lastKey() + 1);
+      return;
+    }
+    Format format = formatOf(id, entry);
+    Extent extent =
+        known == null
+            ? new Extent(entry, Envelope.versionOf(chunks.firstEntry().getValue()))
+            : known;
+    if (chunks.firstKey() != extent.chunks
+        || chunks.lastKey() != extent.chunks + chunks.size() - 1) {
+      throw new IllegalArgumentException("the stored " + format.name() + " lacks a chunk");
+    }
+    ChunkReader reader = new ChunkReader(format, extent.version, chunks);
+    extent.chunks += chunks.size();
+    Envelope.read(
+        format,
+        extent.version,
+        reader,
+        (in, version) -> {
+          while (reader.hasMore()) {
+            entry.read(in, version);
+            extent.wholeBytes = extent.wholeBytes == 0 ? reader.weight : extent.wholeBytes;
+          }
+          return entry;
+        });
+    extent.bytes += reader.weight;
+    entry.markSaved();
+    extents.put(id, extent);
+  }
+
+  /** The entry's format, under a name that tells the entry in an error. */
+  static Format formatOf(String id, JournalEntry entry) {
+    Format format = entry.format();
+    return id.equals(JournaledState.HEADER)
+        ? format
+        : new Format(format.name() + " " + Text.quote(id), format.version());
+  }
+
+  /** Deletes the entries that the state did not want back. */
+  void deleteObsolete() {
+    obsoleteChunks.forEach((id, chunks) -> deleteChunks(id, 0, chunks));
+    obsoleteChunks.clear();
+  }
+
+  /** Rewrites each changed entry whole, which leaves out its removed keys. */
+  void purge() {
+    // The header is rewritten too, since a broker rolls a segment for compaction only on a write.
+    Map.copyOf(extents)
+        .forEach(
+            (id, extent) -> {
+              if (extent.bytes > extent.wholeBytes || id.equals(JournaledState.HEADER)) {
+                saveWhole(id, extent.entry);
+              }
+            });
+  }
+
+  @Override
+  public void save(String id, JournalEntry entry) {
+    if (!entry.isDirty()) {
+      return;
+    }
+    Extent extent = extents.get(id);
+    if (extent == null
+        || !extent.entry.equals(entry)
+        || extent.version != entry.format().version()
+        || entry.needsWholeWrite()
+        || extent.wholeBytes <= ALWAYS_WHOLE_BYTES
+        || extent.bytes > 2 * extent.wholeBytes) {
+      saveWhole(id, entry);
+    } else {
+      append(id, extent, false);
+    }
+  }
+
+  void saveWhole(String id, JournalEntry entry) {
+    Extent fresh = new Extent(entry, entry.format().version());
+    append(id, fresh, true);
+    fresh.wholeBytes = fresh.bytes;
+    Extent old = extents.put(id, fresh);
+    deleteChunks(id, fresh.chunks, old == null ? 0 : old.chunks);
+  }
+
+  @Override
+  public void delete(String id) {
+    Extent old = extents.remove(id);
+    deleteChunks(id, 0, old == null ? 0 : old.chunks);
+  }
+
+  private void deleteChunks(String id, int from, int to) {
+    for (int chunk = from; chunk < to; chunk++) {
+      log.accept(key(id, chunk), null);
+    }
+  }
+
+  private byte[] key(String id, int chunk) {
+    byte[] name = id.getBytes(UTF_8);
+    return ByteBuffer.allocate(keyPrefix.length + name.length + Integer.BYTES)
+        .put(keyPrefix)
+        .put(name)
+        .putInt(chunk)
+        .array();
+  }
+
+  private void append(String id, Extent extent, boolean whole) {
+    ChunkWriter writer =
+        new ChunkWriter(
+            extent.entry.format(),
+            buffer,
+            chunk -> {
+              log.accept(key(id, extent.chunks++), chunk);
+              extent.bytes += ChunkWriter.weightOf(chunk);
+            });
+    try {
+      extent.entry.write(new DataOutputStream(writer), whole);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    writer.finishChunk();
+    extent.entry.markSaved();
+  }
+}
