@@ -10,11 +10,14 @@ import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.Windowing;
 import dev.holdfast.topology.internal.Fixture;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.Journal;
 import dev.holdfast.topology.internal.journal.JournaledState;
+import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -118,6 +121,30 @@ class BundleTest {
       Shards.apply(shard, Event.resetAll().withLabels(Map.of("shop", "" + large)), 0);
       live.get("shops?shop=" + large).clear();
     }
+  }
+
+  @Test
+  void aStandbyDropsTheWindowsThatEndedElsewhere() {
+    Duration day = Duration.ofDays(1);
+    Metric daily = BY_SHOP.withWindowing(new Windowing(day, day, day));
+    Shard standby = shard(daily);
+    Journal journal = new Journal(changelog);
+    for (int shop = 0; shop < 200; shop++) {
+      Shards.apply(standby, Event.inc("k", 1).withLabels(Map.of("shop", "" + shop)), 1);
+    }
+    journal.drain(standby);
+
+    changelog.followers.add(journal);
+    Shard active = shard(daily);
+    Journal taken = changelog.restore(active);
+    active.onHorizon(new Horizon("shops", 0, day.toMillis()));
+    active.expire(horizon -> {}, report -> {});
+    taken.drain(active);
+
+    journal.catchUp(standby);
+    List<String> released = new ArrayList<>();
+    standby.release(report -> released.addAll(report.releases().keySet()));
+    assertThat(released).isEmpty();
   }
 
   @Test
