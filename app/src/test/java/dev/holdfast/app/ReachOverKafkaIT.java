@@ -114,8 +114,7 @@ class ReachOverKafkaIT {
       Estimate latest = ask(served.api, "'PT'");
       assertThat(latest.series().key()).isEqualTo("r@2026-01-06T00:00:00Z/2026-01-07T00:00:00Z");
       assertThat(latest).extracting(Estimate::estimate, Estimate::exact).containsExactly(1.0, true);
-      assertThat(ask(served.api, "?window=2026-01-05T23:00:00Z", "'PT','ES'").estimate())
-          .isEqualTo(40);
+      assertThat(ask(served.api, "?window=2026-01-05", "'PT','ES'").estimate()).isEqualTo(40);
       assertThat(
               Run.of(
                       "reach",
@@ -130,8 +129,8 @@ class ReachOverKafkaIT {
               "",
               "unknown segment \"ES\" of r in the window from 2026-01-06",
               "?window=monday",
-              "window must be a time",
-              "?window=%2B99999-01-01T00:00:00Z",
+              "the time \"monday\" cannot be read",
+              "?window=0000-01-01",
               "years 1 to 9999")
           .forEach(
               (query, problem) ->

@@ -47,7 +47,7 @@ public final class ReachCommand extends ConfiguredCommand {
       names = "--window",
       paramLabel = "TIME",
       description =
-          "A time in the window to ask about, such as 2026-01-05T00:00:00Z. Default: the latest window.")
+          "A date or time in the window to ask about, such as 2026-01-05. Default: the latest window.")
   private @Nullable String window;
 
   @Override

@@ -1,18 +1,14 @@
 package dev.holdfast.app.http;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.holdfast.app.kafka.Pipeline;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Json;
-import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.ReachClient;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.io.IOException;
-import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.List;
 import java.util.NoSuchElementException;
@@ -29,21 +25,21 @@ final class ReachRoutes {
   private final Semaphore inFlight = new Semaphore(16);
 
   JsonNode union(Pipeline pipeline, Context context) {
-    String metric = metric(pipeline, context);
+    Metric metric = metric(pipeline, context);
     List<String> segments = segmentsIn(context);
-    Instant time = windowIn(context);
+    Instant time = windowIn(metric, context);
     ReachClient client = pipeline.reach();
     return ask(
         () ->
             EstimateJson.write(
                 time == null
-                    ? client.union(metric, segments)
-                    : client.union(metric, segments, time)));
+                    ? client.union(metric.name(), segments)
+                    : client.union(metric.name(), segments, time)));
   }
 
   JsonNode segments(Pipeline pipeline, Context context) {
-    String metric = metric(pipeline, context);
-    Instant time = windowIn(context);
+    Metric metric = metric(pipeline, context);
+    Instant time = windowIn(metric, context);
     ReachClient client = pipeline.reach();
     return ask(
         () ->
@@ -51,31 +47,27 @@ final class ReachRoutes {
                 .set(
                     "segments",
                     Json.MAPPER.valueToTree(
-                        time == null ? client.segments(metric) : client.segments(metric, time))));
+                        time == null
+                            ? client.segments(metric.name())
+                            : client.segments(metric.name(), time))));
   }
 
-  private static @Nullable Instant windowIn(Context context) {
+  private static @Nullable Instant windowIn(Metric metric, Context context) {
     String time = context.queryParam("window");
-    try {
-      return time == null ? null : Instant.parse(time);
-    } catch (DateTimeException e) {
-      throw Problem.badRequest(
-          "window must be a time in the window, such as 2026-01-05T00:00:00Z, but is "
-              + Text.quote(requireNonNull(time)));
-    }
+    return time == null ? null : SeriesFilter.timeIn(metric, time);
   }
 
-  private static String metric(Pipeline pipeline, Context context) {
-    List<String> known =
+  private static Metric metric(Pipeline pipeline, Context context) {
+    String name = context.pathParam("metric");
+    List<Metric> known =
         pipeline.holdfast().streams().stream()
             .flatMap(stream -> stream.metrics().stream())
             .filter(Metric::isReach)
-            .map(Metric::name)
             .toList();
-    if (!known.contains(context.pathParam("metric"))) {
-      throw Problem.unknown("reach metric", context.pathParam("metric"), known.stream());
-    }
-    return context.pathParam("metric");
+    return known.stream()
+        .filter(metric -> metric.name().equals(name))
+        .findFirst()
+        .orElseThrow(() -> Problem.unknown("reach metric", name, known.stream().map(Metric::name)));
   }
 
   private static List<String> segmentsIn(Context context) {

@@ -8,8 +8,8 @@ import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Times;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.Windowing;
 import java.time.Instant;
-import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
@@ -48,19 +48,21 @@ final class SeriesFilter {
   }
 
   private static Predicate<Series> inWindow(Metric metric, List<String> values) {
-    if (metric.windowing().isEmpty()) {
-      throw Problem.badRequest(metric.name() + " has no windows");
-    }
+    List<Instant> times = values.stream().map(value -> timeIn(metric, value)).toList();
+    return series -> {
+      Series.Window window = series.window();
+      return window != null
+          && times.stream()
+              .anyMatch(time -> !time.isBefore(window.start()) && time.isBefore(window.end()));
+    };
+  }
+
+  /** Reads a {@code window} parameter. A date means that date in the metric's own calendar. */
+  static Instant timeIn(Metric metric, String text) {
+    Windowing windowing =
+        metric.windowing().orElseThrow(() -> Problem.badRequest(metric.name() + " has no windows"));
     try {
-      // A date means that date in the metric's own calendar.
-      ZoneId zone = requireNonNullElse(metric.windowing().get().zone(), ZoneOffset.UTC);
-      List<Instant> times = values.stream().map(value -> Times.parse(value, null, zone)).toList();
-      return series -> {
-        Series.Window window = series.window();
-        return window != null
-            && times.stream()
-                .anyMatch(time -> !time.isBefore(window.start()) && time.isBefore(window.end()));
-      };
+      return Times.parse(text, null, requireNonNullElse(windowing.zone(), ZoneOffset.UTC));
     } catch (Rejection e) {
       throw Problem.badRequest(e.detail());
     }
