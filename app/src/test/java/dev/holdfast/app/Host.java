@@ -49,8 +49,7 @@ public final class Host {
             new Thread(
                 () -> {
                   streams.close();
-                  // The listener runs on another thread, so the process can end before it has
-                  // printed this.
+                  // The listener has its own thread, so the process may end before it prints.
                   System.out.println(streams.state());
                 }));
     streams.start();

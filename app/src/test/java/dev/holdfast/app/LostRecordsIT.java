@@ -112,8 +112,7 @@ class LostRecordsIT {
       Stream.of(cases).forEach(metric -> first.api.awaitValues(Map.of(metric, 100.0)));
     }
 
-    // All of this was read, so its expiry, and its marker's, loses nothing. Nor does that of
-    // releases.
+    // All of this was read, so nothing is lost when it, its marker or the releases expire.
     TestKafka.expire(admin, name);
     TestKafka.send(producer, name + "-releases", "unread");
     TestKafka.expire(admin, name + "-releases");

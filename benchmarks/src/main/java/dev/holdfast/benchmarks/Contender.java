@@ -17,7 +17,10 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 import org.jspecify.annotations.Nullable;
 
-/** One Kafka Streams application under test, as a process of its own. All get the same settings. */
+/**
+ * One Kafka Streams application under test, as a process of its own. All get Holdfast's client
+ * settings.
+ */
 public enum Contender {
   ORDERS_NO_OP(Workload.ORDERS, Peers::noOp),
   ORDERS(Workload.ORDERS, "{name: d, statistic: distinct, group_by: country, window: 1d}"),

@@ -152,8 +152,7 @@ class ReachLifetimeIT {
   @Test
   void aShrunkenSegmentDoesNotGiveItsThresholdAway() {
     Reach reach = Reach.seeded(ReachPlan.of(0.25), 1);
-    // Each has a threshold of its own, and the deviation is in inverse proportion to the rate in
-    // use.
+    // Each has its own threshold, and the deviation is inversely proportional to its rate.
     Set<Double> deviations = new HashSet<>();
     for (int keys = 20_000; keys < 21_000; keys += 25) {
       Reach.Segment segment = segment(reach, "k", keys);

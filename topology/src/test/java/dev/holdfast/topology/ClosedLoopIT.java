@@ -29,8 +29,7 @@ class ClosedLoopIT {
               .play(Attack.SAMPLE_AND_DELETE);
       assertThat(game.truth()).isEqualTo(truth.value());
       assertThat(game.score().sampledReleases()).isGreaterThan(Defender.goal(PLAN));
-      // The topology takes no seed. This is over eight standard deviations, so chance cannot fail
-      // it.
+      // The topology takes no seed, so this allows over eight standard deviations.
       assertThat(game.score().worstError()).isLessThan(PLAN.error());
     }
   }

@@ -44,8 +44,7 @@ public final class KafkaSettings {
           // A fetch that waits on the quiet internal topics delays the next fetch of input.
           entry(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, "20"),
           entry(ConsumerConfig.MAX_PARTITION_FETCH_BYTES_CONFIG, Integer.toString(4 << 20)),
-          // The system sizes it. Kafka's 64 kB makes a large fetch wait for the broker again and
-          // again.
+          // The system sizes it. With Kafka's 64 kB, a large fetch keeps waiting for the broker.
           entry(ConsumerConfig.RECEIVE_BUFFER_CONFIG, "-1"),
           entry(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Integer.toString(Layout.REJECTED_BYTES)),
           entry(ProducerConfig.BATCH_SIZE_CONFIG, Integer.toString(128 << 10)));

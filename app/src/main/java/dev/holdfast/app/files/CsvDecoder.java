@@ -176,6 +176,7 @@ final class CsvDecoder {
               + Text.quote(text)
               + " looks like a long id that a spreadsheet has rounded; save that column as text");
     }
+    // A row of totals starts with a capital, and checking that spares most keys the pattern.
     if ("GST".indexOf(text.charAt(0)) >= 0 && TOTAL.matcher(text).matches()) {
       throw new Rejection(
           Reason.BAD_KEY,

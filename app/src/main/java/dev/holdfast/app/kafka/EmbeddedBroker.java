@@ -48,8 +48,7 @@ public final class EmbeddedBroker implements AutoCloseable {
           Map.entry("group.initial.rebalance.delay.ms", "0"),
           Map.entry("transaction.abort.timed.out.transaction.cleanup.interval.ms", "1000"),
           Map.entry("broker.heartbeat.interval.ms", "500"),
-          // No other broker could take over, and fencing this one after a pause can hang a
-          // transaction.
+          // No other broker could take over, and fencing after a pause can hang a transaction.
           Map.entry("broker.session.timeout.ms", Integer.toString(Integer.MAX_VALUE)),
           // The default is 128 MB of the heap that the sketches share.
           Map.entry("log.cleaner.dedupe.buffer.size", Integer.toString(8 << 20)));

@@ -126,8 +126,7 @@ final class HangingTransactions {
     try {
       join(admin.describeTransactions(List.of(UUID.randomUUID().toString())).all());
     } catch (TransactionalIdNotFoundException expected) {
-      // Only a coordinator that has loaded its log answers this way. Until then, its list is
-      // empty.
+      // A coordinator answers this way once it has loaded its log. Before, it lists nothing.
     }
     List<String> ids =
         join(admin.listTransactions().all()).stream()

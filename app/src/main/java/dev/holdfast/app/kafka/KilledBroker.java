@@ -42,8 +42,7 @@ final class KilledBroker {
         var context =
             new ControllerRequestContext(
                 new RequestHeaderData(), KafkaPrincipal.ANONYMOUS, OptionalLong.empty());
-        // The controller reports being active before it accepts heartbeats. This read waits until
-        // it does.
+        // The controller is active before it accepts heartbeats. This read waits for that.
         server.controller().findAllTopicIds(context).join();
         BrokerRegistration broker =
             server.metadataCache().currentImage().cluster().broker(config.nodeId());

@@ -63,8 +63,7 @@ public final class Packer {
   public synchronized void send(String key, byte[] line) {
     int partition = Routing.home(key, packs.size());
     Pack pack = packs.get(partition);
-    // Anything but a bare object, such as one behind a prefix, is not recognised inside a
-    // pack.
+    // A pack is recognised by its bare objects, so one behind a prefix goes alone.
     boolean alone = line.length >= packBytes || line[0] != '{' || line[line.length - 1] != '}';
     if (alone || pack.lines.size() + line.length >= packBytes) {
       close(partition);

@@ -42,8 +42,7 @@ public final class SignedSum implements StampedSketch {
 
   @Override
   public void increment(KeyHasher key, double delta) {
-    // Otherwise a huge amount and its reversal would both stay, and the rest would be lost in
-    // rounding.
+    // Otherwise a huge amount and its reversal would both stay, and round the rest away.
     double left = (delta < 0 ? credits : debits).cancel(key, Math.abs(delta));
     (delta < 0 ? debits : credits).increment(key, left);
   }

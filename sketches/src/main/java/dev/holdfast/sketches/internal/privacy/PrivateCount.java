@@ -169,8 +169,7 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
   @Override
   public void read(DataInput in, int version) throws IOException {
     if ((version < 2 || in.readBoolean()) && !hasVersionOneDesign) {
-      // The noise that has been published was drawn for that design, and hides no more than it
-      // allows.
+      // The published noise was drawn for that design, and hides no more than it allows.
       hasVersionOneDesign = true;
       design = versionOneDesign.get();
       levels = newLevels();

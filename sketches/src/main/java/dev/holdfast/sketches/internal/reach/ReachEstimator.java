@@ -96,8 +96,7 @@ public final class ReachEstimator {
   }
 
   private Release releaseWithWear(Crossing crossing, long[] counted) {
-    // Which keys are counted is secret, so their wear gets noise in proportion to the most that one
-    // adds.
+    // Which keys are counted is secret, so their wear gets noise that hides any one key.
     double noisy =
         wear(counted)
             + noise.gaussian(

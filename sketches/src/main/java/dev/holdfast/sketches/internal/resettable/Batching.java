@@ -33,7 +33,10 @@ final class Batching implements TotalSketch {
   private final Supplier<KeyTable> tables;
   private long[] fingerprints = NO_FINGERPRINTS;
   private double[] deltas = NO_DELTAS;
+
+  /** Carries the queued fingerprints to the sketch. Null until the sketch is large. */
   private @Nullable KeyHasher hasher;
+
   private int size;
 
   /** Keeps the compiler from dropping the reads. */

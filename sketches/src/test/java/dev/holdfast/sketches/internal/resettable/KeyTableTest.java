@@ -27,8 +27,7 @@ class KeyTableTest {
   @MethodSource("tables")
   void agreesWithAMapUnderCollisionsRemovalsAndSweeps(KeyTable table) {
     SplittableRandom random = new SplittableRandom(1);
-    // Half of the keys share a few low bits, which forces long runs that wrap around, and full
-    // buckets.
+    // Half of the keys share a few low bits, which forces full buckets and runs that wrap.
     long[] keys =
         LongStream.range(0, 600)
             .map(

@@ -169,8 +169,7 @@ public final class Combiner implements JournaledState {
     totals.onRestored();
     for (SeriesTotal total : totals.all()) {
       CombinerHeader.Shards shards = header.metrics.get(total.series.metric());
-      // A metric that has moved to a topic with fewer partitions gets no more reports from the
-      // rest.
+      // A metric that has moved to a narrower topic gets no more reports from the later shards.
       if (shards == null || total.forgetFrom(shards.since.length)) {
         totals.markDue(total);
       }

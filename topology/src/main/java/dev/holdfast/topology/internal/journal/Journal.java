@@ -29,14 +29,13 @@ public final class Journal implements JournaledState.Changes {
 
   private final EntryLog single;
   private final EntryLog bundled;
-  private final Bundles bundles;
+  private final Bundles bundles = new Bundles();
   private boolean purge;
 
   public Journal(Log log) {
     ByteBuffer buffer = ByteBuffer.allocate(ChunkWriter.CHUNK_BYTES);
     single = new EntryLog(log::put, new byte[0], buffer);
     bundled = new EntryLog(log::put, new byte[] {VERSIONED, (byte) FORMAT.version()}, buffer);
-    bundles = new Bundles();
   }
 
   /** Takes one changelog record. */
@@ -55,8 +54,7 @@ public final class Journal implements JournaledState.Changes {
     if (!single.has(JournaledState.HEADER) && !(single.isEmpty() && bundled.isEmpty())) {
       throw new IllegalArgumentException("the changelog lacks its header");
     }
-    // An entry may have moved between the logs, so all that left one is dropped before any is
-    // opened.
+    // An entry may have moved between the logs, so all are dropped before any is opened.
     bundled.catchUp(bundles);
     bundles.dropFormerMembers(state);
     single.catchUp(state);
