@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -142,6 +143,33 @@ class DashboardIT {
     }
     expect("#connection", "Disconnected");
     screenshot("disconnected");
+  }
+
+  @Test
+  void anyOfAThousandGroupsCanBeFoundAndShowsItsReason() throws Exception {
+    try (Served served =
+        new Served(
+            directory,
+            TestKafka.newName(),
+            "input: {format: debezium, key: id}, metrics: [{name: m, statistic: sum, delta: n, group_by: shop}]")) {
+      served.post(
+          IntStream.range(0, 1000)
+              .mapToObj("{'op':'c','after':{'id':%1$s,'n':%1$s,'shop':'s%1$s'}}"::formatted)
+              .toArray(String[]::new));
+      browser.get(served.api.url());
+      expect("summary", "The first 500 series");
+      find("input[type=search]").sendKeys("s99x");
+      expect("[data-metric=m]", "No series has that value");
+      press(Keys.BACK_SPACE, "9");
+      expect("[data-metric=m] .reading", "999 exact ok");
+
+      // An update with no key leaves some row as it was.
+      try (var producer = TestKafka.producer()) {
+        TestKafka.send(producer, served.name, "{'op':'u','after':{'id':null,'n':1,'shop':'s1'}}");
+      }
+      expect("[data-metric=m] .reason", "A change to a row was rejected");
+      screenshot("groups");
+    }
   }
 
   private WebElement find(String selector) {

@@ -10,7 +10,7 @@ export function newCard(template, metric) {
   const card = document.getElementById(template).content.firstElementChild.cloneNode(true);
   card.dataset.metric = metric.name;
   card.querySelector('h2').textContent = metric.name;
-  card.querySelector('.about').textContent = `${metric.statistic} · topic ${metric.stream}`;
+  card.querySelector('.about').textContent = `${metric.statistic} · stream ${metric.stream}`;
   return card;
 }
 
@@ -23,7 +23,8 @@ export function showReading(card, estimate) {
     reading.querySelector('.kind').textContent = estimate.exact ? 'exact' : 'estimated';
     Object.assign(reading.querySelector('.status'), { textContent: estimate.status, className: `badge status ${estimate.status}` });
     reading.querySelector('.reason').textContent = estimate.reason ?? '';
-    reading.querySelector('.range').textContent = estimate.exact ? '' : `${format(estimate.low, false)} to ${format(estimate.high, false)}`;
+    // A count that is in doubt has no interval, and "7 to 7" would look certain.
+    reading.querySelector('.range').textContent = estimate.low === estimate.high ? '' : `${format(estimate.low, false)} to ${format(estimate.high, false)}`;
   }
 }
 
