@@ -15,6 +15,7 @@ import org.apache.kafka.common.utils.Utils;
 import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -115,6 +116,13 @@ public enum Contender {
             : contender.peer.build(topic, holdfast.estimatesTopic());
     KafkaStreams streams = new KafkaStreams(topology, new StreamsConfig(settings));
     streams.setStateListener((state, before) -> System.out.println(state));
+    // Kafka's log is off, and a race would wait for ever on a thread that has died.
+    streams.setUncaughtExceptionHandler(
+        failure -> {
+          System.err.println(Utils.stackTrace(failure));
+          Runtime.getRuntime().halt(1);
+          return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        });
     streams.start();
     if (args.length > 4) {
       awaitTotal(Holdfast.estimates(streams), Long.parseLong(args[4]));

@@ -6,6 +6,10 @@ import java.util.List;
 
 /** Starts further JVMs like this one. */
 final class Jvm {
+  /** A heap that is ready before the clock starts, and the module that DataSketches needs. */
+  static final List<String> MEASURED =
+      List.of("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch", "--add-modules=jdk.incubator.foreign");
+
   private Jvm() {}
 
   static ProcessBuilder command(List<String> options, Class<?> main, String... arguments) {

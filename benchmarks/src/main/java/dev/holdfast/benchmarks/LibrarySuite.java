@@ -71,11 +71,7 @@ final class LibrarySuite {
                     .forks(1)
                     .warmupIterations(keys > UpdateBenchmark.KEYS ? 0 : 1)
                     .measurementIterations(1)
-                    .jvmArgs(
-                        "-Xms2g",
-                        "-Xmx2g",
-                        "-XX:+AlwaysPreTouch",
-                        "--add-modules=jdk.incubator.foreign")
+                    .jvmArgs(Jvm.MEASURED.toArray(String[]::new))
                     .shouldFailOnError(true)
                     .verbosity(VerboseMode.SILENT)
                     .build())

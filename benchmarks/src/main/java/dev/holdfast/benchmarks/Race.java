@@ -73,10 +73,7 @@ final class Race {
       arguments.add(Long.toString(Traffic.survivors(workload.events)));
     }
     Process process =
-        Jvm.command(
-                List.of("-Xms2g", "-Xmx2g", "-XX:+AlwaysPreTouch"),
-                Contender.class,
-                arguments.toArray(String[]::new))
+        Jvm.command(Jvm.MEASURED, Contender.class, arguments.toArray(String[]::new))
             .redirectError(ProcessBuilder.Redirect.INHERIT)
             .start();
     try {
