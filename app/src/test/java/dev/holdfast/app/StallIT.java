@@ -107,6 +107,19 @@ class StallIT {
   }
 
   @Test
+  void onAnotherConfigurationUnderTheSameApplicationId() throws Exception {
+    try (Instance leader = serve(TestKafka.servers(), "")) {
+      leader.ready().awaitValues(Map.of("sum", 0.0));
+      String other =
+          TestKafka.configuration(name, "", STREAM)
+              .replace("{topic: " + name, "{topic: " + TestKafka.newName());
+      try (Instance instance = Instance.serve(directory, other)) {
+        instance.awaitOutput("Stalled: .*another configuration runs as application.id " + name);
+      }
+    }
+  }
+
+  @Test
   void onInputThatIsNotProcessedForAnyOtherReason() throws Exception {
     // The task waits for the quiet rerouted topic to get a record.
     try (Instance instance = serve(TestKafka.servers(), "max.task.idle.ms: 600000");

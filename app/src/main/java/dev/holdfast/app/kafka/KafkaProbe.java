@@ -114,10 +114,19 @@ final class KafkaProbe implements AutoCloseable {
           }
         }
       } catch (UnknownTopicOrPartitionException e) {
-        waits.add(new Wait("the topic " + topic + ", which does not exist"));
+        waits.add(new Wait("the topic " + topic + ", which does not exist" + likelyCause(topic)));
       }
     }
     return partitions;
+  }
+
+  /** The group's leader creates the changelogs, and knows of its own configuration alone. */
+  private String likelyCause(String missingTopic) {
+    return missingTopic.endsWith("-changelog")
+        ? "; if another configuration runs as application.id "
+            + settings.applicationId()
+            + ", give this one its own"
+        : "";
   }
 
   private void addBacklogs(
