@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.admin.Admin;
@@ -38,12 +39,15 @@ public final class Brokers {
   /** A topic's id, and the sums of its partitions' start and end offsets. */
   record Extent(String topicId, long start, long end) {}
 
+  /** The releases topic before any task here has read or sent a record. */
+  private record Outset(boolean groupHadOffset, long end) {}
+
   private record Connections(
       Admin admin, LogScanner scanner, ExecutorService background, String group) {}
 
   private final TopicPartition releases;
+  private final AtomicReference<@Nullable Outset> outset = new AtomicReference<>();
   private volatile @Nullable Connections connections;
-  private volatile @Nullable Boolean groupHadOffsets;
   private int users;
 
   public Brokers(String releasesTopic) {
@@ -97,8 +101,8 @@ public final class Brokers {
 
   LogState stateOf(TopicPartition partition) {
     long time = System.currentTimeMillis();
-    // Asked before any task here has read a record, and so before the group can have new offsets.
-    groupHadOffsets();
+    // No task reads or releases before it has come here.
+    outset();
     OffsetAndMetadata committed = committed(partition);
     TopicDescription topic = Clients.describe(connections().admin, partition.topic());
     return new LogState(
@@ -146,12 +150,21 @@ public final class Brokers {
    * Whether the group had offsets at the first lookup. Every run leaves one on the releases topic.
    */
   boolean groupHadOffsets() {
-    Boolean known = groupHadOffsets;
-    if (known == null) {
-      known = committed(releases) != null;
-      groupHadOffsets = known;
+    return outset().groupHadOffset;
+  }
+
+  /** Where the log ends, leaving out what the shards here have released since they started. */
+  long endBeforeOwnReleases(TopicPartition partition, LogState log) {
+    return partition.equals(releases) ? Math.min(outset().end, log.end()) : log.end();
+  }
+
+  private Outset outset() {
+    if (outset.get() == null) {
+      outset.compareAndSet(
+          null,
+          new Outset(committed(releases) != null, offsets(List.of(releases), OffsetSpec.latest())));
     }
-    return known;
+    return requireNonNull(outset.get());
   }
 
   private @Nullable OffsetAndMetadata committed(TopicPartition partition) {

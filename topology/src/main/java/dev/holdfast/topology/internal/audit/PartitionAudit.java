@@ -155,7 +155,8 @@ final class PartitionAudit {
     if (found.committed() == LogState.NO_OFFSET && found.end() > 0 && !brokers.groupHadOffsets()) {
       // Most of the log is probably in the state, so reading it again would give a larger error.
       losses.accept(Loss.NO_POSITION);
-      return Position.at(found.end(), found);
+      // A shard may have started before the combiner, which needs its full release.
+      return Position.at(brokers.endBeforeOwnReleases(partition, found), found);
     }
     return Position.at(Math.max(0, found.committed()), found);
   }
