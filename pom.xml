@@ -38,6 +38,7 @@
     <release.directory>${maven.multiModuleProjectDirectory}/target/release</release.directory>
     <!-- Integration tests mostly wait, so two run side by side. -->
     <it.forks>2</it.forks>
+    <it.options>-Xmx2g</it.options>
     <!-- The profiles of these names let the tagged tests run. -->
     <excluded.browser>browser</excluded.browser>
     <excluded.debezium>debezium</excluded.debezium>
@@ -163,7 +164,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>-Xmx2g</argLine>
+            <!-- Short tests gain nothing from the optimising compiler, which would take a core. -->
+            <argLine>-Xmx2g -XX:TieredStopAtLevel=1</argLine>
+            <forkCount>2</forkCount>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           </configuration>
         </plugin>
@@ -174,7 +177,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>-Xmx2g</argLine>
+          <argLine>${it.options}</argLine>
           <forkCount>${it.forks}</forkCount>
           <skipTests>${skipTests}</skipTests>
           <excludedGroups>${excluded.browser},${excluded.debezium},${excluded.faults},${excluded.registry},${excluded.upgrade}</excludedGroups>

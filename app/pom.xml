@@ -12,6 +12,11 @@
   <artifactId>holdfast-app</artifactId>
   <description>The command line, configuration, HTTP server and embedded broker.</description>
 
+  <properties>
+    <!-- The tests' brokers are seldom busy, so optimising them costs more than it saves. -->
+    <it.options>-Xmx2g -XX:TieredStopAtLevel=1</it.options>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.holdfast</groupId>
