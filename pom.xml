@@ -36,7 +36,7 @@
     <kafka.version>4.4.0</kafka.version>
     <!-- Where .ci/build-release puts the released commit. -->
     <release.directory>${maven.multiModuleProjectDirectory}/target/release</release.directory>
-    <!-- Integration tests mostly wait, so two run side by side. -->
+    <!-- Two integration tests side by side keep two cores busy; a third gains nothing. -->
     <it.forks>2</it.forks>
     <it.options>-Xmx2g</it.options>
     <!-- The profiles of these names let the tagged tests run. -->

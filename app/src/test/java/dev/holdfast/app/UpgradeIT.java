@@ -155,29 +155,19 @@ class UpgradeIT {
         TestKafka.expire(admin, name);
       }
     }
-    try (Instance present = serveWithLateCombiner(configuration)) {
-      Api api = present.ready();
-      api.awaitDoubt("sum", lost);
-      post(api, "", 1, key -> "{'key':'new'}");
-      api.awaitValues(Map.of("sum", 101.0));
-    }
-  }
-
-  /** An open transaction holds up the combiner's restore until the shard has made its release. */
-  private Instance serveWithLateCombiner(Path configuration) throws IOException {
-    String releases = name + "-releases";
     try (var admin = TestKafka.admin();
         var open = TestKafka.transaction(TestKafka.servers())) {
-      long before = TestKafka.endOf(admin, releases);
+      // An open transaction holds up the combiner's restore until the shard has made its release.
       TestKafka.send(open, name + "-holdfast-totals-changelog", "never committed");
-      Instance present = new Instance(directory, "serve", "--config", configuration);
-      try {
+      String releases = name + "-releases";
+      long before = TestKafka.endOf(admin, releases);
+      try (Instance present = new Instance(directory, "serve", "--config", configuration)) {
         await().atMost(TestKafka.TIMEOUT).until(() -> TestKafka.endOf(admin, releases) > before);
         open.abortTransaction();
-        return present;
-      } catch (RuntimeException e) {
-        present.close();
-        throw e;
+        Api api = present.ready();
+        api.awaitDoubt("sum", lost);
+        post(api, "", 1, key -> "{'key':'new'}");
+        api.awaitValues(Map.of("sum", 101.0));
       }
     }
   }

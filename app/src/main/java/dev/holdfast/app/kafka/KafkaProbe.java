@@ -8,6 +8,7 @@ import dev.holdfast.app.health.Wait;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.shared.Clients;
+import dev.holdfast.topology.shared.Layout;
 import dev.holdfast.topology.shared.Topics;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,13 +34,13 @@ final class KafkaProbe implements AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
   private final KafkaSettings settings;
-  private final List<String> topics;
+  private final Layout layout;
   private final Admin admin;
   private final Backlogs backlogs;
 
-  KafkaProbe(KafkaSettings settings, List<String> topics) {
+  KafkaProbe(KafkaSettings settings, Layout layout) {
     this.settings = settings;
-    this.topics = topics;
+    this.layout = layout;
     admin = Clients.admin(settings.forAdmin(), TIMEOUT);
     backlogs = new Backlogs(settings);
   }
@@ -100,6 +101,9 @@ final class KafkaProbe implements AutoCloseable {
   }
 
   private List<TopicPartition> partitionsWithLeaders(List<Wait> waits) {
+    List<String> topics = new ArrayList<>(layout.sourceTopics());
+    topics.addAll(layout.changelogTopics());
+    topics.add(layout.estimatesTopic());
     List<TopicPartition> partitions = new ArrayList<>();
     Map<String, KafkaFuture<TopicDescription>> described =
         admin.describeTopics(topics).topicNameValues();
@@ -122,7 +126,7 @@ final class KafkaProbe implements AutoCloseable {
 
   /** The group's leader creates the changelogs, and knows of its own configuration alone. */
   private String likelyCause(String missingTopic) {
-    return missingTopic.endsWith("-changelog")
+    return layout.changelogTopics().contains(missingTopic)
         ? "; if another configuration runs as application.id "
             + settings.applicationId()
             + ", give this one its own"

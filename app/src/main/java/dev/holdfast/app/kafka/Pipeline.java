@@ -47,7 +47,11 @@ public final class Pipeline implements AutoCloseable {
         Cluster.withAdmin(
             settings, admin -> configured.prepareTopics(admin, settings.forStreams()));
     streams = new KafkaStreams(topology(), new StreamsConfig(settings.forStreams()));
-    probe = new KafkaProbe(settings, topicsReadBy(holdfast, settings.applicationId()));
+    probe =
+        new KafkaProbe(
+            settings,
+            Layout.of(settings.applicationId(), holdfast.streams())
+                .withOutput(holdfast.estimatesTopic(), holdfast.releaseEvery()));
     producer = EventSender.producer(settings);
     reach = holdfast.reachClient(settings.forProducer(), settings.forConsumer());
     streams.setUncaughtExceptionHandler(
@@ -80,16 +84,6 @@ public final class Pipeline implements AutoCloseable {
         .flatMap(stream -> probe.partitionsAdded(stream).stream())
         .findFirst()
         .orElse(cause);
-  }
-
-  private static List<String> topicsReadBy(Holdfast holdfast, String applicationId) {
-    Layout layout =
-        Layout.of(applicationId, holdfast.streams())
-            .withOutput(holdfast.estimatesTopic(), holdfast.releaseEvery());
-    List<String> topics = new ArrayList<>(layout.sourceTopics());
-    topics.addAll(layout.changelogTopics());
-    topics.add(layout.estimatesTopic());
-    return topics;
   }
 
   /** Returns once the committed estimates are loaded; the sketches restore in the background. */
