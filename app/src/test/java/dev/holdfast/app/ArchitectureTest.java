@@ -64,6 +64,7 @@ class ArchitectureTest {
         .resideInAnyPackage(
             "..sketches..",
             "..internal.engine..",
+            "..internal.derive..",
             "..internal.metric..",
             "..internal.memory..",
             "..internal.messages..",
@@ -182,6 +183,8 @@ class ArchitectureTest {
             "ResettableSketch",
             "SketchPlan",
             "Statistic",
+            "TopPlan",
+            "TopSketch",
             "Reach",
             "ReachPlan",
             "RobustTracker",

@@ -84,7 +84,11 @@ class InspectTest {
                 "distinct_user_id_by_geo_country?geo.country=NO",
                 10.0,
                 "total_amount",
-                114.5));
+                114.5,
+                "average_amount",
+                114.5 / 59,
+                "events",
+                60.0));
     assertThat(Run.of("inspect", file).err())
         .contains("JSON")
         .containsPattern("user.id +integer +100% +20 ")
@@ -108,7 +112,16 @@ class InspectTest {
   void aCsvHeaderIsFoundUnderATitle() throws IOException {
     assertThat(
             answers(file("Sales, 2026\n\nCustomer ID;no;Net: amount\n", i -> i % 7 + ";yes;1,5")))
-        .isEqualTo(Map.of("distinct_customer_id", 7.0, "total_net_amount", 90.0));
+        .isEqualTo(
+            Map.of(
+                "distinct_customer_id",
+                7.0,
+                "total_net_amount",
+                90.0,
+                "average_net_amount",
+                1.5,
+                "events",
+                60.0));
   }
 
   @Test
@@ -129,7 +142,8 @@ class InspectTest {
                         .formatted(i % 2, i / 2)
                     : "{'op':'d','source':{'db':'d'},'before':{'shop':0,'id':%s},'after':null}"
                         .formatted(i - 50));
-    assertThat(answers(file)).isEqualTo(Map.of("rows", 40.0, "total_amount", 60.0));
+    assertThat(answers(file))
+        .isEqualTo(Map.of("rows", 40.0, "total_amount", 60.0, "average_amount", 1.5));
   }
 
   @ParameterizedTest
@@ -146,7 +160,7 @@ class InspectTest {
     IntStream.range(40, 50).forEach(i -> feed.write(FeedWriter.Op.DELETE, row.apply(i), null));
     feed.flush();
     assertThat(answers(Files.writeString(directory.resolve("feed.json"), lines)))
-        .isEqualTo(Map.of("rows", 40.0, "total_amount", 89.0));
+        .isEqualTo(Map.of("rows", 40.0, "total_amount", 89.0, "average_amount", 89.0 / 40));
   }
 
   @Test
@@ -204,7 +218,8 @@ class InspectTest {
                 file(
                     "",
                     i -> i < 59 ? "{'key':%s,'delta':2}".formatted(i) : "{'op':'reset','key':0}")))
-        .isEqualTo(Map.of("keys", 58.0, "total_delta", 116.0));
+        .isEqualTo(
+            Map.of("keys", 58.0, "total_delta", 116.0, "average_delta", 2.0, "events", 58.0));
     assertThat(answers(file("", i -> "{'key':1,'op':'%s'}".formatted(i < 40 ? "inc" : "dec"))))
         .isEqualTo(Map.of("net", 20.0));
   }
@@ -245,7 +260,17 @@ class InspectTest {
                 .build());
       }
     }
-    assertThat(answers(file)).isEqualTo(Map.of("distinct_user_id", 6.0, "total_amount", 25.0));
+    assertThat(answers(file))
+        .isEqualTo(
+            Map.of(
+                "distinct_user_id",
+                6.0,
+                "total_amount",
+                25.0,
+                "average_amount",
+                0.5,
+                "events",
+                60.0));
     Files.write(file, Arrays.copyOf(Files.readAllBytes(file), (int) Files.size(file) - 1));
     assertThat(Run.of("replay", file, "--key", "user_id").err())
         .contains("record 1: the Avro file is cut short");

@@ -78,6 +78,8 @@ final class RandomStream {
         """
         {name: %1$s-users, statistic: distinct},
         {name: %1$s-online, statistic: distinct, expire_after: 1h},
+        {name: %1$s-recent, statistic: count, sliding: 1h},
+        {name: %1$s-mean, statistic: average},
         {name: %1$s-by-group, statistic: distinct, group_by: [g], max_groups: %2$d},
         {name: %1$s-volume, statistic: sum, group_by: [g], window: 2s, retention: %3$s}
         """
@@ -117,6 +119,8 @@ final class RandomStream {
     Series.Window window = new Series.Window(start, start.plusMillis(WINDOW_MILLIS));
     valuesOf("users", Map.of(), null).put(key, 1.0);
     valuesOf("online", Map.of(), null).put(key, 1.0);
+    valuesOf("recent", Map.of(), null).merge(key, 1.0, Double::sum);
+    valuesOf("mean", Map.of(), null).merge(key, (double) amount, Double::sum);
     valuesOf("by-group", Map.of("g", group), null).put(key, 1.0);
     valuesOf("volume", Map.of("g", group), window).merge(key, (double) amount, Double::sum);
     String value =
@@ -139,6 +143,7 @@ final class RandomStream {
     dictionary.forEach(
         (series, values) ->
             values.values().forEach(value -> truth.merge(series, value, Double::sum)));
+    truth.computeIfPresent(topic + "-mean", (series, sum) -> sum / truth.get(topic + "-recent"));
     Map.copyOf(truth)
         .forEach((series, value) -> truth.put(series.replaceFirst("[?@]|$", TWIN + "$0"), value));
     return truth;

@@ -28,6 +28,7 @@ public final class Benchmarks {
             "busy-month",
             "replay",
             "library",
+            "top",
             "private",
             "service",
             "backfill");
@@ -41,6 +42,7 @@ public final class Benchmarks {
         Path scratch = Files.createDirectories(directory.resolve(suite));
         switch (suite) {
           case "library" -> LibrarySuite.run(rounds);
+          case "top" -> TopSuite.run(rounds);
           case "private" -> PrivateSuite.run(rounds);
           case "month" -> MemorySuite.run(Contender.MONTH, scratch);
           case "busy-month" -> MemorySuite.run(Contender.BUSY_MONTH, scratch);

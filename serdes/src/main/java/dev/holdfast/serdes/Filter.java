@@ -28,7 +28,9 @@ public final class Filter {
     AT_LEAST,
     ABOVE,
     AT_MOST,
-    BELOW
+    BELOW,
+    /** The field's text starts with one of the values. */
+    PREFIX
   }
 
   /**
@@ -44,12 +46,14 @@ public final class Filter {
     }
   }
 
-  private static final Filter ALL = new Filter(List.of());
+  private static final Filter ALL = new Filter(List.of(), List.of());
 
   private final List<Condition> conditions;
+  private final List<List<Filter>> alternatives;
 
-  private Filter(List<Condition> conditions) {
+  private Filter(List<Condition> conditions, List<List<Filter>> alternatives) {
     this.conditions = conditions;
+    this.alternatives = alternatives;
   }
 
   /** The filter with no conditions. */
@@ -95,8 +99,37 @@ public final class Filter {
     return compare(field, Operator.BELOW, bound);
   }
 
+  /** The field's text must start with one of the prefixes, in the same letter case. */
+  public Filter startsWith(String field, Collection<String> prefixes) {
+    if (prefixes.isEmpty() || prefixes.stream().anyMatch(String::isEmpty)) {
+      throw new IllegalArgumentException(
+          "a prefix for " + Text.quote(field) + " must not be empty");
+    }
+    return and(new Condition(field, Operator.PREFIX, List.copyOf(prefixes), false));
+  }
+
+  /** At least one of these filters must pass too, as with OR in SQL. */
+  public Filter anyOf(List<Filter> filters) {
+    if (filters.isEmpty() || filters.stream().anyMatch(Filter::passesAll)) {
+      throw new IllegalArgumentException("any_of needs alternatives, each with a condition");
+    }
+    return new Filter(
+        conditions, Stream.concat(alternatives.stream(), Stream.of(List.copyOf(filters))).toList());
+  }
+
+  /** Those that must all hold. They do not include the {@link #alternatives}. */
   public List<Condition> conditions() {
     return conditions;
+  }
+
+  /** The filters of each call to {@link #anyOf}. */
+  public List<List<Filter>> alternatives() {
+    return alternatives;
+  }
+
+  /** Whether it has neither conditions nor alternatives. */
+  public boolean passesAll() {
+    return conditions.isEmpty() && alternatives.isEmpty();
   }
 
   private Filter among(
@@ -135,6 +168,7 @@ public final class Filter {
   }
 
   private Filter and(Condition condition) {
-    return new Filter(Stream.concat(conditions.stream(), Stream.of(condition)).toList());
+    return new Filter(
+        Stream.concat(conditions.stream(), Stream.of(condition)).toList(), alternatives);
   }
 }

@@ -6,7 +6,8 @@ import java.util.Map;
  * The immutable settings of one kind of sketch, which {@code toString} names. Later releases may
  * add kinds.
  */
-public sealed interface Plan permits SketchPlan, ReachPlan, SecondMomentPlan, PrivateDistinctPlan {
+public sealed interface Plan
+    permits SketchPlan, ReachPlan, SecondMomentPlan, PrivateDistinctPlan, TopPlan {
   /** Plans for keys spread evenly over this many sketches, whose releases are added. */
   Plan withShards(int shards);
 

@@ -13,6 +13,7 @@ import dev.holdfast.sketches.internal.resettable.Sizing;
 import dev.holdfast.sketches.internal.resettable.Steps;
 import dev.holdfast.sketches.shared.AbstractPlan;
 import dev.holdfast.sketches.shared.ExpiringSketch;
+import dev.holdfast.sketches.shared.Expiry;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.sketches.shared.StampedSketch;
@@ -37,8 +38,6 @@ public final class SketchPlan extends AbstractPlan<StampedSketch> implements Pla
      */
     PAPER
   }
-
-  private static final Duration MAX_PERIOD = Duration.ofDays(36_500);
 
   private final Statistic statistic;
   private final Calibration calibration;
@@ -141,10 +140,7 @@ public final class SketchPlan extends AbstractPlan<StampedSketch> implements Pla
 
   /** Resets each key once it has had no event for this long, to within 1% of the period. */
   public SketchPlan withExpireAfter(Duration period) {
-    if (period.compareTo(MAX_PERIOD) > 0 || period.compareTo(Duration.ofMillis(1)) < 0) {
-      throw new IllegalArgumentException(
-          "keys must expire after at least 1ms and at most 100 years");
-    }
+    Expiry.requireValid(period);
     return with(draft -> draft.expireAfter = period);
   }
 

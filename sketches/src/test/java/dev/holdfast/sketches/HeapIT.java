@@ -98,6 +98,21 @@ class HeapIT {
   }
 
   @Test
+  void theHeaviestKeysStayInTheirBudget() {
+    for (int keys : List.of(13_000, 16_000, 500_000)) {
+      long bytes =
+          bytesEach(
+              10,
+              () -> {
+                TopSketch sketch = TopSketch.seeded(TopPlan.of(100), 1);
+                IntStream.range(0, keys).forEach(key -> sketch.increment("10.9.9." + key, 1));
+                return sketch;
+              });
+      assertThat(bytes).isBetween(MB, 2 * MB);
+    }
+  }
+
+  @Test
   void aSmallSeriesIsNoLargerThanWithoutABudget() {
     for (Statistic statistic : List.of(Statistic.distinct(), Statistic.sum())) {
       assertThat(bytesOf100Keys(SketchPlan.ofMemory(statistic, MB)))

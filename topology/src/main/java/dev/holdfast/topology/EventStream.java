@@ -77,10 +77,18 @@ public final class EventStream {
         throw new IllegalArgumentException("two metrics are named " + metric.name());
       }
     }
-    metrics.forEach(metric -> metric.kind().checkStream(metric.name(), metrics.size()));
+    List<Metric> counted = metrics.stream().filter(metric -> metric.inputs().isEmpty()).toList();
+    if (counted.isEmpty()) {
+      throw new IllegalArgumentException(
+          "the stream "
+              + name
+              + " has no metric that reads its events; put ratio and groups beside a metric that they are of");
+    }
+    counted.forEach(metric -> metric.kind().checkStream(metric.name(), metrics.size()));
+    counted.forEach(this::checkAmount);
     List<String> turnstile =
         metrics.stream().filter(Metric::isTurnstile).map(Metric::name).toList();
-    if (!turnstile.isEmpty() && (turnstile.size() < metrics.size() || input.isTable())) {
+    if (!turnstile.isEmpty() && (turnstile.size() < counted.size() || input.isTable())) {
       throw new IllegalArgumentException(
           turnstile.get(0)
               + " is a turnstile statistic: it takes inc and dec, and cannot reset a key, whose value it does not know. "
@@ -99,6 +107,17 @@ public final class EventStream {
           "the rows in one record share its key, so a table with each needs a key of its own");
     }
     return this;
+  }
+
+  /** With no amount, each event has 1, and the answer would be 1. */
+  private void checkAmount(Metric metric) {
+    boolean hasAmount =
+        metric.deltaField().isPresent() || input.isNative() || input.delta().isPresent();
+    if (!hasAmount
+        && (metric.form() == Metric.Form.AVERAGE || metric.form() == Metric.Form.QUANTILE)) {
+      throw new IllegalArgumentException(
+          metric.name() + " needs delta, to name the field that holds its amounts");
+    }
   }
 
   private EventStream copy(Consumer<EventStream> change) {

@@ -78,7 +78,20 @@ public final class Holdfast {
                 + " is private and needs its topics to itself; any other stream would show the data");
       }
     }
+    requireInputs(layout.streams().stream().flatMap(stream -> stream.metrics().stream()).toList());
     this.layout = layout;
+  }
+
+  private static void requireInputs(List<Metric> metrics) {
+    for (Metric metric : metrics) {
+      for (Metric input : metric.inputs()) {
+        if (!metrics.contains(input)) {
+          throw new IllegalArgumentException(
+              "%s is of %s, which is in no stream; give it the same Metric object that a stream has"
+                  .formatted(metric.name(), input.name()));
+        }
+      }
+    }
   }
 
   @SuppressWarnings("AnnotateFormatMethod")

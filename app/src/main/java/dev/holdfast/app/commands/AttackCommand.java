@@ -73,8 +73,8 @@ public final class AttackCommand extends PrintingCommand {
       split = ",",
       paramLabel = "S",
       description =
-          "Of distinct, sum, cap, softcap, moment, log1p, reach, f2. Default: distinct,sum,moment,reach,f2.")
-  private List<String> statistics = List.of("distinct", "sum", "moment", "reach", "f2");
+          "Of distinct, sum, cap, softcap, moment, log1p, top, reach, f2. Default: distinct,sum,moment,top,reach,f2.")
+  private List<String> statistics = List.of("distinct", "sum", "moment", "top", "reach", "f2");
 
   @Option(
       names = "--target",
@@ -121,7 +121,8 @@ public final class AttackCommand extends PrintingCommand {
     }
     List<String> known =
         Stream.concat(
-                TOTALS.stream().map(total -> Text.lower(total.kind())), Stream.of("reach", "f2"))
+                TOTALS.stream().map(total -> Text.lower(total.kind())),
+                Stream.of("top", "reach", "f2"))
             .toList();
     if (!known.containsAll(statistics)) {
       throw new UsageException("--statistic takes " + String.join(", ", known));
@@ -155,6 +156,9 @@ public final class AttackCommand extends PrintingCommand {
                   out())
               : ResettableReport.attack(plans, attacks, targets, games, noise, out(), err());
       out().flush();
+    }
+    if (!ordinary && statistics.contains("top")) {
+      held &= TopReport.attack(games, out());
     }
     if (!ordinary && statistics.contains("reach")) {
       held &= ReachReport.attack(error, games, noise, out(), err());

@@ -15,6 +15,7 @@ import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.ExactAnswer;
 import dev.holdfast.testdata.Tide;
 import dev.holdfast.testdata.Updates;
+import dev.holdfast.testdata.Zipf;
 import dev.holdfast.topology.EventStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,6 +28,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -53,6 +55,8 @@ public final class DemoCommand extends PrintingCommand {
             - {name: visitors, statistic: distinct, group_by: [country], window: 1m, retention: 3m}
             - {name: online, statistic: distinct, group_by: [country], expire_after: 20s}
             - {name: reach, statistic: reach, segment: country}
+            - {name: busiest, statistic: top, k: 5, delta: 1}
+            - {name: load_time, statistic: quantile, quantiles: [0.5, 0.99], sliding: 1m}
       """;
 
   private static final int MEAN_KEYS = 200_000;
@@ -116,20 +120,22 @@ public final class DemoCommand extends PrintingCommand {
   }
 
   /**
-   * A little labelled traffic, so that the dashboard has groups, windows, expiry and segments to
-   * show.
+   * A little labelled traffic, so that the dashboard has groups, windows, expiry, segments, top
+   * keys and quantiles to show.
    */
   private static void sendVisits(Service service) {
     EventSender sender =
         service.pipeline().newSender(service.pipeline().holdfast().streams().get(1));
+    ThreadLocalRandom random = ThreadLocalRandom.current();
+    Zipf visitors = new Zipf(20_000, random.nextLong());
     for (String country : List.of("DE", "ES", "FR", "PT")) {
-      ThreadLocalRandom.current()
-          .ints(100, 0, 20_000)
+      IntStream.generate(visitors::next)
+          .limit(100)
           .forEach(
               visitor ->
                   sender.send(
                       EventJson.write(
-                          Event.inc("visitor-" + visitor, 1)
+                          Event.inc("visitor-" + visitor, Math.exp(random.nextGaussian(5, 0.6)))
                               .withLabels(Map.of("country", country)))));
     }
     sender.finish();

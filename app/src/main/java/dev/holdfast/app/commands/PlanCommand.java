@@ -28,6 +28,15 @@ public final class PlanCommand extends ConfiguredCommand {
     Holdfast holdfast = configuration().holdfast();
     for (EventStream stream : holdfast.streams()) {
       for (Metric metric : stream.metrics()) {
+        if (!metric.inputs().isEmpty()) {
+          print(
+              metric.name(),
+              Map.of(
+                  "statistic",
+                  MetricPlans.title(metric, stream)
+                      + "; it is worked out from released values, and has no sketch"));
+          continue;
+        }
         Map<String, String> lines = describeMemory(metric, stream);
         lines.putAll(MetricPlans.describe(metric, stream, holdfast.releaseEvery()));
         print(metric.name(), lines);
@@ -91,12 +100,12 @@ public final class PlanCommand extends ConfiguredCommand {
   private static String describeTotal(MemoryPlan plan) {
     String total = Figures.bytes((long) plan.bytes());
     if (!plan.isCutByBudget()) {
-      return plan.groups() * plan.windows() == 1
+      return plan.groups() * plan.windows() == 1 && plan.metric().form() != Metric.Form.QUANTILE
           ? total
           : total + " if every series were full; total_memory would bound it";
     }
     return total
-        + (plan.metric().plan() instanceof SketchPlan
+        + (plan.metric().form() == Metric.Form.TOP || plan.metric().plan() instanceof SketchPlan
             ? ", by total_memory; past it, series shrink, and their errors grow beyond those below"
             : ", by total_memory; past it, new series are refused");
   }

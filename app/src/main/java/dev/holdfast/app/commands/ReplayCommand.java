@@ -6,6 +6,7 @@ import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Notices;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.shared.Replay;
 import java.io.IOException;
 import java.io.InputStream;
@@ -51,6 +52,14 @@ public final class ReplayCommand extends ConfiguredCommand {
                   : "With --seed, the output is not private.");
     }
 
+    stream.metrics().stream()
+        .filter(metric -> !isWithin(metric, stream))
+        .forEach(
+            metric ->
+                err()
+                    .println(
+                        metric.name()
+                            + " is left out, since it is of a metric in another stream."));
     Progress progress = new Progress(err());
     Replay replay =
         new Replay(
@@ -83,5 +92,10 @@ public final class ReplayCommand extends ConfiguredCommand {
     if (out().checkError()) {
       throw new UncheckedIOException(new IOException("standard output is closed or full"));
     }
+  }
+
+  private static boolean isWithin(Metric metric, EventStream stream) {
+    return stream.metrics().contains(metric)
+        && metric.inputs().stream().allMatch(input -> isWithin(input, stream));
   }
 }

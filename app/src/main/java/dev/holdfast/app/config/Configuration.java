@@ -69,8 +69,7 @@ public record Configuration(
         tree.has("streams") ? tree : Json.object().set("streams", Yaml.tree(DEFAULT_STREAMS));
     overrides.applyTo(withStreams.path("streams"));
     Section streamsIn = new Section(withStreams, "", environment, directory);
-    List<EventStream> streams =
-        streamsIn.sections("streams").stream().map(StreamSections::read).toList();
+    List<EventStream> streams = StreamSections.read(streamsIn.sections("streams"));
     Holdfast holdfast =
         root.build(
             () -> {

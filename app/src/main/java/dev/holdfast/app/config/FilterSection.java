@@ -10,7 +10,8 @@ import java.util.List;
 
 /** Reads a metric's {@code where}. */
 final class FilterSection {
-  private static final List<String> OPERATORS = List.of("not", "gte", "gt", "lte", "lt");
+  private static final List<String> OPERATORS = List.of("not", "gte", "gt", "lte", "lt", "prefix");
+  private static final String ANY_OF = "any_of";
 
   private FilterSection() {}
 
@@ -19,10 +20,18 @@ final class FilterSection {
     Filter filter = Filter.all();
     for (String field : where.names()) {
       Filter before = filter;
-      filter =
-          where.isSection(field)
-              ? withOperators(before, field, where.section(field).allow(OPERATORS), zone)
-              : where.build(() -> before.oneOf(field, where.literals(field)));
+      // With values or operators under it, any_of is a field's name.
+      if (field.equals(ANY_OF) && where.isListOfSections(field)) {
+        filter =
+            where.build(
+                () ->
+                    before.anyOf(
+                        where.sections(field).stream().map(each -> read(each, zone)).toList()));
+      } else if (where.isSection(field)) {
+        filter = withOperators(before, field, where.section(field).allow(OPERATORS), zone);
+      } else {
+        filter = where.build(() -> before.oneOf(field, where.literals(field)));
+      }
     }
     return filter;
   }
@@ -41,6 +50,7 @@ final class FilterSection {
                   case "gt" -> filter.above(field, bound(operators, operator, zone));
                   case "lte" -> filter.atMost(field, bound(operators, operator, zone));
                   case "lt" -> filter.below(field, bound(operators, operator, zone));
+                  case "prefix" -> filter.startsWith(field, operators.texts(operator));
                   default -> filter.noneOf(field, operators.literals(operator));
                 };
           }

@@ -2,6 +2,7 @@ package dev.holdfast.app.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.input.Amounts;
 import dev.holdfast.sketches.Privacy;
 import dev.holdfast.sketches.PrivateDistinctPlan;
@@ -10,11 +11,13 @@ import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
+import dev.holdfast.sketches.TopPlan;
 import dev.holdfast.topology.Metric;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.DoubleFunction;
@@ -26,8 +29,10 @@ final class MetricSections {
   private static final double DEFAULT_ERROR = 0.05;
   private static final double DEFAULT_F2_ERROR = 0.2;
 
+  private static final int DEFAULT_K = 10;
+  private static final List<Double> DEFAULT_QUANTILES = List.of(0.5, 0.9, 0.99);
   private static final List<String> COMMON =
-      List.of("name", "statistic", "where", "delta", "expire_after", "start");
+      List.of("name", "statistic", "where", "delta", "expire_after", "sliding", "start");
   private static final List<String> SERIES =
       Stream.concat(
               Stream.of("group_by", "max_groups", "total_memory"), WindowSettings.FIELDS.stream())
@@ -55,6 +60,22 @@ final class MetricSections {
     STATISTICS.put("softcap", total("cap", Statistic::softCap));
     STATISTICS.put("moment", total("p", Statistic::moment));
     STATISTICS.put("log1p", total(metric -> Statistic.log1p()));
+    STATISTICS.put("count", ofSum((name, metric, sum) -> Metric.count(name, sum)));
+    STATISTICS.put("average", ofSum((name, metric, sum) -> Metric.average(name, sum)));
+    STATISTICS.put(
+        "quantile",
+        ofSum(
+            (name, metric, sum) ->
+                Metric.quantile(
+                    name,
+                    metric.has("quantiles") ? metric.numbers("quantiles") : DEFAULT_QUANTILES,
+                    sum),
+            "quantiles"));
+    STATISTICS.put(
+        "top",
+        new Syntax(
+            Stream.concat(Stream.of("k", "memory"), SERIES.stream()).toList(),
+            MetricSections::top));
     STATISTICS.put("f2", new Syntax(F2, MetricSections::secondMoment));
     STATISTICS.put("private_distinct", new Syntax(PRIVATE, MetricSections::privateDistinct));
     STATISTICS.put("reach", new Syntax(REACH, MetricSections::reach));
@@ -62,21 +83,43 @@ final class MetricSections {
 
   private MetricSections() {}
 
-  /** The zone is that of the stream's times. */
-  static Metric read(Section metric, ZoneId zone) {
+  /** Checks the section's fields, and returns its statistic. */
+  static String statisticOf(Section metric) {
     metric.allow(
-        Stream.concat(
+        Stream.of(
                 COMMON.stream(),
+                DerivedSections.FIELDS.stream(),
                 STATISTICS.values().stream().flatMap(syntax -> syntax.fields().stream()))
+            .flatMap(fields -> fields)
             .distinct()
             .toList());
-    String statistic =
-        metric.required(
-            "statistic", (section, name) -> section.choice(name, List.copyOf(STATISTICS.keySet())));
+    List<String> known =
+        Stream.concat(STATISTICS.keySet().stream(), DerivedSections.STATISTICS.stream())
+            .sorted()
+            .toList();
+    String given = metric.required("statistic", Section::text);
+    Optional<String> meant = known.contains(given) ? Optional.empty() : StatisticHints.of(given);
+    if (meant.isPresent()) {
+      throw metric.error(
+          "statistic",
+          "unknown value " + Text.quote(given) + "; did you mean " + meant.get() + "?");
+    }
+    return metric.choice("statistic", known).orElseThrow();
+  }
+
+  /** For a metric that reads events. The zone is that of the stream's times. */
+  static Metric read(Section metric, ZoneId zone) {
+    String statistic = statisticOf(metric);
     Syntax syntax = requireNonNull(STATISTICS.get(statistic));
     for (String field : metric.names()) {
       if (!COMMON.contains(field) && !syntax.fields().contains(field)) {
-        throw metric.error(field, "does not apply to the statistic " + statistic);
+        throw metric.error(
+            field,
+            "does not apply to the statistic "
+                + statistic
+                + (field.equals("signed") && Set.of("average", "quantile").contains(statistic)
+                    ? ", which always takes negative amounts"
+                    : ""));
       }
     }
     return metric.build(
@@ -93,7 +136,7 @@ final class MetricSections {
     Metric filtered =
         plain
             .withFilter(FilterSection.read(metric.section("where"), zone))
-            .withSigned(metric.flag("signed"))
+            .withSigned(plain.isSigned() || metric.flag("signed"))
             .withStart(metric.choice("start", Metric.Start.class).orElse(Metric.Start.NOW));
     // A private metric's delta is that of its privacy budget.
     if (plain.isPrivate() || !metric.has("delta")) {
@@ -115,7 +158,9 @@ final class MetricSections {
             .map(grouped::withTotalMemory)
             .orElse(grouped);
     Metric expiring = metric.duration("expire_after").map(bounded::withExpireAfter).orElse(bounded);
-    return WindowSettings.read(metric).map(expiring::withWindowing).orElse(expiring);
+    Metric sliding =
+        WindowSettings.span(metric, "sliding").map(expiring::withSliding).orElse(expiring);
+    return WindowSettings.read(metric).map(sliding::withWindowing).orElse(sliding);
   }
 
   private static Metric secondMoment(String name, Section metric) {
@@ -151,6 +196,16 @@ final class MetricSections {
             .withHorizon(metric.integer("horizon").map(Long::valueOf).orElse(plan.horizon())));
   }
 
+  private static Metric top(String name, Section metric) {
+    TopPlan plan = TopPlan.of(metric.integer("k").orElse(DEFAULT_K));
+    return Metric.of(
+        name,
+        metric
+            .parsed("memory", Sizes.FORM_IN_WORDS, Sizes::parse)
+            .map(plan::withMemory)
+            .orElse(plan));
+  }
+
   private static Metric reach(String name, Section metric) {
     String segment = metric.required("segment", Section::text);
     ReachPlan plan = ReachPlan.of(metric.number("error").orElse(DEFAULT_ERROR));
@@ -168,6 +223,17 @@ final class MetricSections {
             .flatMap(List::stream)
             .toList(),
         (name, metric) -> Metric.of(name, totalPlan(statistic.apply(metric), metric)));
+  }
+
+  private interface OfSum {
+    Metric create(String name, Section metric, SketchPlan sum);
+  }
+
+  /** For a statistic that is built from sums, and takes their settings. */
+  private static Syntax ofSum(OfSum factory, String... parameters) {
+    return new Syntax(
+        total(metric -> Statistic.sum(), parameters).fields(),
+        (name, metric) -> factory.create(name, metric, totalPlan(Statistic.sum(), metric)));
   }
 
   private static SketchPlan totalPlan(Statistic statistic, Section metric) {

@@ -70,6 +70,10 @@ final class Section {
     return node.path(name).isObject();
   }
 
+  boolean isListOfSections(String name) {
+    return node.path(name).path(0).isObject();
+  }
+
   List<Section> sections(String name) {
     JsonNode list = node.path(name);
     if (!list.isArray() || list.isEmpty()) {
@@ -125,6 +129,16 @@ final class Section {
 
   Optional<Double> number(String name) {
     return parsed(name, "a number", text -> new BigDecimal(text).doubleValue());
+  }
+
+  /** Accepts a list, or a single value. */
+  List<Double> numbers(String name) {
+    try {
+      return texts(name).stream().map(text -> new BigDecimal(text).doubleValue()).toList();
+    } catch (NumberFormatException e) {
+      throw error(
+          name, "must be a list of numbers, but is " + Text.quote(String.join(", ", texts(name))));
+    }
   }
 
   Optional<Integer> integer(String name) {
@@ -208,7 +222,7 @@ final class Section {
     return path.isEmpty() ? name : path + "." + name;
   }
 
-  private static String suggest(String given, List<String> known) {
+  static String suggest(String given, List<String> known) {
     String nearest =
         Collections.min(
             known,

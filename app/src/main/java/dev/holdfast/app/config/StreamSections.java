@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Reads the entries of {@code streams}. */
@@ -42,7 +43,18 @@ final class StreamSections {
 
   private StreamSections() {}
 
-  static EventStream read(Section stream) {
+  static List<EventStream> read(List<Section> streams) {
+    List<InputMapping> inputs = streams.stream().map(StreamSections::inputOf).toList();
+    MetricCatalog catalog = new MetricCatalog();
+    for (int i = 0; i < streams.size(); i++) {
+      catalog.addStream(streams.get(i).sections("metrics"), inputs.get(i).zone());
+    }
+    return IntStream.range(0, streams.size())
+        .mapToObj(i -> read(streams.get(i), inputs.get(i), catalog.ofStream(i)))
+        .toList();
+  }
+
+  private static InputMapping inputOf(Section stream) {
     stream.allow(
         List.of(
             "topic",
@@ -55,11 +67,10 @@ final class StreamSections {
             "reject",
             "input",
             "metrics"));
-    InputMapping input = stream.section("input").build(() -> readInput(stream.section("input")));
-    List<Metric> metrics =
-        stream.sections("metrics").stream()
-            .map(metric -> MetricSections.read(metric, input.zone()))
-            .toList();
+    return stream.section("input").build(() -> readInput(stream.section("input")));
+  }
+
+  private static EventStream read(Section stream, InputMapping input, List<Metric> metrics) {
     Optional<String> reject = stream.choice("reject", List.of("event", "metric"));
     if (input.isTable() && reject.equals(Optional.of("event"))) {
       throw stream.error(

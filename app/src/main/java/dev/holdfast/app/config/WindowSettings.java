@@ -61,7 +61,7 @@ public final class WindowSettings {
   }
 
   /** A span has no start to count months from, so a month is 31 days and a year 365. */
-  private static Optional<Duration> span(Section metric, String name) {
+  static Optional<Duration> span(Section metric, String name) {
     return metric.parsed(
         name,
         FORM,

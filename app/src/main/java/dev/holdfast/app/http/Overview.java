@@ -40,7 +40,7 @@ public final class Overview {
                 .addObject()
                 .put("name", metric.name())
                 .put("stream", stream.name())
-                .put("statistic", MetricPlans.of(metric, stream).toString());
+                .put("statistic", MetricPlans.title(metric, stream));
         Holdings holdings = pipeline.monitor().holdings;
         json.put("series", holdings.series(metric, pipeline.estimates()))
             .put("bytes", holdings.bytes(metric));
@@ -53,7 +53,7 @@ public final class Overview {
           json.put("segment", metric.groupBy().get(0));
         } else {
           json.put("windowed", metric.windowing().isPresent());
-          metric.groupBy().forEach(json.putArray("group_by")::add);
+          metric.labels().forEach(json.putArray("group_by")::add);
         }
       }
       for (var counted : pipeline.monitor().rejectionsByReason(stream).entrySet()) {

@@ -99,7 +99,7 @@ final class PrometheusEstimates {
   }
 
   private void add(Metric metric, List<Estimate> series, int share, Instant now) {
-    Map<String, String> names = labelNames(metric.groupBy());
+    Map<String, String> names = labelNames(metric);
     List<Estimate> largest =
         series.stream()
             .sorted(Comparator.comparingDouble(estimate -> -Math.abs(estimate.estimate())))
@@ -124,9 +124,12 @@ final class PrometheusEstimates {
   }
 
   /** A name that Prometheus would refuse or overwrite gets underscores, or a prefix. */
-  private static Map<String, String> labelNames(List<String> labels) {
+  private static Map<String, String> labelNames(Metric metric) {
     Map<String, String> names = new LinkedHashMap<>();
-    for (String label : labels) {
+    // The label that a top or a quantile adds keeps its name, which for a quantile is Prometheus's
+    // own.
+    metric.labels().stream().skip(metric.groupBy().size()).forEach(own -> names.put(own, own));
+    for (String label : metric.groupBy()) {
       String name = label.replaceAll("\\W", "_");
       while (TAKEN.contains(name) || names.containsValue(name) || !name.matches("[A-Za-z].*")) {
         name = "label_" + name;

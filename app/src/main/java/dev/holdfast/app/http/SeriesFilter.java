@@ -39,10 +39,10 @@ final class SeriesFilter {
   private static Predicate<Series> withLabel(Metric metric, String parameter, List<String> values) {
     String label =
         parameter.startsWith(LABEL_PREFIX) ? parameter.substring(LABEL_PREFIX.length()) : parameter;
-    if (!metric.groupBy().contains(label)) {
+    if (!metric.labels().contains(label)) {
       throw Problem.badRequest(
           "unknown filter %s; %s is grouped by %s"
-              .formatted(Text.quote(parameter), metric.name(), metric.groupBy()));
+              .formatted(Text.quote(parameter), metric.name(), metric.labels()));
     }
     return series -> values.contains(series.group().get(label));
   }

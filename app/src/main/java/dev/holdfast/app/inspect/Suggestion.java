@@ -201,7 +201,15 @@ final class Suggestion {
                     count + ", group_by: [" + name(group) + "]",
                     ""));
     shape.amount().filter(amount -> !shape.hasUnknownEnvelope).ifPresent(this::addSum);
-    add(6, "# - {name: recent, " + count + ", expire_after: 30m}", "seen in the last 30 minutes");
+    if (!shape.isTable()) {
+      addMetric("events", "statistic: count", "");
+      add(6, "# - {name: recent_events, statistic: count, sliding: 5m}", "");
+      add(
+          6,
+          "# - {name: busiest, statistic: top, k: 10" + (isNative ? "" : ", delta: 1") + "}",
+          "publishes keys, which may be personal data");
+    }
+    add(6, "# - {name: recent, " + count + ", sliding: 30m}", "seen in the last 30 minutes");
     add(6, "# - {name: daily, " + count + ", window: 1d}", "");
   }
 
@@ -220,6 +228,21 @@ final class Suggestion {
     }
     shape.currency().ifPresent(currency -> settings.add("group_by: [" + name(currency) + "]"));
     addMetric("total_" + word(amount), String.join(", ", settings), "");
+    String shared =
+        settings.stream()
+            .skip(1)
+            .filter(setting -> !setting.startsWith("signed"))
+            .map(setting -> ", " + setting)
+            .collect(joining());
+    addMetric("average_" + word(amount), "statistic: average" + shared, "");
+    add(
+        6,
+        "# - {name: typical_"
+            + word(amount)
+            + ", statistic: quantile, quantiles: [0.5, 0.99]"
+            + shared
+            + "}",
+        "the median, and the 99th percentile");
   }
 
   private void addMetric(String name, String settings, String comment) {

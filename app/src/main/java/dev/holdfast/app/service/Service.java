@@ -102,7 +102,7 @@ public final class Service implements AutoCloseable {
   private void warnOfSmallHeap(PrintWriter log) {
     long bytes = 0;
     for (EventStream stream : pipeline.holdfast().streams()) {
-      for (Metric metric : stream.metrics()) {
+      for (Metric metric : MetricPlans.counted(stream)) {
         bytes +=
             metric.totalMemory().isPresent()
                 ? (long) MemoryPlan.of(metric, stream).bytes()

@@ -33,7 +33,8 @@ public record Notice(String kind, String message) {
     TIME_UNIT,
     SPELLING,
     KEPT_STATE,
-    LATE_START
+    LATE_START,
+    SHORT_LIST
   }
 
   public static Notice of(Kind kind, String message) {

@@ -256,11 +256,6 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
   }
 
   @Override
-  public TotalSketch batched() {
-    return this;
-  }
-
-  @Override
   public boolean isExact() {
     return false;
   }

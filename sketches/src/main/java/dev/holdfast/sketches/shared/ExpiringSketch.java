@@ -5,6 +5,7 @@ import dev.holdfast.sketches.Statistic;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
@@ -87,6 +88,10 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
     if (expiry.hasExpired(expiry.eventTime())) {
       return;
     }
+    // Its pane's place may have gone to a later pane, and it expires once the clock has caught up.
+    if (expiry.hasPanes() && expiry.eventTime() + expiry.period() <= latest) {
+      return;
+    }
     // Sweeping here keeps a backlog's expired keys from filling the sketch between two releases.
     if (++eventsSinceSweep * KEYS_PER_EVENT >= current.publicSize() && isStepBehind()) {
       sweep();
@@ -120,9 +125,10 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
     boolean wasIdle =
         isHeld && Expiry.timeOf(held) + expiry.period() <= Math.max(time, expiry.clock());
     if (replaces || wasIdle) {
-      sketch.reset(key);
+      sketch.set(key, amount);
+    } else {
+      sketch.increment(key, amount);
     }
-    sketch.increment(key, amount);
     sketch.stamp(key, stamp);
   }
 
@@ -221,11 +227,6 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
   }
 
   @Override
-  public TotalSketch batched() {
-    return this;
-  }
-
-  @Override
   public boolean accepts(double delta) {
     return current.accepts(delta);
   }
@@ -253,11 +254,6 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
       markDirty();
     }
     return shrank;
-  }
-
-  @Override
-  public void closeInto(Closing source, int sign) {
-    current.closeInto(source, sign);
   }
 
   @Override
@@ -318,6 +314,11 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
       markDirty();
     }
     return current.release();
+  }
+
+  @Override
+  public Map<String, Release> releaseKeys() {
+    return current.releaseKeys();
   }
 
   @Override

@@ -1,6 +1,8 @@
 package dev.holdfast.sketches.shared;
 
+import it.unimi.dsi.fastutil.HashCommon;
 import java.time.Duration;
+import java.util.function.LongConsumer;
 
 /**
  * The period and the time that all of a metric's expiring sketches go by, in epoch milliseconds.
@@ -18,13 +20,61 @@ public final class Expiry {
   /** A stamp's low bits hold where its event came from. */
   private static final int ORIGIN_BITS = 10;
 
+  /** A sliding span has so many panes, and starts within one more. */
+  private static final int PANES = 60;
+
+  private static final Duration MAX_PERIOD = Duration.ofDays(36_500);
+
   private final long period;
+  private final boolean hasPanes;
   private long clock = NEVER;
   private long eventTime;
   private long eventStamp;
 
   public Expiry(Duration period) {
+    this(period, false);
+  }
+
+  /**
+   * With panes, the owner gives a key another fingerprint in each, so that its amounts expire pane
+   * by pane.
+   */
+  public Expiry(Duration period, boolean hasPanes) {
     this.period = period.toMillis();
+    this.hasPanes = hasPanes;
+  }
+
+  public static void requireValid(Duration period) {
+    if (period.compareTo(MAX_PERIOD) > 0 || period.compareTo(Duration.ofMillis(1)) < 0) {
+      throw new IllegalArgumentException(
+          "keys must expire after at least 1ms and at most 100 years");
+    }
+  }
+
+  public boolean hasPanes() {
+    return hasPanes;
+  }
+
+  /** The fingerprint that a key has in the pane of the present event. */
+  public long inEventPane(long fingerprint) {
+    return inPane(
+        fingerprint,
+        Math.floorMod(Math.floorDiv(eventTime, (period + PANES - 1) / PANES), PANES + 1));
+  }
+
+  /**
+   * The fingerprints that it has in all panes. A pane's number is used again once that pane has
+   * expired.
+   */
+  public static void forEachPane(long fingerprint, LongConsumer action) {
+    for (int pane = 0; pane <= PANES; pane++) {
+      action.accept(inPane(fingerprint, pane));
+    }
+  }
+
+  /** Stored sketches hold these, so never change the mix. */
+  private static long inPane(long fingerprint, int pane) {
+    return HashCommon.murmurHash3(fingerprint + pane * 0x9E3779B97F4A7C15L);
   }
 
   public long period() {

@@ -1,6 +1,7 @@
 package dev.holdfast.sketches.shared;
 
 import dev.holdfast.sketches.Release;
+import java.util.Map;
 
 /** A sketch that has one value to publish. */
 public interface ReleasingSketch extends Sketch {
@@ -12,4 +13,9 @@ public interface ReleasingSketch extends Sketch {
    * away.
    */
   Release release();
+
+  /** The keys that it publishes beside its value, heaviest first. */
+  default Map<String, Release> releaseKeys() {
+    return Map.of();
+  }
 }

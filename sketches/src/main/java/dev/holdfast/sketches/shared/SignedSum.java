@@ -31,11 +31,6 @@ public final class SignedSum implements StampedSketch {
   }
 
   @Override
-  public TotalSketch batched() {
-    return this;
-  }
-
-  @Override
   public boolean accepts(double delta) {
     return credits.accepts(delta) && debits.accepts(delta);
   }

@@ -22,10 +22,14 @@ public interface StampedSketch extends TotalSketch {
    * Takes up to this much off the part of a key's sum that is counted exactly, and so is no secret.
    * Returns what is left of the amount.
    */
-  double cancel(KeyHasher key, double amount);
+  default double cancel(KeyHasher key, double amount) {
+    return amount;
+  }
 
   /** That part of the key's sum. */
-  double exactPartOf(KeyHasher key);
+  default double exactPartOf(KeyHasher key) {
+    return 0;
+  }
 
   /** The total at which its sample would be full. */
   double room();

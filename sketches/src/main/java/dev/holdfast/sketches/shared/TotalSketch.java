@@ -6,12 +6,16 @@ public interface TotalSketch extends ResettingSketch, ReleasingSketch {
    * The same sketch behind a buffer of updates, which is faster and, once it is large, takes 2 kB
    * more.
    */
-  TotalSketch batched();
+  default TotalSketch batched() {
+    return this;
+  }
 
   /**
    * Hands over its release and its keys, for the {@link ClosedSketch} that takes its place.
    *
    * @param sign 1, or -1 for the debits of a signed sum
    */
-  void closeInto(Closing source, int sign);
+  default void closeInto(Closing source, int sign) {
+    throw new UnsupportedOperationException("only a total in a window can close");
+  }
 }

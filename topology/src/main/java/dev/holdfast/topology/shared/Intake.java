@@ -46,11 +46,11 @@ public final class Intake {
     // Nothing of a private stream's input may be shown.
     this.notices = stream.isPrivate() ? Notices.ignored() : notices;
     this.fields = new Fields(stream.input(), this.notices);
-    if (stream.metrics().stream().anyMatch(Intake::hasLocalWindows)) {
+    if (MetricSpecs.counted(stream).stream().anyMatch(Intake::hasLocalWindows)) {
       fields.expectZone();
     }
     List<MetricKind> kinds =
-        stream.metrics().stream().map(metric -> MetricKinds.of(metric.plan())).toList();
+        MetricSpecs.counted(stream).stream().map(metric -> MetricKinds.of(metric.plan())).toList();
     this.selectors =
         new Selectors(MetricSpecs.of(stream, 0), kinds, fields, stream.rejectsByMetric());
     this.watch = stream.isPrivate() ? Watch.none() : Watch.of(fields, notices);

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.shared;
 
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.messages.Rerouted;
 import java.time.Duration;
 import java.util.Collections;
@@ -80,6 +81,21 @@ public record Layout(
 
   public int partitionsOf(String topic, EventStream stream) {
     return topicPartitions.getOrDefault(topic, stream.partitions());
+  }
+
+  private Stream<Metric> metrics() {
+    return streams.stream().flatMap(stream -> stream.metrics().stream());
+  }
+
+  /** The names of the metrics that publish keys. */
+  public List<String> tops() {
+    return metrics().filter(metric -> metric.form() == Metric.Form.TOP).map(Metric::name).toList();
+  }
+
+  /** A metric that is no longer configured may have been a top too. */
+  public boolean mayPublishKeys(String metric) {
+    return metrics()
+        .noneMatch(known -> known.name().equals(metric) && known.form() != Metric.Form.TOP);
   }
 
   public List<String> inputTopics() {

@@ -1,7 +1,9 @@
 package dev.holdfast.topology.shared;
 
+import dev.holdfast.sketches.TopPlan;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.memory.Heap;
 import java.util.List;
 
@@ -16,6 +18,8 @@ public record MemoryPlan(Metric metric, long groups, long windows, double unboun
   /** On each shard, for a series key of a usual length. */
   private static final long BYTES_PER_SERIES = 2500;
 
+  private static final int USUAL_KEY_CHARS = 100;
+
   /** A metric's recent estimates, and its counts of dropped events. */
   private static final long BYTES_PER_METRIC = 2_000_000;
 
@@ -29,7 +33,12 @@ public record MemoryPlan(Metric metric, long groups, long windows, double unboun
             .windowing()
             .map(windowing -> windowing.retention().dividedBy(windowing.size()) + 2)
             .orElse(1L);
-    double each = MetricPlans.of(metric, stream).worstCaseBytes() + BYTES_PER_SERIES;
+    double each =
+        (double) MetricSpecs.splitOf(metric).plannedParts
+            * (MetricPlans.of(metric, stream).worstCaseBytes() + BYTES_PER_SERIES);
+    if (metric.plan() instanceof TopPlan top) {
+      each += top.k() * Heap.copyBytes(USUAL_KEY_CHARS);
+    }
     return new MemoryPlan(metric, groups, windows, each * groups * windows * stream.partitions());
   }
 
@@ -44,7 +53,7 @@ public record MemoryPlan(Metric metric, long groups, long windows, double unboun
   /** For all metrics together. */
   public static double bytesOf(List<EventStream> streams) {
     return streams.stream()
-        .flatMap(stream -> stream.metrics().stream().map(metric -> of(metric, stream)))
+        .flatMap(stream -> MetricSpecs.counted(stream).stream().map(metric -> of(metric, stream)))
         .mapToDouble(MemoryPlan::bytes)
         .sum();
   }

@@ -1,14 +1,21 @@
 package dev.holdfast.topology.shared;
 
+import static java.util.stream.Collectors.joining;
+
+import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.metric.MetricKinds;
+import dev.holdfast.topology.internal.metric.MetricSpec;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /** A metric's plan as its stream runs it. */
@@ -16,6 +23,11 @@ public final class MetricPlans {
   private static final long LEAST_BYTES_PER_SHARD = 10_000;
 
   private MetricPlans() {}
+
+  /** The metrics that have a plan, since they are counted and not worked out from others. */
+  public static List<Metric> counted(EventStream stream) {
+    return MetricSpecs.counted(stream);
+  }
 
   /** The plan of one of the stream's shards. */
   public static Plan of(Metric metric, EventStream stream) {
@@ -28,7 +40,7 @@ public final class MetricPlans {
    * @throws IllegalArgumentException if one cannot, and says what can
    */
   public static void requireFeasible(EventStream stream) {
-    for (Metric metric : stream.metrics()) {
+    for (Metric metric : counted(stream)) {
       long least = LEAST_BYTES_PER_SHARD * stream.partitions();
       if (metric.totalMemory().orElse(least) < least) {
         throw new IllegalArgumentException(
@@ -39,14 +51,35 @@ public final class MetricPlans {
                     stream.partitions(),
                     Figures.setting(least)));
       }
-      if (of(metric, stream) instanceof SketchPlan total) {
-        try {
+      try {
+        if (of(metric, stream) instanceof SketchPlan total) {
           total.capacity();
-        } catch (IllegalArgumentException e) {
-          throw new IllegalArgumentException("metric " + metric.name() + ": " + e.getMessage(), e);
         }
+      } catch (IllegalArgumentException e) {
+        throw new IllegalArgumentException("metric " + metric.name() + ": " + e.getMessage(), e);
       }
     }
+  }
+
+  /** What the metric is, in a few words. */
+  public static String title(Metric metric, EventStream stream) {
+    String sliding =
+        metric
+            .sliding()
+            .map(span -> ", over the last " + Figures.span(span.toMillis() / 1000.0))
+            .orElse("");
+    return switch (metric.form()) {
+      case PLAIN, TOP -> of(metric, stream) + (sliding.isEmpty() ? "" : ", sliding");
+      case COUNT, AVERAGE, QUANTILE -> Text.lower(metric.form()) + sliding;
+      case RATIO -> metric.inputs().stream().map(Metric::name).collect(joining(" over "));
+      case GROUPS ->
+          "groups of %s at or above %s"
+              .formatted(
+                  metric.inputs().get(0).name(),
+                  BigDecimal.valueOf(metric.min().orElseThrow())
+                      .stripTrailingZeros()
+                      .toPlainString());
+    };
   }
 
   /** Sizes, errors and claims for people to read, in order. */
@@ -54,10 +87,36 @@ public final class MetricPlans {
       Metric metric, EventStream stream, Duration releaseEvery) {
     Map<String, String> lines = new LinkedHashMap<>(of(metric, stream).describe());
     lines.putAll(MetricKinds.of(metric.plan()).describe(releaseEvery));
+    if (metric.form() != Metric.Form.PLAIN && metric.form() != Metric.Form.TOP) {
+      lines.put("statistic", title(metric, stream));
+    }
+    if (metric.form() == Metric.Form.AVERAGE) {
+      lines.put(
+          "parts", "a sum and a count for each series; the other figures are for one of them");
+    } else if (metric.form() == Metric.Form.QUANTILE) {
+      lines.put(
+          "parts",
+          "a count for each range of amounts 2% wide, or 116 for each power of ten; the other figures are for one of them");
+    }
+    MetricSpec spec = MetricSpecs.of(metric, stream, 0);
+    if (spec.hasPanes()) {
+      lines.put(
+          "expiry",
+          "an amount leaves after the span, to within a sixtieth of it; a key counts towards the capacity once for each sixtieth that it has events in");
+    } else if (metric.expireAfter().isPresent() && !spec.isTable() && !isDistinct(metric)) {
+      lines.put(
+          "sessions",
+          "a key keeps all of its amounts for as long as its events go on; for a sum of the last period's amounts alone, use sliding");
+    }
     if (metric.isSigned()) {
       lines.put(
           "signed", "the figures are for the credits and for the debits, and their errors add up");
     }
     return lines;
+  }
+
+  private static boolean isDistinct(Metric metric) {
+    return metric.plan() instanceof SketchPlan total
+        && total.statistic().kind() == Statistic.Kind.DISTINCT;
   }
 }

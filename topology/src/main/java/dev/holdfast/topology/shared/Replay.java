@@ -8,6 +8,7 @@ import dev.holdfast.serdes.shared.input.Piece;
 import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.engine.Combiner;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.journal.JournaledState;
@@ -43,6 +44,7 @@ public final class Replay implements Combiner.Publisher {
   private final Consumer<Estimate> output;
 
   private final boolean keysExpire;
+  private final boolean hasRatios;
   private boolean sawTime;
   private boolean expiring;
   private long events;
@@ -58,6 +60,8 @@ public final class Replay implements Combiner.Publisher {
 
     this.keysExpire =
         stream.metrics().stream().anyMatch(metric -> metric.expireAfter().isPresent());
+    this.hasRatios =
+        stream.metrics().stream().anyMatch(metric -> metric.form() == Metric.Form.RATIO);
     this.intake = Intake.ofFile(single, notices);
     this.shard =
         new Shard(
@@ -123,6 +127,10 @@ public final class Replay implements Combiner.Publisher {
     }
     if (expiring) {
       expiring = false;
+      if (hasRatios) {
+        // The other side of a window's ratio need not end with it.
+        shard.release(combiner::accept);
+      }
       combiner.publishEnded(now, this);
       forgetChanges();
     }

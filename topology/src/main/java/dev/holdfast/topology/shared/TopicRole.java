@@ -68,6 +68,20 @@ record TopicRole(
           Map.of(SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20)));
 
   /**
+   * The same for an application that publishes keys, which must leave the topic once they are
+   * erased.
+   */
+  static final TopicRole ESTIMATES_WITH_KEYS =
+      new TopicRole(
+          ESTIMATES.policy,
+          ESTIMATES.otherwise,
+          0,
+          Map.of(
+              SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20),
+              MAX_COMPACTION_LAG_MS_CONFIG,
+                  Long.toString(JournaledStore.PURGE_INTERVAL.toMillis())));
+
+  /**
    * Kafka Streams would create these, but would not let the user or the brokers change a setting.
    */
   static final TopicRole CHANGELOG =
@@ -109,6 +123,13 @@ record TopicRole(
       faults.add(
           "has max.message.bytes=%s, so a large record stops the application. Set it to %s or more"
               .formatted(actual.maxMessageBytes(), minMessageBytes));
+    }
+    if (equals(ESTIMATES_WITH_KEYS)
+        && actual.maxCompactionLagMillis() > Duration.ofDays(1).toMillis()) {
+      faults.add(
+          "has max.compaction.lag.ms=%s, so a key that a top has published may stay in it long after its erasure. Set it to %s"
+              .formatted(
+                  actual.maxCompactionLagMillis(), defaults.get(MAX_COMPACTION_LAG_MS_CONFIG)));
     }
     return faults;
   }

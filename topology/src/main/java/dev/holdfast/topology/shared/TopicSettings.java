@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.Config;
+import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.config.TopicConfig;
 import org.apache.kafka.common.errors.AuthorizationException;
@@ -35,6 +36,12 @@ public record TopicSettings(Config config) {
 
   public long tombstoneMillis() {
     return Long.parseLong(config.get(TopicConfig.DELETE_RETENTION_MS_CONFIG).value());
+  }
+
+  /** 0 if the brokers do not show it. */
+  long maxCompactionLagMillis() {
+    ConfigEntry entry = config.get(TopicConfig.MAX_COMPACTION_LAG_MS_CONFIG);
+    return entry == null ? 0 : Long.parseLong(entry.value());
   }
 
   int maxMessageBytes() {

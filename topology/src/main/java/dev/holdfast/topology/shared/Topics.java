@@ -92,7 +92,10 @@ public final class Topics {
     int combiners = ensure(layout.releasesTopic(), 1, TopicRole.IN_TRANSIT);
     ensure(layout.changelogOf(Layout.TOTALS_STORE), combiners, TopicRole.CHANGELOG);
     ensure(layout.repliesTopic(), 1, TopicRole.IN_TRANSIT);
-    ensure(layout.estimatesTopic(), 1, TopicRole.ESTIMATES);
+    ensure(
+        layout.estimatesTopic(),
+        1,
+        layout.tops().isEmpty() ? TopicRole.ESTIMATES : TopicRole.ESTIMATES_WITH_KEYS);
     return layout.withRejectedBytes(rejectedBytes);
   }
 

@@ -7,9 +7,11 @@ import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.serdes.shared.tree.Marker;
 import java.math.BigDecimal;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** Tests rows against a {@link Filter}. */
 public final class RowFilter {
@@ -18,17 +20,22 @@ public final class RowFilter {
 
   private record Test(Filter.Condition condition, Field field) {}
 
-  private final List<Test> tests;
+  private final List<Predicate<Values>> parts = new ArrayList<>();
 
   /** Asks for the fields that the filter reads. */
   public RowFilter(Filter filter, Fields fields) {
-    tests =
-        filter.conditions().stream()
-            .map(condition -> new Test(condition, fields.use(roleOf(condition), condition.field())))
-            .toList();
-    tests.stream()
-        .filter(test -> test.condition.withNull())
-        .forEach(test -> fields.onTestForNull(test.field));
+    for (Filter.Condition condition : filter.conditions()) {
+      Test test = new Test(condition, fields.use(roleOf(condition), condition.field()));
+      if (condition.withNull()) {
+        fields.onTestForNull(test.field);
+      }
+      parts.add(row -> meets(test, row));
+    }
+    for (List<Filter> alternatives : filter.alternatives()) {
+      List<Predicate<Values>> each = new ArrayList<>();
+      alternatives.forEach(alternative -> each.add(new RowFilter(alternative, fields)::test));
+      parts.add(row -> anyGives(true, each, row));
+    }
   }
 
   private static Field.Role roleOf(Filter.Condition condition) {
@@ -47,11 +54,16 @@ public final class RowFilter {
    * @throws Rejection if that turns on a field that cannot be read
    */
   public boolean test(Values row) {
+    return !anyGives(false, parts, row);
+  }
+
+  /** A part that cannot be read matters only if no other part decides. */
+  private static boolean anyGives(boolean decisive, List<Predicate<Values>> parts, Values row) {
     Rejection unreadable = null;
-    for (Test test : tests) {
+    for (Predicate<Values> part : parts) {
       try {
-        if (!meets(test, row)) {
-          return false;
+        if (part.test(row) == decisive) {
+          return true;
         }
       } catch (Rejection e) {
         unreadable = e;
@@ -60,7 +72,7 @@ public final class RowFilter {
     if (unreadable != null) {
       throw unreadable;
     }
-    return true;
+    return false;
   }
 
   private static boolean meets(Test test, Values row) {
@@ -90,6 +102,7 @@ public final class RowFilter {
       case ABOVE -> compare(field, row, value, operand) > 0;
       case AT_MOST -> compare(field, row, value, operand) <= 0;
       case BELOW -> compare(field, row, value, operand) < 0;
+      case PREFIX -> Row.textOf(field, value).startsWith((String) operand);
     };
   }
 

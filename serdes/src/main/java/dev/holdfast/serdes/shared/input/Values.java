@@ -80,6 +80,11 @@ public final class Values {
     return amount;
   }
 
+  /** Whether a field that the user has named is NULL, in the sense of SQL. */
+  public boolean isNull(Field field) {
+    return field.named() && get(field) == Marker.NULL;
+  }
+
   private boolean readsCurrencyOf(Field money) {
     return fields.mentions(money.name() + ".currency_code")
         || fields.mentions(money.name() + ".currencyCode");

@@ -52,11 +52,6 @@ final class Batching implements TotalSketch {
   }
 
   @Override
-  public TotalSketch batched() {
-    return this;
-  }
-
-  @Override
   public boolean accepts(double delta) {
     return delta < LARGE || flushed().accepts(delta);
   }

@@ -34,7 +34,7 @@ record Caveat(Estimate.Status status, @Nullable String reason) {
   private static final Caveat WARMING_UP =
       new Caveat(
           Estimate.Status.PARTIAL,
-          "The metric began to count less than expire_after ago, so earlier keys are missing.");
+          "The metric began to count less than expire_after ago, or less than its sliding span, so earlier keys are missing.");
 
   private static final Caveat BEGAN_EARLIER =
       new Caveat(
@@ -67,6 +67,20 @@ record Caveat(Estimate.Status status, @Nullable String reason) {
     return dropped.events() == 0
         ? null
         : new Caveat(Estimate.Status.OK, "Up to 1 in 1,000 of its events " + fate(dropped));
+  }
+
+  /**
+   * For a count of so many groups, in which each dropped event may stand for one more. Null if none
+   * was dropped.
+   */
+  static @Nullable Caveat ofGroups(Dropped dropped, long groups) {
+    return dropped.events() == 0
+        ? null
+        : new Caveat(
+            dropped.events() * EVENTS_PER_DROP > groups
+                ? Estimate.Status.DEGRADED
+                : Estimate.Status.OK,
+            "Some events of the groups " + fate(dropped));
   }
 
   /** For an answer that lacks a shard's releases. */

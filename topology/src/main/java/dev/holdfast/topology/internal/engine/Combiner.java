@@ -7,14 +7,24 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.internal.derive.CountedMetric;
+import dev.holdfast.topology.internal.derive.Derivations;
+import dev.holdfast.topology.internal.derive.Families;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.memory.Heap;
+import dev.holdfast.topology.internal.messages.Progress;
 import dev.holdfast.topology.internal.messages.Report;
 import dev.holdfast.topology.internal.metric.Drops;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +42,14 @@ public final class Combiner implements JournaledState {
   private final Totals totals = new Totals();
 
   private final long intervalMillis;
+  private final List<Metric> metrics;
+  private final Families families =
+      new Families(() -> header.sequenceFloor, header::raiseSequenceFloor);
+  private Derivations derivations;
+
+  /** The streams' shards that are in the middle of one moment's reports. */
+  private final Set<Map.Entry<String, Integer>> reporting = new HashSet<>();
+
   private int ended;
 
   /** For {@code replay}, which does not release on a clock. */
@@ -42,15 +60,41 @@ public final class Combiner implements JournaledState {
   public Combiner(List<EventStream> streams, Duration releaseEvery) {
     intervalMillis = releaseEvery.toMillis();
     for (EventStream stream : streams) {
-      for (Metric metric : stream.metrics()) {
-        header.metrics.put(metric.name(), new MetricShards(metric, stream.partitions()));
+      for (Metric metric : MetricSpecs.counted(stream)) {
+        header.metrics.put(
+            metric.name(), new MetricShards(metric, stream.name(), stream.partitions()));
       }
     }
+    metrics = streams.stream().flatMap(stream -> stream.metrics().stream()).toList();
+    derivations = newDerivations(metrics, header, totals, families);
+  }
+
+  private static Derivations newDerivations(
+      List<Metric> metrics, CombinerHeader header, Totals totals, Families families) {
+    Map<String, CountedMetric> inputs = new HashMap<>();
+    header.metrics.forEach(
+        (name, shards) -> inputs.put(name, new MetricTotals(name, shards, totals)));
+    return new Derivations(metrics, inputs, families);
+  }
+
+  /**
+   * Whether a derived series could be worked out from two different moments of one shard, as an
+   * average from a new sum and an old count.
+   */
+  public boolean isBetweenReports() {
+    return !reporting.isEmpty() && !derivations.isEmpty();
   }
 
   public void accept(Report report) {
     MetricShards shards = header.metrics.get(report.metric());
     int shard = report.shard();
+    if (shards == null) {
+      reporting.clear();
+    } else if (report.hasMore()) {
+      reporting.add(Map.entry(shards.stream, shard));
+    } else {
+      reporting.remove(Map.entry(shards.stream, shard));
+    }
     if (shards == null || shard < 0 || shard >= shards.count()) {
       return; // Sent under an earlier configuration.
     }
@@ -65,7 +109,7 @@ public final class Combiner implements JournaledState {
     if (!Objects.equals(shards.doubt[shard], report.doubt())) {
       shards.doubt[shard] = report.doubt();
       header.markDirty();
-      totals.markDueIf(report.metric(), total -> true);
+      markAllDue(report.metric());
     }
     if (shards.setProgress(shard, shards.progressIn(report))) {
       header.markDirty();
@@ -77,7 +121,7 @@ public final class Combiner implements JournaledState {
     if (report.completes() && !shards.complete[shard]) {
       shards.complete[shard] = true;
       header.markDirty();
-      totals.markDueIf(report.metric(), total -> true);
+      markAllDue(report.metric());
     }
     if (report.expiry() > shards.expiry[shard]) {
       long before = shards.minExpiry();
@@ -85,8 +129,14 @@ public final class Combiner implements JournaledState {
       header.markDirty();
       if (shards.minExpiry() > before) {
         ended += totals.markDueIf(report.metric(), total -> shards.haveEnded(total.frame));
+        shards.needsReview |= !derivations.isEmpty();
       }
     }
+  }
+
+  private void markAllDue(String metric) {
+    totals.markDueIf(metric, total -> true);
+    derivations.review(metric);
   }
 
   /** The shard has started afresh, so its old releases are removed. */
@@ -137,7 +187,9 @@ public final class Combiner implements JournaledState {
     long events = report.events().getOrDefault(id, 0L);
     total.events += events;
     // More events can bring the share of the dropped ones back under the limit.
-    if (total.accept(report.shard(), release) || (!total.due && total.isOutdated(shards))) {
+    if (total.accept(report.shard(), release, report.lists().getOrDefault(id, Map.of()))
+        || (total.isPart && events > 0)
+        || (!total.due && total.isOutdated(shards))) {
       totals.markDue(total);
     } else if (events > 0) {
       totals.queueToSave(total);
@@ -158,6 +210,7 @@ public final class Combiner implements JournaledState {
   /** Makes the next {@link #publish} cover all series, also those that have not changed. */
   public void republishAll() {
     totals.all().forEach(totals::markDue);
+    metrics.forEach(metric -> derivations.republish(metric.name()));
   }
 
   /** Publishes the series that are due. One that has ended is published once more, and deleted. */
@@ -168,8 +221,12 @@ public final class Combiner implements JournaledState {
           if (shards.isPrivate || shards.needsReview) {
             shards.needsReview = false;
             totals.markDueIf(metric, total -> shards.isPrivate || total.isOutdated(shards));
+            if (shards.progress().lag() != Progress.Lag.CATCHING_UP) {
+              derivations.review(metric);
+            }
           }
         });
+    reporting.clear();
     publish(now, publisher, false);
   }
 
@@ -193,24 +250,53 @@ public final class Combiner implements JournaledState {
 
   private void publish(long now, Publisher publisher, boolean onlyEnded) {
     ended = 0;
+    BiConsumer<String, @Nullable Estimate> output =
+        (key, estimate) -> send(publisher, key, estimate);
+    for (String metric : derivations.retired()) {
+      derivations.retire(metric, output);
+      // The metric's new definition may have series with the same keys.
+      totals.markDueIf(metric, total -> true);
+    }
+    List<SeriesTotal> leaving = new ArrayList<>();
     for (SeriesTotal total : totals.takeDue(due -> !onlyEnded || hasEnded(due))) {
       MetricShards shards = header.metrics.get(total.frame.metric());
-      if (shards != null
-          && !total
-              .hasLeft) { // A private estimate has the tick's scheduled time, which does not depend
-        // on the load.
+      if (shards == null || total.hasLeft) {
+        header.raiseSequenceFloor(total.sequence);
+        delete(total, publisher);
+        continue;
+      }
+      if (!total.isPart) {
+        // A private estimate has the tick's scheduled time, which does not depend on the load.
         publisher.publish(
             total.id, total.next(shards, shards.isPrivate ? now - now % intervalMillis : now));
-      } else {
-        header.sequenceFloor = Math.max(header.sequenceFloor, total.sequence);
-        header.markDirty();
       }
+      derivations.onChange(total.frame.metric(), total.id);
       if (hasEnded(total)) {
-        totals.delete(total);
-        publisher.delete(total.id);
+        leaving.add(total);
       }
     }
+    // A derived series too is published once more before its window is deleted.
+    derivations.publish(now, output);
+    leaving.forEach(total -> delete(total, publisher));
+    derivations.publish(now, output);
     header.metrics.values().forEach(MetricShards::forgetEndedDrops);
+  }
+
+  private static void send(Publisher publisher, String seriesKey, @Nullable Estimate estimate) {
+    if (estimate == null) {
+      publisher.delete(seriesKey);
+    } else {
+      publisher.publish(seriesKey, estimate);
+    }
+  }
+
+  private void delete(SeriesTotal total, Publisher publisher) {
+    totals.delete(total);
+    derivations.onChange(total.frame.metric(), total.id);
+    if (!total.isPart) {
+      publisher.delete(total.id);
+      derivations.onTombstone(total.frame.metric());
+    }
   }
 
   private boolean hasEnded(SeriesTotal total) {
@@ -220,6 +306,9 @@ public final class Combiner implements JournaledState {
 
   @Override
   public @Nullable JournalEntry open(String id) {
+    if (id.endsWith(Families.MARK)) {
+      return families.open(id);
+    }
     int mark = id.indexOf(Drops.MARK);
     if (mark < 0) {
       return id.equals(HEADER) ? header : totals.open(id);
@@ -231,7 +320,9 @@ public final class Combiner implements JournaledState {
 
   @Override
   public void drop(String id) {
-    if (!id.contains(Drops.MARK)) {
+    if (id.endsWith(Families.MARK)) {
+      families.drop(id);
+    } else if (!id.contains(Drops.MARK)) {
       totals.drop(id);
     }
   }
@@ -239,6 +330,7 @@ public final class Combiner implements JournaledState {
   @Override
   public void onRestored() {
     totals.onRestored();
+    derivations = newDerivations(metrics, header, totals, families);
     // What it knew of a metric that this instance lacks must go, since it will miss reports.
     header.markDirty();
     for (SeriesTotal total : totals.all()) {
@@ -247,6 +339,7 @@ public final class Combiner implements JournaledState {
       if (shards == null || total.forgetFrom(shards.count())) {
         totals.markDue(total);
       }
+      derivations.onChange(total.frame.metric(), total.id);
     }
   }
 
@@ -262,5 +355,6 @@ public final class Combiner implements JournaledState {
           }
         });
     totals.drain(changes);
+    families.drain(changes);
   }
 }

@@ -40,6 +40,14 @@ final class CombinerHeader extends AbstractEntry {
     super(FORMAT);
   }
 
+  /** Notes the last sequence of a series that has ended. */
+  void raiseSequenceFloor(long sequence) {
+    if (sequence > sequenceFloor) {
+      sequenceFloor = sequence;
+      markDirty();
+    }
+  }
+
   @Override
   public void write(DataOutput out, boolean whole) throws IOException {
     out.writeLong(sequenceFloor);

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What the combiner knows of one metric, with an element of each array for each shard. */
 final class MetricShards {
+  final String stream;
   final boolean isPrivate;
   final boolean isSigned;
   final boolean hasShortFingerprints;
@@ -38,7 +39,8 @@ final class MetricShards {
 
   private long dropsForgottenUpTo = EventClock.NEVER;
 
-  MetricShards(Metric metric, int count) {
+  MetricShards(Metric metric, String stream, int count) {
+    this.stream = stream;
     isPrivate = metric.isPrivate();
     isSigned = metric.isSigned();
     hasShortFingerprints = metric.plan() instanceof SketchPlan plan && plan.memory().isPresent();
@@ -110,12 +112,22 @@ final class MetricShards {
   }
 
   Dropped dropped(Series series, String id, IntPredicate isHeldBy) {
-    long end = series.window() == null ? Long.MAX_VALUE : series.window().end().toEpochMilli();
+    long end = endOf(series);
     Dropped all = Dropped.NONE;
     for (int shard = 0; shard < drops.length; shard++) {
       all = all.plus(drops[shard].of(end, id, isHeldBy.test(shard)));
     }
     return all;
+  }
+
+  Dropped droppedInWindowOf(Series series) {
+    return Arrays.stream(drops)
+        .map(ofShard -> ofShard.ofWindow(endOf(series)))
+        .reduce(Dropped.NONE, Dropped::plus);
+  }
+
+  private static long endOf(Series series) {
+    return series.window() == null ? Long.MAX_VALUE : series.window().end().toEpochMilli();
   }
 
   /** Call it once the windows that have ended were published for the last time. */

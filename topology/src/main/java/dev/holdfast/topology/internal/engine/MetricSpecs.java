@@ -1,25 +1,39 @@
 package dev.holdfast.topology.internal.engine;
 
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.metric.Measure;
 import dev.holdfast.topology.internal.metric.MetricSpec;
+import dev.holdfast.topology.internal.metric.Split;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Joins each metric's settings with those of its stream. */
 public final class MetricSpecs {
   private MetricSpecs() {}
 
-  /** In the order of the stream's metrics. */
+  /**
+   * The metrics that the stream's shards count. A metric's <em>place</em> is its index in this
+   * list.
+   */
+  public static List<Metric> counted(EventStream stream) {
+    return stream.metrics().stream().filter(metric -> metric.inputs().isEmpty()).toList();
+  }
+
+  /** In the order of those. */
   public static List<MetricSpec> of(EventStream stream, int shard) {
-    return stream.metrics().stream().map(metric -> of(metric, stream, shard)).toList();
+    return counted(stream).stream().map(metric -> of(metric, stream, shard)).toList();
   }
 
   public static MetricSpec of(Metric metric, EventStream stream, int shard) {
     return new MetricSpec(
         metric.name(),
         measureOf(metric),
-        metric.groupBy(),
+        splitOf(metric) == Split.NONE
+            ? metric.groupBy()
+            : Stream.concat(Stream.of(Split.LABEL), metric.groupBy().stream()).toList(),
         metric.windowing(),
         metric.expireAfter(),
         metric.maxGroups(),
@@ -39,6 +53,20 @@ public final class MetricSpecs {
         metric.filter(),
         metric.deltaField().orElse(null),
         metric.constantDelta().orElse(null),
-        metric.isSigned());
+        metric.isSigned(),
+        splitOf(metric),
+        // A distinct count slides by expiring its keys.
+        metric.sliding().isPresent()
+            && metric.plan() instanceof SketchPlan total
+            && total.statistic().kind() == Statistic.Kind.SUM);
+  }
+
+  public static Split splitOf(Metric metric) {
+    return switch (metric.form()) {
+      case AVERAGE -> Split.AVERAGE;
+      case QUANTILE -> Split.QUANTILE;
+      case TOP -> Split.TOP;
+      case PLAIN, COUNT, RATIO, GROUPS -> Split.NONE;
+    };
   }
 }

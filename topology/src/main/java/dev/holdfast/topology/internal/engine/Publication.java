@@ -3,17 +3,12 @@ package dev.holdfast.topology.internal.engine;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
-import java.math.BigDecimal;
-import java.math.MathContext;
-import java.math.RoundingMode;
+import dev.holdfast.topology.internal.derive.Interval;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the sum of the shards' releases into what users see. */
 final class Publication {
-  /** More digits would be noise, and the last bits of floating-point noise can leak its input. */
-  private static final int SAMPLED_DIGITS = 7;
-
   private Publication() {}
 
   /**
@@ -40,12 +35,12 @@ final class Publication {
       status = Estimate.Status.DEGRADED;
       reason = null;
     }
-    double margin = sum.bias() + Release.Z * sum.deviation();
+    Interval numbers = Interval.of(sum, signed).rounded();
     return new Estimate(
         series,
-        round(sum, signed ? sum.value() : sum.estimate(), RoundingMode.HALF_EVEN),
-        round(sum, signed ? sum.value() - margin : sum.low(), RoundingMode.FLOOR),
-        round(sum, signed ? sum.value() + margin : sum.high(), RoundingMode.CEILING),
+        numbers.value(),
+        numbers.low(),
+        numbers.high(),
         sum.exact() && caveat == null,
         status,
         sequence,
@@ -53,11 +48,5 @@ final class Publication {
         Instant.ofEpochMilli(since),
         reason,
         isFinal);
-  }
-
-  private static double round(Release sum, double value, RoundingMode mode) {
-    return sum.exact()
-        ? value
-        : new BigDecimal(value, new MathContext(SAMPLED_DIGITS, mode)).doubleValue();
   }
 }

@@ -6,26 +6,27 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
 import dev.holdfast.sketches.shared.Swamping;
+import dev.holdfast.topology.internal.messages.KeyLists;
 import dev.holdfast.topology.internal.messages.Progress;
+import dev.holdfast.topology.internal.metric.Split;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.BitSet;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One series in the combiner: the latest release of each shard that has any of its keys.
  *
  * <pre>
- * sequence (long) | due (boolean) | count (int) | shard (int), release, since version 2: stale (boolean)... |
+ * sequence (long) | due (boolean) | count (int) | shard (int), release, since version 2: stale (boolean),
+ *   since version 5: lists keys (boolean), if so {@link KeyLists}... |
  *   since version 3: events (long), last outlook (int) | since version 4: has left (boolean)
  * </pre>
  */
 final class SeriesTotal extends ShardReleases {
-  private static final Format FORMAT = new Format("total", 4);
-
-  private static final String STALE =
-      "A shard's last release of this series may have been deleted before it was read.";
+  private static final Format FORMAT = new Format("total", 5);
 
   private static final String SWAMPED =
       "The private count is swamped by noise, so go by its interval.";
@@ -34,6 +35,10 @@ final class SeriesTotal extends ShardReleases {
   final Series frame;
 
   final String id;
+
+  /** Whether it is never published, since the series of its metric are derived from such parts. */
+  final boolean isPart;
+
   long sequence;
 
   /** The events that the shards have reported for it. Some go unreported at a restart. */
@@ -56,13 +61,14 @@ final class SeriesTotal extends ShardReleases {
   SeriesTotal(String id, Series frame, long sequence) {
     super(FORMAT);
     this.id = id.intern();
+    this.isPart = Split.isPart(id);
     this.frame = frame;
     this.sequence = sequence;
   }
 
   /** Returns whether that changes the series. */
-  boolean accept(int shard, Release release) {
-    boolean changes = isStale(shard) || !release.equals(releaseOf(shard));
+  boolean accept(int shard, Release release, Map<String, Release> keys) {
+    boolean changes = putList(shard, keys) || isStale(shard) || !release.equals(releaseOf(shard));
     put(shard, release);
     hasLeft = false;
     setStale(shard, false);
@@ -74,6 +80,7 @@ final class SeriesTotal extends ShardReleases {
     boolean had = isHeldBy(shard);
     if (had) {
       put(shard, null);
+      putList(shard, Map.of());
       setStale(shard, false);
     }
     return had;
@@ -106,26 +113,23 @@ final class SeriesTotal extends ShardReleases {
     }
   }
 
-  /** What an estimate says beside its numbers. */
-  private record Outlook(@Nullable Caveat caveat, boolean isFinal) {
-    static final int WHOLE = 0;
-
-    /** Changes with what is said. A caveat's words tell its status too. */
-    int code() {
-      return (caveat == null ? 0 : 2 * String.valueOf(caveat.reason()).hashCode())
-          + (isFinal ? 1 : 0);
-    }
+  @Override
+  public boolean isStale() {
+    return stale != null;
   }
 
-  private Outlook outlook(MetricShards shards, Progress progress, @Nullable String ownDoubt) {
-    if (!shards.allComplete()) {
-      return new Outlook(Caveat.ofUnreported(progress.lag()), false);
-    }
-    Progress relevant = shards.haveEnded(frame) ? progress.atExpiry() : progress;
-    String doubt = shards.doubtAbout(frame).orElse(stale == null ? ownDoubt : STALE);
-    return new Outlook(
-        Caveat.of(frame, relevant, doubt, shards.dropped(frame, id, this::isHeldBy), events),
-        relevant.isFinal(frame));
+  @Override
+  public long events() {
+    return events;
+  }
+
+  private Outlook outlook(MetricShards shards, @Nullable String ownDoubt) {
+    return Outlook.of(
+        shards,
+        frame,
+        isStale() ? Outlook.STALE : ownDoubt,
+        shards.dropped(frame, id, this::isHeldBy),
+        events);
   }
 
   /**
@@ -133,32 +137,16 @@ final class SeriesTotal extends ShardReleases {
    * released stays so, however far a partition falls behind afterwards.
    */
   boolean isOutdated(MetricShards shards) {
-    Progress progress = shards.progress();
-    return progress.lag() != Progress.Lag.CATCHING_UP
-        && outlook(shards, progress, null).code() != published;
+    return !isPart
+        && shards.progress().lag() != Progress.Lag.CATCHING_UP
+        && outlook(shards, null).code() != published;
   }
 
   Estimate next(MetricShards shards, long now) {
     Release sum = sum();
-    Outlook outlook =
-        outlook(
-            shards,
-            shards.progress(),
-            shards.isPrivate && Swamping.isSwamped(sum) ? SWAMPED : null);
+    Outlook outlook = outlook(shards, shards.isPrivate && Swamping.isSwamped(sum) ? SWAMPED : null);
     published = outlook.code();
-    // Any sampled release has a deviation.
-    boolean mayHaveCollided = shards.hasShortFingerprints && !sum.exact() && sum.deviation() == 0;
-    Caveat caveat =
-        outlook.caveat == null && mayHaveCollided ? Caveat.SHORT_FINGERPRINTS : outlook.caveat;
-    return Publication.of(
-        Series.parse(id),
-        sum,
-        shards.isSigned,
-        caveat,
-        outlook.isFinal,
-        ++sequence,
-        now,
-        shards.latestStart());
+    return outlook.estimate(shards, Series.parse(id), sum, ++sequence, now);
   }
 
   @Override
@@ -172,6 +160,10 @@ final class SeriesTotal extends ShardReleases {
         out.writeInt(shard);
         Envelope.writeRelease(out, release);
         out.writeBoolean(isStale(shard));
+        out.writeBoolean(!listOf(shard).isEmpty());
+        if (!listOf(shard).isEmpty()) {
+          KeyLists.write(out, listOf(shard));
+        }
       }
     }
     out.writeLong(events);
@@ -185,8 +177,10 @@ final class SeriesTotal extends ShardReleases {
     due = in.readBoolean();
     for (int count = in.readInt(); count > 0; count--) {
       int shard = Envelope.readCount(in, CombinerHeader.MAX_SHARDS);
-      accept(shard, Envelope.readRelease(in));
-      setStale(shard, version >= 2 && in.readBoolean());
+      Release release = Envelope.readRelease(in);
+      boolean wasStale = version >= 2 && in.readBoolean();
+      accept(shard, release, version >= 5 && in.readBoolean() ? KeyLists.read(in) : Map.of());
+      setStale(shard, wasStale);
     }
     if (version >= 3) {
       events = in.readLong();

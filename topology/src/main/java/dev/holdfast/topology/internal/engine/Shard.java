@@ -71,7 +71,7 @@ public final class Shard implements JournaledState {
     this.parts = new ShardParts(heap, notices, now);
     List<MetricSpec> specs = MetricSpecs.of(stream, number);
     for (int i = 0; i < specs.size(); i++) {
-      MetricKinds.of(stream.metrics().get(i).plan()).addTo(parts, specs.get(i), random);
+      MetricKinds.of(MetricSpecs.counted(stream).get(i).plan()).addTo(parts, specs.get(i), random);
     }
     this.header =
         new ShardHeader(
@@ -167,7 +167,8 @@ public final class Shard implements JournaledState {
 
   /** Releases the series that have changed. */
   public void release(Consumer<Report> combiner) {
-    parts.releaseQueues.forEach(queue -> queue.release(combiner));
+    Reports.together(
+        combiner, reports -> parts.releaseQueues.forEach(queue -> queue.release(reports)));
     if (releasesSegments) {
       parts.reachQueries.values().forEach(reach -> reach.release(header.hasher, combiner));
     }
@@ -175,9 +176,12 @@ public final class Shard implements JournaledState {
 
   /** The same, but a metric with many changed series waits if its estimates are partial anyway. */
   public void releaseInBacklog(Consumer<Report> combiner) {
-    parts.releaseQueues.stream()
-        .filter(queue -> !queue.canWait())
-        .forEach(queue -> queue.release(combiner));
+    Reports.together(
+        combiner,
+        reports ->
+            parts.releaseQueues.stream()
+                .filter(queue -> !queue.canWait())
+                .forEach(queue -> queue.release(reports)));
   }
 
   /** Makes the next release cover every series. */
@@ -343,7 +347,8 @@ public final class Shard implements JournaledState {
    */
   public void expire(Consumer<Horizon> otherShards, Consumer<Report> combiner) {
     parts.clocks.forEach(clock -> announce(clock, otherShards));
-    parts.releaseQueues.forEach(queue -> queue.expire(combiner));
+    Reports.together(
+        combiner, reports -> parts.releaseQueues.forEach(queue -> queue.expire(reports)));
     for (ReachQueries reach : parts.reachQueries.values()) {
       reach.expire(header.hasher, releasesSegments ? combiner : null);
     }

@@ -3,6 +3,7 @@ package dev.holdfast.topology.internal.messages;
 import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
+import java.io.DataInput;
 import java.io.DataInputStream;
 import java.io.DataOutput;
 import java.io.IOException;
@@ -20,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  *   since version 2: {@link Doubt} |
  * since version 4: count (int), removed series key (UTF)... |
  *   count (int) | series key (UTF), release, since version 3: events (long)... |
- *   since version 3: {@link Progress}, cells of {@link Dropped} | since version 5: is signed (byte, -1 if unknown)
+ *   since version 3: {@link Progress}, cells of {@link Dropped} | since version 5: is signed (byte, -1 if unknown) |
+ *   since version 6: count (int), series key (UTF), {@link KeyLists}... | has more (boolean)
  * </pre>
  *
  * @param since when this shard began the metric; a new value voids what it reported before
@@ -30,6 +32,9 @@ import org.jspecify.annotations.Nullable;
  * @param events how many each series has taken since its last report; left out if none
  * @param dropped the counters of dropped events that have changed, with their new values
  * @param isSigned whether the releases can be negative; null if unknown
+ * @param lists for a top, each released series' heaviest keys, which replace its earlier ones; left
+ *     out if there are none
+ * @param hasMore whether another report of the same moment follows
  */
 public record Report(
     String metric,
@@ -43,8 +48,10 @@ public record Report(
     Map<String, Long> events,
     Progress progress,
     Map<Dropped.Cell, Long> dropped,
-    @Nullable Boolean isSigned) {
-  private static final Format FORMAT = new Format("shard report", 5);
+    @Nullable Boolean isSigned,
+    Map<String, Map<String, Release>> lists,
+    boolean hasMore) {
+  private static final Format FORMAT = new Format("shard report", 6);
 
   /** A report with no more than version 2 could hold. */
   public Report(
@@ -67,7 +74,9 @@ public record Report(
         Map.of(),
         Progress.START,
         Map.of(),
-        null);
+        null,
+        Map.of(),
+        false);
   }
 
   /** Says that the shard has stopped counting the metric. */
@@ -85,7 +94,15 @@ public record Report(
         Map.of(),
         stopped,
         Map.of(),
-        null);
+        null,
+        Map.of(),
+        false);
+  }
+
+  public Report withMore() {
+    return new Report(
+        metric, shard, since, completes, expiry, doubt, removed, releases, events, progress,
+        dropped, isSigned, lists, true);
   }
 
   public byte[] toBytes() {
@@ -113,6 +130,12 @@ public record Report(
     progress.write(out);
     Dropped.writeCells(out, dropped);
     out.writeByte(isSigned == null ? -1 : isSigned ? 1 : 0);
+    out.writeInt(lists.size());
+    for (Map.Entry<String, Map<String, Release>> list : lists.entrySet()) {
+      out.writeUTF(list.getKey());
+      KeyLists.write(out, list.getValue());
+    }
+    out.writeBoolean(hasMore);
   }
 
   private static Report read(DataInputStream in, int version) throws IOException {
@@ -147,7 +170,17 @@ public record Report(
             events,
             Progress.read(in),
             Dropped.readCells(in),
-            version < 5 ? null : flagOf(in.readByte()));
+            version < 5 ? null : flagOf(in.readByte()),
+            version < 6 ? Map.of() : readLists(in),
+            version >= 6 && in.readBoolean());
+  }
+
+  private static Map<String, Map<String, Release>> readLists(DataInput in) throws IOException {
+    Map<String, Map<String, Release>> lists = new HashMap<>();
+    for (int count = in.readInt(); count > 0; count--) {
+      lists.put(in.readUTF(), KeyLists.read(in));
+    }
+    return lists;
   }
 
   private static @Nullable Boolean flagOf(byte stored) {

@@ -51,8 +51,9 @@ public final class Drops extends AbstractEntry {
 
   /** Names a series' group, in any window. Stored counters rely on it. */
   public static int groupOf(String seriesKey) {
-    int window = seriesKey.indexOf('@');
-    String group = window < 0 ? seriesKey : seriesKey.substring(0, window);
+    String whole = Split.wholeOf(seriesKey);
+    int window = whole.indexOf('@');
+    String group = window < 0 ? whole : whole.substring(0, window);
     return (int) Hashing.komihash5_0().hashCharsToLong(group) | Integer.MIN_VALUE;
   }
 
@@ -167,6 +168,17 @@ public final class Drops extends AbstractEntry {
       }
     }
     return found;
+  }
+
+  /** The same for all groups of a window, those that no shard has included. */
+  public Dropped ofWindow(long windowEnd) {
+    return cells.entrySet().stream()
+        .filter(
+            cell ->
+                cell.getKey().windowEnd() == windowEnd
+                    || cell.getKey().windowEnd() == WindowAssigner.Global.END)
+        .map(cell -> new Dropped(cell.getValue(), cell.getKey().cause()))
+        .reduce(Dropped.NONE, Dropped::plus);
   }
 
   /** Starts again from nothing, once every dropped event would have expired. */

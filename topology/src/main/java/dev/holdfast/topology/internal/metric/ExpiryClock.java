@@ -60,7 +60,7 @@ final class ExpiryClock implements EventClock {
   private long oldestKey = Long.MAX_VALUE;
 
   ExpiryClock(MetricSpec spec, Duration period) {
-    this.expiry = new Expiry(period);
+    this.expiry = new Expiry(period, spec.hasPanes());
     this.metric = spec.name();
     this.partition = spec.shard();
     this.horizons = new long[spec.shards()];

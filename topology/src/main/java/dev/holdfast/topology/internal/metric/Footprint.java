@@ -29,7 +29,11 @@ record Footprint(boolean isSet, long time, List<List<List<String>>> groups) {
     for (int metric = 0; metric < metrics.size() && isWhole; metric++) {
       isWhole =
           !change.isFor(metric)
-              || reachesAll(change, isSet, metrics.get(metric), change.selection(metric).groups);
+              || reachesAll(
+                  change,
+                  isSet,
+                  metrics.get(metric),
+                  groupsOf(change, metric, isSet, metrics.get(metric)));
     }
     if (isWhole) {
       return isSet ? WHOLE_SET : WHOLE_RESET;
@@ -37,13 +41,20 @@ record Footprint(boolean isSet, long time, List<List<List<String>>> groups) {
     List<List<List<String>>> groups = new ArrayList<>(metrics.size());
     long lastMoment = Long.MAX_VALUE;
     for (int metric = 0; metric < metrics.size(); metric++) {
-      groups.add(change.selection(metric).groups);
+      groups.add(groupsOf(change, metric, isSet, metrics.get(metric)));
       WindowClock clock = metrics.get(metric).windows;
       if (isSet && clock != null && !groups.get(metric).isEmpty()) {
         lastMoment = Math.min(lastMoment, clock.windows().endOf(time) - 1);
       }
     }
     return new Footprint(isSet, lastMoment, groups);
+  }
+
+  /** A set replaces its key's amounts in all parts of a group. */
+  private static List<List<String>> groupsOf(
+      Change change, int place, boolean isSet, MetricHeader metric) {
+    List<List<String>> series = change.selection(place).groups;
+    return isSet ? metric.spec.split().groupsOf(series) : series;
   }
 
   private static boolean reachesAll(
@@ -69,6 +80,7 @@ record Footprint(boolean isSet, long time, List<List<List<String>>> groups) {
       WindowClock clock = metrics.get(metric).windows;
       Selection selection = earlier.selection(metric);
       List<List<String>> own = groups.get(metric);
+      Split split = metrics.get(metric).spec.split();
       if (own.isEmpty() || selection.groups.isEmpty()) {
         continue;
       }
@@ -78,7 +90,10 @@ record Footprint(boolean isSet, long time, List<List<List<String>>> groups) {
         selection.groups =
             selection.groups.stream()
                 .filter(
-                    group -> !(isSet ? own.contains(group) : ResettingUpdater.agrees(group, own)))
+                    group ->
+                        !(isSet
+                            ? own.contains(split.groupOf(group))
+                            : ResettingUpdater.agrees(group, own)))
                 .toList();
       }
     }

@@ -17,10 +17,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param field the metric's own field for the amount, or null
  * @param constant the amount of every event, or null; with neither, the stream's amount is used
+ * @param slides whether each amount expires by its own time, and not with its key
  */
 public record Measure(
-    Filter filter, @Nullable String field, @Nullable Double constant, boolean signed) {
-  public static final Measure DEFAULT = new Measure(Filter.all(), null, null, false);
+    Filter filter,
+    @Nullable String field,
+    @Nullable Double constant,
+    boolean signed,
+    Split split,
+    boolean slides) {
 
   /** A stored id holds at most 64 KiB. */
   private static final int MAX_FILTER_CHARS = 500;
@@ -29,10 +34,12 @@ public record Measure(
    * Adds these settings to the id, since state that was counted under others means something else.
    */
   StateId addTo(StateId id) {
-    return id.withIf(!filter.conditions().isEmpty(), "where", canonicalFilter())
+    return id.withIf(!filter.passesAll(), "where", canonicalFilter())
         .withIf(field != null, "delta_field", requireNonNullElse(field, ""))
         .withIf(constant != null, "amount", requireNonNullElse(constant, 0.0))
-        .withIf(signed, "signed", true);
+        .withIf(signed, "signed", true)
+        .withIf(split.describesAmounts(), "parts", split)
+        .withIf(slides, "sliding", true);
   }
 
   /**
@@ -40,12 +47,25 @@ public record Measure(
    * it.
    */
   private List<String> canonicalFilter() {
-    List<String> conditions =
-        filter.conditions().stream().map(Measure::canonical).sorted().toList();
+    List<String> conditions = canonical(filter);
     String all = String.join(",", conditions);
     return all.length() <= MAX_FILTER_CHARS
         ? conditions
         : List.of(UUID.nameUUIDFromBytes(all.getBytes(UTF_8)).toString());
+  }
+
+  private static List<String> canonical(Filter filter) {
+    Stream<String> alternatives =
+        filter.alternatives().stream()
+            .map(
+                filters ->
+                    filters.stream()
+                        .map(each -> canonical(each).toString())
+                        .sorted()
+                        .collect(joining(" ", "any_of(", ")")));
+    return Stream.concat(filter.conditions().stream().map(Measure::canonical), alternatives)
+        .sorted()
+        .toList();
   }
 
   private static String canonical(Filter.Condition condition) {

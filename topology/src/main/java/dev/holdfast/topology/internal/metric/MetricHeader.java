@@ -96,7 +96,7 @@ public final class MetricHeader {
     Double amount = spec.measure().constant();
     return amount != null
         && amount > 0
-        && spec.measure().filter().conditions().isEmpty()
+        && spec.measure().filter().passesAll()
         && spec.groupBy().isEmpty()
         && !spec.isTimed()
         && missedUpTo == EventClock.NEVER;

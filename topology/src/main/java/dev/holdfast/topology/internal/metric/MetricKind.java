@@ -11,7 +11,7 @@ import java.util.Map;
  * that it is built from. A check of the configuration throws {@link IllegalArgumentException}.
  */
 public sealed interface MetricKind extends EventRules
-    permits TotalKind, ReachKind, SecondMomentKind, PrivateKind {
+    permits TotalKind, ReachKind, SecondMomentKind, PrivateKind, TopKind {
   Plan plan();
 
   /** The plan of one shard of a stream. */

@@ -5,6 +5,7 @@ import dev.holdfast.sketches.PrivateDistinctPlan;
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.TopPlan;
 
 /** Finds the kind of a plan. */
 public final class MetricKinds {
@@ -13,6 +14,9 @@ public final class MetricKinds {
   public static MetricKind of(Plan plan) {
     if (plan instanceof SketchPlan total) {
       return new TotalKind(total);
+    }
+    if (plan instanceof TopPlan top) {
+      return new TopKind(top);
     }
     if (plan instanceof ReachPlan reach) {
       return new ReachKind(reach);

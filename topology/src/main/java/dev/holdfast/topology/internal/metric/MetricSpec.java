@@ -9,6 +9,7 @@ import java.util.OptionalLong;
 /**
  * The settings of one metric on one shard, apart from its plan.
  *
+ * @param groupBy the labels of its series, which include that of a {@link Split}
  * @param topics how many the stream reads
  * @param isTable whether each event is the new state of a row, which is then in no other group or
  *     window
@@ -30,6 +31,15 @@ public record MetricSpec(
     boolean isTable,
     boolean hasLogPositions,
     boolean startsEarliest) {
+  /** Whether each key's amounts are kept by pane. A row has one time, and so needs none. */
+  public boolean hasPanes() {
+    return measure.slides() && !isTable;
+  }
+
+  public Split split() {
+    return measure.split();
+  }
+
   /** Whether it reads each event's time. */
   public boolean isTimed() {
     return windowing.isPresent() || expireAfter.isPresent();

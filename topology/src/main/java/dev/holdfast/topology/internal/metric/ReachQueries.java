@@ -150,6 +150,8 @@ public final class ReachQueries {
         events,
         header.progress(),
         header.drops.takeUnreported(false),
+        false,
+        Map.of(),
         false);
   }
 

@@ -37,7 +37,15 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
   /** Null until the first report. */
   private @Nullable Progress reportedProgress;
 
+  /** How many keys each series should list. */
+  private final int places;
+
   ReleaseQueue(SeriesTable<S> table) {
+    this(table, 0);
+  }
+
+  ReleaseQueue(SeriesTable<S> table, int places) {
+    this.places = places;
     this.table = table;
     this.header = table.header;
     table.listen(this::offer);
@@ -128,7 +136,13 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
     header.departures.take().forEach(draft::addRemoved);
     header.drops.takeUnreported(completes).forEach(draft::add);
     for (SeriesEntry<S> series : due) {
-      draft.add(series.id, series.sketch().release(), unreportedEvents(series));
+      Release release = series.sketch().release();
+      Map<String, Release> keys = series.sketch().releaseKeys();
+      draft.add(series.id, release, keys, unreportedEvents(series));
+      table.onListed(series, keys.keySet());
+      if (keys.size() < places && release.high() > 0) {
+        header.shortage.onShortList();
+      }
       series.events = 0;
       series.isReported = true;
       series.queuedToRelease = false;
@@ -150,6 +164,7 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
     private final Consumer<Report> combiner;
     private List<String> removed = new ArrayList<>();
     private Map<String, Release> releases = new LinkedHashMap<>();
+    private Map<String, Map<String, Release>> lists = new HashMap<>();
     private Map<String, Long> events = new HashMap<>();
     private Map<Dropped.Cell, Long> dropped = new HashMap<>();
     private int bytes;
@@ -169,9 +184,13 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
       dropped.put(cell, count);
     }
 
-    void add(String series, Release release, long taken) {
+    void add(String series, Release release, Map<String, Release> keys, long taken) {
       makeRoom(series.length() + BYTES_PER_ENTRY);
       releases.put(series, release);
+      if (!keys.isEmpty()) {
+        lists.put(series, keys);
+        keys.keySet().forEach(key -> bytes += 3 * key.length() + BYTES_PER_ENTRY);
+      }
       if (taken > 0) {
         events.put(series, taken);
       }
@@ -199,7 +218,10 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
               events,
               progress,
               dropped,
-              spec.measure().signed()));
+              spec.measure().signed(),
+              lists,
+              false));
+      lists = new HashMap<>();
       removed = new ArrayList<>();
       releases = new LinkedHashMap<>();
       events = new HashMap<>();

@@ -1,7 +1,10 @@
 package dev.holdfast.topology.internal.metric;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.serdes.Event;
 import dev.holdfast.serdes.shared.input.Update;
+import dev.holdfast.sketches.shared.Expiry;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.ResettingSketch;
 import java.util.List;
@@ -20,10 +23,17 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
   /** Null unless the metric's windows can shrink. */
   private final @Nullable DeferredErasures<S> deferred;
 
+  private final Split split;
+
+  /** Null unless each key's amounts are kept by pane. */
+  private final @Nullable Expiry panes;
+
   ResettingUpdater(RoomMaker<S> room, KeyIndex<S> index, int metric) {
     super(room.table, metric);
     this.index = index;
     this.deferred = room.closesWindows() ? new DeferredErasures<>(table, index, this::reset) : null;
+    this.split = table.header.spec.split();
+    this.panes = table.header.spec.hasPanes() ? requireNonNull(table.header.expiry).expiry : null;
   }
 
   @Override
@@ -37,22 +47,62 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
     List<SeriesEntry<S>> prepared = prepared(selection);
     if (table.header.spec.isTable()) {
       resetWhere(key, series -> !prepared.contains(series));
+    } else if (update.op() == Event.Op.SET && (panes != null || split == Split.QUANTILE)) {
+      // The amount that it replaces may be in another pane or bucket.
+      inEachPane(key, () -> resetWhere(key, series -> hasGroupOfAny(prepared, series)));
+    }
+    long fingerprint = key.fingerprint();
+    if (panes != null) {
+      key.of(panes.inEventPane(fingerprint));
     }
     for (int i = 0; i < prepared.size(); i++) {
       SeriesEntry<S> series = prepared.get(i);
-      if (deferred != null) {
-        deferred.beforeInsert(series);
-      }
-      if (update.op() != Event.Op.SET) {
-        series.sketch().increment(key, selection.amount);
-      } else if (update.source().offset() > 0) {
-        series.sketch().set(key, selection.amount, update.source().offset());
-      } else {
-        series.sketch().set(key, selection.amount);
-      }
-      table.onEvent(series);
-      index.add(key, series);
+      insert(
+          update,
+          key,
+          split != Split.NONE && split.counts(series.group()) ? 1 : selection.amount,
+          series);
     }
+    key.of(fingerprint);
+  }
+
+  private void insert(Update update, KeyHasher key, double amount, SeriesEntry<S> series) {
+    if (deferred != null) {
+      deferred.beforeInsert(series);
+    }
+    if (update.op() != Event.Op.SET) {
+      series.sketch().increment(key, amount);
+    } else if (update.source().offset() > 0) {
+      series.sketch().set(key, amount, update.source().offset());
+    } else {
+      series.sketch().set(key, amount);
+    }
+    table.onEvent(series);
+    index.add(key, series);
+  }
+
+  private boolean hasGroupOfAny(List<SeriesEntry<S>> others, SeriesEntry<S> series) {
+    return others.stream()
+        .anyMatch(
+            other ->
+                other.windowEnd == series.windowEnd
+                    && split.groupOf(other.group()).equals(split.groupOf(series.group())));
+  }
+
+  /** Runs the action with each fingerprint that the key may be held under. */
+  private void inEachPane(KeyHasher key, Runnable action) {
+    if (panes == null) {
+      action.run();
+      return;
+    }
+    long fingerprint = key.fingerprint();
+    Expiry.forEachPane(
+        fingerprint,
+        inPane -> {
+          key.of(inPane);
+          action.run();
+        });
+    key.of(fingerprint);
   }
 
   /**
@@ -74,7 +124,13 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
           update.scope() == Event.Scope.ALL
               ? ResettingSketch::resetAll
               : sketch -> sketch.resetIf(text -> text.startsWith(update.key())));
-    } else if (patterns.size() == 1
+    } else {
+      inEachPane(key, () -> resetKey(patterns, key));
+    }
+  }
+
+  private void resetKey(List<List<String>> patterns, KeyHasher key) {
+    if (patterns.size() == 1
         && !patterns.get(0).contains("")
         && table.windowEnds().size() <= FEW_WINDOWS) {
       for (SeriesEntry<S> series : table.inEveryWindow(patterns.get(0))) {

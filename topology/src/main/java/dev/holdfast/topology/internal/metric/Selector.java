@@ -32,15 +32,17 @@ final class Selector {
     this.spec = spec;
     this.rules = rules;
     this.measure = spec.measure();
-    this.filter =
-        measure.filter().conditions().isEmpty() ? null : new RowFilter(measure.filter(), fields);
+    this.filter = measure.filter().passesAll() ? null : new RowFilter(measure.filter(), fields);
     if (measure.field() != null) {
       amount = fields.use(Field.Role.NUMBER, measure.field());
     } else {
       amount = measure.constant() == null ? fields.useDelta() : null;
     }
-    this.labels = spec.groupBy().stream().map(name -> fields.use(Field.Role.LABEL, name)).toList();
-    this.everyGroup = List.of(Collections.nCopies(labels.size(), ""));
+    this.labels =
+        spec.split().groupOf(spec.groupBy()).stream()
+            .map(name -> fields.use(Field.Role.LABEL, name))
+            .toList();
+    this.everyGroup = List.of(Collections.nCopies(spec.groupBy().size(), ""));
   }
 
   /** Throws a {@link Rejection} if the metric cannot take the event. */
@@ -51,17 +53,24 @@ final class Selector {
       // The other columns of a deleted row are placeholders.
       boolean isRow = spec.isTable() && update.scope() == Event.Scope.KEY;
       selection.groups =
-          isRow || update.isTruncate() || update.isErasure() ? everyGroup : groups(values, true);
-    } else if (filter == null || filter.test(values)) {
+          isRow || update.isTruncate() || update.isErasure()
+              ? everyGroup
+              : spec.split().allPartsOf(groups(values, true));
+    } else if ((filter == null || filter.test(values)) && !lacksAmount(values)) {
       selection.amount = amount(update.op(), values);
-      selection.groups = groups(values, false);
+      selection.groups = spec.split().partsOf(groups(values, false), selection.amount);
     }
+  }
+
+  /** As in SQL, an average or a quantile leaves out NULL. */
+  private boolean lacksAmount(Values values) {
+    return amount != null && spec.split().describesAmounts() && values.isNull(amount);
   }
 
   private double amount(Event.Op op, Values values) {
     double value =
         amount != null ? values.amount(amount) : requireNonNullElse(measure.constant(), 1.0);
-    if (!measure.signed()) {
+    if (!measure.signed() && !spec.split().describesAmounts()) {
       if (value < 0) {
         throw new Rejection(
             Rejection.Reason.BAD_DELTA,

@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.metric;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Rejection;
@@ -12,10 +13,12 @@ import dev.holdfast.topology.internal.messages.Dropped;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +41,7 @@ public final class SeriesTable<S extends Sketch> {
   private final SeriesQueue<S> unsaved = new SeriesQueue<>();
   private final SeriesQueue<S> awake = new SeriesQueue<>();
   private final List<String> deleted = new ArrayList<>();
+  private final Map<SeriesEntry<S>, Long> listedBytes = new HashMap<>();
 
   /** The only series of a metric with neither groups nor windows, which needs no lookup. */
   private @Nullable SeriesEntry<S> sole;
@@ -134,20 +138,33 @@ public final class SeriesTable<S extends Sketch> {
       return List.of(only);
     }
     List<SeriesEntry<S>> all = new ArrayList<>(groups.size());
-    int added = 0;
+    Set<List<String>> added = new HashSet<>();
     for (List<String> group : groups) {
       SeriesEntry<S> found = find(end, group);
       if (found == null) {
-        requireRoom(end, ++added, groups);
+        if (!hasGroupOf(end, group)) {
+          added.add(spec.split().groupOf(group));
+        }
+        requireRoom(end, added.size(), groups);
       }
       all.add(found != null ? found : newSeries(end, group));
     }
     return List.copyOf(all);
   }
 
+  private int groupsIn(long end) {
+    SeriesWindow<S> window = byWindow.get(end);
+    return window == null ? 0 : window.groups();
+  }
+
+  private boolean hasGroupOf(long end, List<String> labels) {
+    SeriesWindow<S> window = byWindow.get(end);
+    return window != null && window.hasGroupOf(labels);
+  }
+
   /** For so many more groups in the window. Empty ones give way, apart from the event's own. */
   private void requireRoom(long end, int added, List<List<String>> spared) {
-    while (inWindow(end).size() + added > spec.maxGroups()) {
+    while (added > 0 && groupsIn(end) + added > spec.maxGroups()) {
       if (!removeEmpty(byWindow.subMap(end, true, end, true).values(), spared)) {
         throw new Rejection(
             Rejection.Reason.TOO_MANY_GROUPS,
@@ -175,8 +192,10 @@ public final class SeriesTable<S extends Sketch> {
         if (series.isReported) {
           header.departures.add(series.id);
         }
-        header.drops.onSeriesLeft(series.windowEnd, series.id);
         delete(series);
+        if (!window.hasGroupOf(series.group())) {
+          header.drops.onSeriesLeft(series.windowEnd, series.id);
+        }
         return true;
       }
     }
@@ -186,8 +205,10 @@ public final class SeriesTable<S extends Sketch> {
   /** Call it after changing a series' sketch. */
   void onChange(SeriesEntry<S> series) {
     if (!series.inTable) {
+      if (!hasGroupOf(series.windowEnd, series.group())) {
+        header.drops.onNewSeries(series.windowEnd, series.id);
+      }
       add(series);
-      header.drops.onNewSeries(series.windowEnd, series.id);
     }
     listener.accept(series);
     queueToSave(series);
@@ -247,8 +268,8 @@ public final class SeriesTable<S extends Sketch> {
     if (header.windows != null && end <= header.windows.expiry()) {
       return;
     }
-    for (List<String> group : groups) {
-      boolean isNew = cause == Dropped.Cause.TOO_MANY_GROUPS && find(end, group) == null;
+    for (List<String> group : spec.split().allPartsOf(spec.split().groupsOf(groups))) {
+      boolean isNew = cause == Dropped.Cause.TOO_MANY_GROUPS && !hasGroupOf(end, group);
       header.drops.add(
           end,
           Drops.groupOf(idOf(end, group)),
@@ -338,7 +359,9 @@ public final class SeriesTable<S extends Sketch> {
     series.inTable = true;
     size++;
     account.addCopies(Heap.copyBytes(series.id.length()));
-    byWindow.computeIfAbsent(series.windowEnd, absent -> new SeriesWindow<>()).add(series);
+    byWindow
+        .computeIfAbsent(series.windowEnd, absent -> new SeriesWindow<>(spec.split()))
+        .add(series);
     sole = header.windows == null && spec.groupBy().isEmpty() ? series : null;
   }
 
@@ -348,12 +371,23 @@ public final class SeriesTable<S extends Sketch> {
     size--;
     account.add(-series.charged);
     account.addCopies(-Heap.copyBytes(series.id.length()));
+    onListed(series, Set.of());
     byWindow.computeIfPresent(
         series.windowEnd,
         (end, window) -> {
           window.remove(series);
           return window.size() == 0 ? null : window;
         });
+  }
+
+  /** Each key that a series lists may be published, and so has copies as a series does. */
+  void onListed(SeriesEntry<S> series, Set<String> keys) {
+    if (spec.split() == Split.TOP) {
+      long bytes =
+          keys.stream().mapToLong(key -> Heap.copyBytes(series.id.length() + key.length())).sum();
+      account.addCopies(bytes - requireNonNullElse(listedBytes.put(series, bytes), 0L));
+      listedBytes.remove(series, 0L);
+    }
   }
 
   private void queueToSave(SeriesEntry<S> series) {

@@ -16,6 +16,34 @@ final class SeriesWindow<S extends Sketch> {
   /** In the order in which they became empty. */
   private final Set<SeriesEntry<S>> empty = new ObjectLinkedOpenHashSet<>(0);
 
+  private final Split split;
+
+  /** How many parts each group has. It stays empty if groups are not split. */
+  private final Map<List<String>, Integer> parts = new HashMap<>();
+
+  SeriesWindow(Split split) {
+    this.split = split;
+  }
+
+  /** How many groups count towards {@code max_groups}. */
+  int groups() {
+    return split == Split.NONE ? size() : parts.size();
+  }
+
+  /** Whether it has the series with these labels, or another part of the same group. */
+  boolean hasGroupOf(List<String> labels) {
+    return split == Split.NONE ? find(labels) != null : parts.containsKey(split.groupOf(labels));
+  }
+
+  private void countPart(SeriesEntry<S> series, int change) {
+    if (split != Split.NONE) {
+      parts.merge(
+          split.groupOf(series.group()),
+          change,
+          (had, more) -> had + more == 0 ? null : had + more);
+    }
+  }
+
   int emptySize() {
     return empty.size();
   }
@@ -34,10 +62,12 @@ final class SeriesWindow<S extends Sketch> {
 
   void add(SeriesEntry<S> series) {
     byGroup.put(series.groupKey, series);
+    countPart(series, 1);
   }
 
   void remove(SeriesEntry<S> series) {
     byGroup.remove(series.groupKey);
+    countPart(series, -1);
     empty.remove(series);
   }
 

@@ -44,6 +44,15 @@ final class Shortage {
     }
   }
 
+  void onShortList() {
+    notices.raise(
+        Notice.Kind.SHORT_LIST,
+        spec.name(),
+        () ->
+            spec.name()
+                + " lists fewer than k keys on a shard, since the others do not stand out from its sample. Give it more memory, a smaller k, or a window");
+  }
+
   Rejection refusal() {
     onTaken(Step.REFUSAL);
     return new Rejection(

@@ -11,7 +11,6 @@ import dev.holdfast.sketches.shared.SignedSum;
 import dev.holdfast.sketches.shared.StampedSketch;
 import dev.holdfast.sketches.shared.StateId;
 import dev.holdfast.sketches.shared.TotalSketch;
-import java.util.List;
 import java.util.function.Supplier;
 
 /** Distinct counts, sums and the other concave totals. */
@@ -25,14 +24,6 @@ record TotalKind(SketchPlan plan) implements MetricKind {
   @Override
   public boolean canBeSigned() {
     return plan.statistic().kind() == Statistic.Kind.SUM;
-  }
-
-  @Override
-  public void checkMetric(List<String> groupBy, boolean windowed) {
-    if (windowed && plan.expireAfter().isPresent()) {
-      throw new IllegalArgumentException(
-          "a metric has either windows or expire_after, which is a window that slides; use two metrics for both");
-    }
   }
 
   @Override
@@ -54,7 +45,10 @@ record TotalKind(SketchPlan plan) implements MetricKind {
       addParts(
           parts,
           parts.addExpiringTable(
-              spec, id, !renews, expiry -> new ExpiringSketch(sketches, expiry, renews)));
+              spec,
+              id,
+              !renews && !spec.hasPanes(),
+              expiry -> new ExpiringSketch(sketches, expiry, renews)));
     } else {
       ClosedShape shape =
           new ClosedShape(

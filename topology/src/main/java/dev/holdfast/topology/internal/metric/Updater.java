@@ -43,7 +43,7 @@ public abstract class Updater<S extends Sketch> {
     selection.series =
         table.prepare(
             change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
-            selection.amount,
+            table.header.spec.split() == Split.QUANTILE ? 1 : selection.amount,
             time);
   }
 

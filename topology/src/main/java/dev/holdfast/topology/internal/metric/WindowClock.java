@@ -80,7 +80,7 @@ final class WindowClock implements EventClock {
     this.streamTimes = horizons.clone();
   }
 
-  private static WindowAssigner assignerOf(Windowing windowing) {
+  static WindowAssigner assignerOf(Windowing windowing) {
     return windowing.months() == 0 && windowing.zone() == null
         ? new WindowAssigner.Tumbling(windowing.size().toMillis())
         : new CalendarWindows(windowing);

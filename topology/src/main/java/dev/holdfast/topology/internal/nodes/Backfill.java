@@ -9,6 +9,7 @@ import dev.holdfast.topology.internal.audit.Loss;
 import dev.holdfast.topology.internal.audit.Missed;
 import dev.holdfast.topology.internal.audit.Rereader;
 import dev.holdfast.topology.internal.audit.TaskState;
+import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.messages.Doubt;
 import dev.holdfast.topology.internal.messages.Rerouted;
@@ -149,7 +150,7 @@ final class Backfill implements Rereader.Receiver, AutoCloseable {
         shard.generations().scopeOf(generation -> true, true).audience().generations();
     for (int metric = 0; metric < running.size(); metric++) {
       long generation = running.get(metric);
-      if (stream.metrics().get(metric).start() == Metric.Start.EARLIEST
+      if (MetricSpecs.counted(stream).get(metric).start() == Metric.Start.EARLIEST
           && !cursors.isBehind(generation, topic)) {
         cursors.rewind(generation, topic);
         shard.setStage(generation, Stage.BEHIND, 0);

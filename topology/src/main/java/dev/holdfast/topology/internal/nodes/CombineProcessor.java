@@ -13,10 +13,12 @@ import dev.holdfast.topology.internal.audit.Loss;
 import dev.holdfast.topology.internal.audit.Source;
 import dev.holdfast.topology.internal.audit.TaskState;
 import dev.holdfast.topology.internal.engine.Combiner;
+import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.memory.Heap;
 import dev.holdfast.topology.internal.messages.Report;
 import dev.holdfast.topology.internal.messages.Rerouted;
 import dev.holdfast.topology.internal.messages.ShardMessage.Resend;
+import dev.holdfast.topology.internal.store.JournaledStore;
 import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.util.Collections;
@@ -39,6 +41,9 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   private final Layout layout;
   private long askedAt;
 
+  /** Whether the last tick came between a shard's reports, and waits for the rest. */
+  private boolean isTickPutOff;
+
   @SuppressWarnings("NullAway.Init")
   private DeletionWatch estimates;
 
@@ -54,6 +59,16 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
     scheduleTicks(
         layout.releaseEvery(),
         Collections.min(List.of(layout.releaseEvery().dividedBy(2), MAX_WAIT)));
+    scheduleEvery(JournaledStore.PURGE_INTERVAL, now -> promptCompaction());
+  }
+
+  /**
+   * Kafka closes a segment only when a record comes, and compacts only closed ones. So a quiet
+   * topic would keep an erased key for good, without this tombstone for a series that no top has.
+   */
+  private void promptCompaction() {
+    layout.tops().forEach(this::delete);
+    forwarder.commitIfSent();
   }
 
   @Override
@@ -64,9 +79,15 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   @Override
   void apply(Record<byte[], byte[]> record, RecordMetadata source) {
     state.accept(Report.fromBytes(record.value()));
-    // In a backlog, more series than the heap can hold may come and go between two ticks.
     long now = context.currentSystemTimeMs();
-    if (state.countEnded() > MANY_SERIES && mayRelease(now)) {
+    if (state.isBetweenReports()) {
+      return;
+    }
+    if (isTickPutOff && mayRelease(now)) {
+      onTick(now);
+      context.commit();
+    } else if (state.countEnded() > MANY_SERIES && mayRelease(now)) {
+      // In a backlog, more series than the heap can hold may come and go between two ticks.
       state.publishEnded(now, this);
       context.commit();
     }
@@ -91,7 +112,7 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
 
   /** Their reports may have been lost, or have reached an instance that lacked the metric. */
   private void askForUnreported(EventStream stream) {
-    for (Metric metric : stream.metrics()) {
+    for (Metric metric : MetricSpecs.counted(stream)) {
       for (int shard :
           metric.isReach() ? List.<Integer>of() : state.unreportedShards(metric.name())) {
         forwarder.sendToShard(sinkTo(stream), shard, Rerouted.write(new Resend(metric.name())));
@@ -105,8 +126,12 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
 
   @Override
   void onTick(long now) {
-    state.publish(now, this);
-    state.reportSharing(Heap.OF_PROCESS);
+    // It waits for one tick at most, since the rest of the reports may have been lost.
+    isTickPutOff = !isTickPutOff && state.isBetweenReports();
+    if (!isTickPutOff) {
+      state.publish(now, this);
+      state.reportSharing(Heap.OF_PROCESS);
+    }
   }
 
   @Override

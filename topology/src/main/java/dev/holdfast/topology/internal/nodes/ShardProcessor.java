@@ -15,6 +15,7 @@ import dev.holdfast.topology.internal.audit.Missed;
 import dev.holdfast.topology.internal.audit.SharedBacklog;
 import dev.holdfast.topology.internal.audit.Source;
 import dev.holdfast.topology.internal.audit.TaskState;
+import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.engine.Shard;
 import dev.holdfast.topology.internal.engine.Surroundings;
 import dev.holdfast.topology.internal.memory.Heap;
@@ -195,7 +196,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   /** The combiner knows a metric by its name alone, and it may have moved to another stream. */
   private void reportKept(Report report) {
     if (layout.streams().stream()
-        .flatMap(other -> other.metrics().stream())
+        .flatMap(other -> MetricSpecs.counted(other).stream())
         .noneMatch(metric -> metric.name().equals(report.metric()))) {
       sinks.report(report);
     }
@@ -203,7 +204,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   @Override
   boolean needsFreshLag() {
-    return stream.metrics().stream()
+    return MetricSpecs.counted(stream).stream()
         .flatMap(
             metric ->
                 metric.expireAfter().or(() -> metric.windowing().map(Windowing::size)).stream())
@@ -340,8 +341,9 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
       state.release(sinks::report);
       releasedAllAt = now;
     }
-    for (int i = 0; i < stream.metrics().size(); i++) {
-      Metric metric = stream.metrics().get(i);
+    List<Metric> counted = MetricSpecs.counted(stream);
+    for (int i = 0; i < counted.size(); i++) {
+      Metric metric = counted.get(i);
       observer.holds(metric, partition, state.series(metric.name()), state.bytes(metric.name()));
       observer.backfilled(metric, partition, state.generations().percentOf(i) / 100.0);
     }
@@ -350,7 +352,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   @Override
   public void close() {
     setWaiting(false);
-    for (Metric metric : stream.metrics()) {
+    for (Metric metric : MetricSpecs.counted(stream)) {
       observer.holds(metric, partition, 0, 0);
       observer.backfilled(metric, partition, Double.NaN);
     }

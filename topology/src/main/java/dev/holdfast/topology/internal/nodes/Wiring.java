@@ -74,7 +74,7 @@ public final class Wiring {
 
   private static void addEstimateStore(Layout layout, Topology topology) {
     topology.addGlobalStore(
-        EstimateStore.builder(),
+        EstimateStore.builder(layout::mayPublishKeys),
         "holdfast-estimates-source",
         ZERO_IF_MISSING,
         FROM_BYTES,

@@ -21,6 +21,7 @@ import java.util.Spliterators;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.apache.kafka.streams.processor.StateStore;
@@ -56,12 +57,13 @@ public final class EstimateStore implements StateStore, Estimates {
 
   /** What the store has of one metric. */
   private static final class OfMetric {
-    final History history = new History();
+    final History history;
     final AtomicLong heapCounter;
     int series;
     long copyBytes;
 
-    OfMetric(AtomicLong heapCounter) {
+    OfMetric(AtomicLong heapCounter, boolean hasKeys) {
+      this.history = new History(hasKeys);
       this.heapCounter = heapCounter;
     }
 
@@ -73,17 +75,23 @@ public final class EstimateStore implements StateStore, Estimates {
   }
 
   private final Heap heap;
+  private final Predicate<String> publishesKeys;
   private final NavigableMap<String, StoredEstimate> latest = new ConcurrentSkipListMap<>();
   private final Map<String, OfMetric> byMetric = new HashMap<>();
   private long historyBytes;
   private volatile boolean open;
 
-  EstimateStore(Heap heap) {
+  EstimateStore(Heap heap, Predicate<String> publishesKeys) {
     this.heap = heap;
+    this.publishesKeys = publishesKeys;
   }
 
-  public static StoreBuilder<EstimateStore> builder() {
-    return new FixedBuilder<>(NAME, null, () -> new EstimateStore(Heap.OF_PROCESS));
+  /**
+   * The predicate names the metrics whose series hold keys. Such a series leaves the history when
+   * it ends.
+   */
+  public static StoreBuilder<EstimateStore> builder(Predicate<String> publishesKeys) {
+    return new FixedBuilder<>(NAME, null, () -> new EstimateStore(Heap.OF_PROCESS, publishesKeys));
   }
 
   /** Takes one record of the topic. One that Holdfast did not write is logged and skipped. */
@@ -94,7 +102,9 @@ public final class EstimateStore implements StateStore, Estimates {
       } else if (key != null) {
         StoredEstimate removed = latest.remove(new String(key, UTF_8));
         if (removed != null) {
-          of(Series.parse(removed.key()).metric()).count(removed.key(), -1);
+          OfMetric metric = of(Series.parse(removed.key()).metric());
+          metric.count(removed.key(), -1);
+          change(metric.history, history -> history.onEnded(removed.key()));
         }
       }
     } catch (IllegalArgumentException e) {
@@ -129,7 +139,8 @@ public final class EstimateStore implements StateStore, Estimates {
   }
 
   private OfMetric of(String metric) {
-    return byMetric.computeIfAbsent(metric, absent -> new OfMetric(heap.published(metric)));
+    return byMetric.computeIfAbsent(
+        metric, absent -> new OfMetric(heap.published(metric), publishesKeys.test(metric)));
   }
 
   @Override

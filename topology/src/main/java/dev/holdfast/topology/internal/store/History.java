@@ -3,7 +3,10 @@ package dev.holdfast.topology.internal.store;
 import dev.holdfast.serdes.Estimate;
 import java.util.AbstractList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A metric's recent estimates. A slot is written once, so a snapshot needs no copy. */
 final class History {
@@ -14,12 +17,39 @@ final class History {
   private int size;
   private long bytes;
 
+  /**
+   * How many estimates it has of each series. Null unless those of a series are deleted with it.
+   */
+  private final @Nullable Map<String, Integer> counts;
+
+  History(boolean forgetsEnded) {
+    counts = forgetsEnded ? new HashMap<>() : null;
+  }
+
+  void onEnded(String seriesKey) {
+    if (counts != null && counts.remove(seriesKey) != null) {
+      slots =
+          Arrays.stream(slots, 0, size)
+              .filter(estimate -> !estimate.key().equals(seriesKey))
+              .toArray(StoredEstimate[]::new);
+      size = slots.length;
+      bytes = Arrays.stream(slots).mapToLong(History::bytesOf).sum();
+    }
+  }
+
+  private void count(StoredEstimate estimate, int change) {
+    bytes += change * bytesOf(estimate);
+    if (counts != null) {
+      counts.merge(estimate.key(), change, (had, more) -> had + more == 0 ? null : had + more);
+    }
+  }
+
   void add(StoredEstimate estimate) {
     if (size == slots.length) {
       keep(MAX_ESTIMATES);
     }
     slots[size++] = estimate;
-    bytes += bytesOf(estimate);
+    count(estimate, 1);
   }
 
   /** Forgets the older half. */
@@ -30,7 +60,7 @@ final class History {
   private void keep(int most) {
     int kept = Math.min(size, most);
     for (int i = 0; i < size - kept; i++) {
-      bytes -= bytesOf(slots[i]);
+      count(slots[i], -1);
     }
     slots = Arrays.copyOf(Arrays.copyOfRange(slots, size - kept, size), kept + kept / 4 + 1);
     size = kept;

@@ -58,7 +58,7 @@ class AccountIT {
   private static long heapAfter(EventStream stream, Consumer<Cluster> traffic) {
     Cluster cluster = new Cluster(stream);
     cluster.now += 30 * DAY;
-    EstimateStore store = new EstimateStore(Heap.ofThisSize());
+    EstimateStore store = new EstimateStore(Heap.ofThisSize(), metric -> false);
     traffic.accept(cluster);
     cluster
         .estimates()

@@ -113,6 +113,13 @@ final class Cluster implements Combiner.Publisher {
     }
   }
 
+  /** Commits as the hourly purge does. */
+  void purge() {
+    journals.forEach(Journal::purgeAtNextDrain);
+    combinerJournal.purgeAtNextDrain();
+    commit();
+  }
+
   void commit() {
     IntStream.range(0, shards.size()).forEach(i -> journals.get(i).drain(shards.get(i)));
     combinerJournal.drain(combiner);

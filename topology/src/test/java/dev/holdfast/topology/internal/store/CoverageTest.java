@@ -259,7 +259,9 @@ class CoverageTest {
             Map.of("n", 6L),
             progress,
             Map.of(new Dropped.Cell(8, -9, Dropped.Cause.TOO_MANY_NEW_GROUPS), 10L),
-            null);
+            null,
+            Map.of(),
+            false);
     ReachReply reply =
         new ReachReply(
             1, 2, true, 3, 4, 5, Release.exactly(6), List.of(), null, null, progress, 8, dropped);

@@ -14,6 +14,8 @@ import dev.holdfast.sketches.Release;
 import dev.holdfast.sketches.RobustTracker;
 import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.sketches.SecondMomentSketch;
+import dev.holdfast.sketches.TopPlan;
+import dev.holdfast.sketches.TopSketch;
 import dev.holdfast.sketches.Tracker;
 import dev.holdfast.topology.internal.Fixture;
 import java.util.ArrayList;
@@ -185,5 +187,28 @@ class SavedSketchesTest {
     Tracker.Factory own = (deviation, seed) -> RobustTracker.secondMoment().create(1, seed);
     assertThatThrownBy(RobustTracker.of(own, method, 0.5)::toBytes)
         .hasMessageContaining("secondMoment()");
+  }
+
+  @Test
+  void theHeaviestKeysKeepTheirTextAndBoundsUnderAnotherK() {
+    TopPlan plan = TopPlan.of(1).withMemory(20_000);
+    byte[] saved =
+        saved(
+            "v1-saved-top",
+            () -> {
+              TopSketch sketch = TopSketch.seeded(plan, 1);
+              sketch.increment("früh", 5000);
+              IntStream.range(0, 2000).forEach(key -> sketch.increment("k" + key, 1));
+              IntStream.range(0, 900).forEach(event -> sketch.increment("late", 1));
+              return sketch.toBytes();
+            });
+    TopSketch sketch = TopSketch.fromBytes(TopPlan.of(5), saved);
+    sketch.increment("früh", 1);
+
+    assertThat(sketch.top().keySet()).containsExactly("früh", "late");
+    assertThat(sketch.top().get("früh")).isEqualTo(Release.exactly(5001));
+    assertThat(sketch.top().get("late").low()).isBetween(800.0, 900.0);
+    assertThat(sketch.top().get("late").high()).isGreaterThan(900);
+    Fixture.assertRefusesDamage(saved, bytes -> TopSketch.fromBytes(plan, bytes));
   }
 }

@@ -569,7 +569,9 @@ class TotalMemoryTest {
             Map.of(),
             Progress.START,
             Map.of(),
-            null);
+            null,
+            Map.of(),
+            false);
 
     byte[] stored = Fixture.read("v4-report", () -> List.of(report.toBytes())).get(0);
 

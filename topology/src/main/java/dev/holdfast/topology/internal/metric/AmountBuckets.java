@@ -1,0 +1,40 @@
+package dev.holdfast.topology.internal.metric;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ranges of amounts whose bounds are 2% apart, so that one number is within 1% of all in a range.
+ * Stored series hold their names: {@code p7} for amounts above 1.02^6 and up to 1.02^7, {@code n7}
+ * for their negatives, and {@code z} for zero.
+ */
+public final class AmountBuckets {
+  private static final double GROWTH = 1.02;
+  private static final double LOG_GROWTH = StrictMath.log(GROWTH);
+
+  /** The amounts in a bucket, and the number that stands for them. */
+  public record Range(double low, double middle, double high) {}
+
+  private AmountBuckets() {}
+
+  static String of(double amount) {
+    if (amount == 0) {
+      return "z";
+    }
+    return (amount < 0 ? "n" : "p") + (int) Math.ceil(Math.log(Math.abs(amount)) / LOG_GROWTH);
+  }
+
+  /** Null if this names no bucket, as a part from another definition of the metric does. */
+  public static @Nullable Range rangeOf(String name) {
+    if (name.equals("z")) {
+      return new Range(0, 0, 0);
+    }
+    if (!name.startsWith("p") && !name.startsWith("n")) {
+      return null;
+    }
+    int index = Integer.parseInt(name.substring(1));
+    double low = Math.pow(GROWTH, index - 1);
+    double high = Math.min(Double.MAX_VALUE, Math.pow(GROWTH, index));
+    double middle = Math.min(high, low * (2 * GROWTH / (GROWTH + 1)));
+    return name.startsWith("p") ? new Range(low, middle, high) : new Range(-high, -middle, -low);
+  }
+}
