@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.app.config.Configuration;
 import dev.holdfast.app.errors.UsageException;
+import dev.holdfast.serdes.Estimate;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -73,6 +75,39 @@ class StatisticsTest {
     assertThatThrownBy(() -> Configuration.parse(yaml, Map.of()))
         .isInstanceOf(UsageException.class)
         .hasMessageContaining(remedy);
+  }
+
+  @Test
+  void aSetWithNoAmountIsRejectedWhereAnIncrementIsLeftOut() {
+    Replayed replayed =
+        new Replayed(
+                "input: {key: u, op: {field: op}}, metrics: [{name: m, statistic: average, delta: v}]")
+            .apply(
+                "{'u':1,'op':'set','v':3}",
+                "{'u':1,'op':'inc','v':null}",
+                "{'u':1,'op':'set','v':null}");
+
+    assertThat(replayed.answers()).isEqualTo("m 3");
+    assertThat(replayed.rejections).hasSize(1);
+  }
+
+  @Test
+  void aWindowThatEndsInAReplayReadsTheOtherMetricsWholeAndPublishesNoneOfThem() {
+    Replayed replayed =
+        new Replayed(
+            """
+            input: {key: u, time: ts}, metrics: [{name: daily, statistic: count, window: 1d, retention: 0s},
+              {name: each, statistic: count, group_by: [u]}, {name: users, statistic: groups, of: each}, {name: r, statistic: ratio, of: [daily, users]}]\
+            """);
+    for (String day : List.of("05", "07")) {
+      List.of(1, 1, 1, 2)
+          .forEach(
+              user -> replayed.apply("{'u':%s,'ts':'2026-01-%sT10:00:00Z'}".formatted(user, day)));
+    }
+
+    assertThat(replayed.estimates.values().stream().map(Estimate::estimate))
+        .containsExactly(4.0, 2.0);
+    assertThat(replayed.estimates.keySet()).allMatch(series -> series.contains("@2026-01-05"));
   }
 
   @Test

@@ -43,7 +43,7 @@ final class MetricCatalog {
       metric =
           DerivedSections.STATISTICS.contains(statistic)
               ? DerivedSections.read(section, statistic, name -> read(named(name, section)))
-              : MetricSections.read(section, requireNonNull(zones.get(section)));
+              : MetricSections.read(section, statistic, requireNonNull(zones.get(section)));
       read.put(section, metric);
     }
     return metric;

@@ -108,8 +108,7 @@ final class MetricSections {
   }
 
   /** For a metric that reads events. The zone is that of the stream's times. */
-  static Metric read(Section metric, ZoneId zone) {
-    String statistic = statisticOf(metric);
+  static Metric read(Section metric, String statistic, ZoneId zone) {
     Syntax syntax = requireNonNull(STATISTICS.get(statistic));
     for (String field : metric.names()) {
       if (!COMMON.contains(field) && !syntax.fields().contains(field)) {

@@ -153,6 +153,13 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
     return keys;
   }
 
+  /** Removes the keys that have expired by now, whatever that costs. */
+  public void sweepNow() {
+    if (expiry.clock() != sweptAt) {
+      sweep();
+    }
+  }
+
   private void sweep() {
     sweptAt = expiry.clock();
     eventsSinceSweep = 0;

@@ -127,7 +127,7 @@ public final class Replay implements Combiner.Publisher {
     }
     if (expiring) {
       expiring = false;
-      if (hasRatios) {
+      if (hasRatios && combiner.countEnded() > 0) {
         // The other side of a window's ratio need not end with it.
         shard.release(combiner::accept);
       }

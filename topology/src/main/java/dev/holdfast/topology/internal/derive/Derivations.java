@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -131,14 +132,18 @@ public final class Derivations implements Ratio.Answers {
         .forEach(family -> families.publish(metric, family, List.of(), 0, output));
   }
 
-  /** The output gets a null for a series that has ended. */
-  public void publish(long now, BiConsumer<String, @Nullable Estimate> output) {
+  /**
+   * Publishes the chosen ones among the families that are due. The output gets a null for a series
+   * that has ended.
+   */
+  public void publish(
+      Predicate<String> chosen, long now, BiConsumer<String, @Nullable Estimate> output) {
     overwritten.forEach(this::republish);
     overwritten.clear();
     for (Derivation derivation : byName.values()) {
-      List<String> due = derivation.due.stream().sorted().toList();
-      derivation.due.clear();
+      List<String> due = derivation.due.stream().filter(chosen).sorted().toList();
       for (String family : due) {
+        derivation.due.remove(family);
         families.publish(derivation.name, family, derivation.answers(family), now, output);
         onChange(derivation.name, family);
       }

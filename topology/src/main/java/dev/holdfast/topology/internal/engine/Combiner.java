@@ -1,6 +1,7 @@
 package dev.holdfast.topology.internal.engine;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.sketches.Release;
@@ -25,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -169,7 +171,9 @@ public final class Combiner implements JournaledState {
     if (total == null || !total.isHeldBy(report.shard())) {
       return;
     }
-    boolean wasZero = Release.exactly(0).equals(total.releaseOf(report.shard()));
+    boolean wasZero =
+        Release.exactly(0).equals(total.releaseOf(report.shard()))
+            && total.listOf(report.shard()).isEmpty();
     total.forget(report.shard());
     total.hasLeft = total.holders() == 0;
     ended += total.hasLeft ? 1 : 0;
@@ -184,6 +188,10 @@ public final class Combiner implements JournaledState {
 
   private void accept(Report report, MetricShards shards, String id, Release release) {
     SeriesTotal total = totals.findOrAdd(report.metric(), id, header.sequenceFloor);
+    if (total.holders() == 0) {
+      // A window that ends may read it before it is published.
+      derivations.onChange(report.metric(), id);
+    }
     long events = report.events().getOrDefault(id, 0L);
     total.events += events;
     // More events can bring the share of the dropped ones back under the limit.
@@ -276,10 +284,16 @@ public final class Combiner implements JournaledState {
       }
     }
     // A derived series too is published once more before its window is deleted.
-    derivations.publish(now, output);
+    Set<String> endedWindows = leaving.stream().map(total -> windowIn(total.id)).collect(toSet());
+    Predicate<String> chosen = family -> !onlyEnded || endedWindows.contains(windowIn(family));
+    derivations.publish(chosen, now, output);
     leaving.forEach(total -> delete(total, publisher));
-    derivations.publish(now, output);
+    derivations.publish(chosen, now, output);
     header.metrics.values().forEach(MetricShards::forgetEndedDrops);
+  }
+
+  private static String windowIn(String seriesKey) {
+    return seriesKey.substring(seriesKey.indexOf('@') + 1);
   }
 
   private static void send(Publisher publisher, String seriesKey, @Nullable Estimate estimate) {

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Counts the well-formed events that one shard has dropped for one metric, by window and group. The
@@ -41,6 +42,10 @@ public final class Drops extends AbstractEntry {
   private final Map<Cell, Long> cells = new HashMap<>();
   private final Map<Cell, Long> unsaved = new HashMap<>();
   private final Map<Cell, Long> unreported = new HashMap<>();
+
+  /** The cells' sums, by the window's end. Null if a cell has changed since. */
+  private @Nullable Map<Long, Dropped> byWindow;
+
   private long ownCounters = OWN_COUNTERS;
   private long latest = EventClock.NEVER;
 
@@ -137,6 +142,7 @@ public final class Drops extends AbstractEntry {
   public void put(Cell cell, long count) {
     cells.compute(cell, (same, old) -> count == 0 ? null : count);
     unsaved.put(cell, count);
+    byWindow = null;
     markDirty();
   }
 
@@ -172,13 +178,17 @@ public final class Drops extends AbstractEntry {
 
   /** The same for all groups of a window, those that no shard has included. */
   public Dropped ofWindow(long windowEnd) {
-    return cells.entrySet().stream()
-        .filter(
-            cell ->
-                cell.getKey().windowEnd() == windowEnd
-                    || cell.getKey().windowEnd() == WindowAssigner.Global.END)
-        .map(cell -> new Dropped(cell.getValue(), cell.getKey().cause()))
-        .reduce(Dropped.NONE, Dropped::plus);
+    Map<Long, Dropped> sums = byWindow == null ? new HashMap<>() : byWindow;
+    if (byWindow == null) {
+      cells.forEach(
+          (cell, count) ->
+              sums.merge(cell.windowEnd(), new Dropped(count, cell.cause()), Dropped::plus));
+      byWindow = sums;
+    }
+    Dropped own = sums.getOrDefault(windowEnd, Dropped.NONE);
+    return windowEnd == WindowAssigner.Global.END
+        ? own
+        : own.plus(sums.getOrDefault(WindowAssigner.Global.END, Dropped.NONE));
   }
 
   /** Starts again from nothing, once every dropped event would have expired. */

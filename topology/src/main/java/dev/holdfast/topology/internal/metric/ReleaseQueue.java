@@ -93,7 +93,9 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
 
   public void release(Consumer<Report> combiner) {
     table.applyDeferred();
-    List<SeriesEntry<S>> changed = queue.takeAll();
+    List<SeriesEntry<S>> changed = new ArrayList<>(queue.takeAll());
+    (fullReleaseDue ? table.all() : changed).forEach(table::prepareRelease);
+    changed.addAll(queue.takeAll());
     List<SeriesEntry<S>> due = fullReleaseDue ? table.all() : changed;
     Progress progress = header.progress();
     if (fullReleaseDue

@@ -56,15 +56,21 @@ final class Selector {
           isRow || update.isTruncate() || update.isErasure()
               ? everyGroup
               : spec.split().allPartsOf(groups(values, true));
-    } else if ((filter == null || filter.test(values)) && !lacksAmount(values)) {
+    } else if ((filter == null || filter.test(values)) && !lacksAmount(update)) {
       selection.amount = amount(update.op(), values);
       selection.groups = spec.split().partsOf(groups(values, false), selection.amount);
     }
   }
 
-  /** As in SQL, an average or a quantile leaves out NULL. */
-  private boolean lacksAmount(Values values) {
-    return amount != null && spec.split().describesAmounts() && values.isNull(amount);
+  /**
+   * As in SQL, an average or a quantile leaves out NULL. Outside a table, a set must have an amount
+   * to put in place of the old one.
+   */
+  private boolean lacksAmount(Update update) {
+    return amount != null
+        && spec.split().describesAmounts()
+        && (spec.isTable() || update.op() != Event.Op.SET)
+        && update.values().isNull(amount);
   }
 
   private double amount(Event.Op op, Values values) {

@@ -50,6 +50,7 @@ public final class SeriesTable<S extends Sketch> {
   private Consumer<SeriesEntry<S>> deleteListener = series -> {};
   private final List<Runnable> restoreListeners = new ArrayList<>();
   private Consumer<SeriesEntry<S>> listener = series -> {};
+  private Consumer<SeriesEntry<S>> preparation = series -> {};
   private Runnable sweep = () -> {};
   private Runnable deferred = () -> {};
 
@@ -85,6 +86,15 @@ public final class SeriesTable<S extends Sketch> {
   /** Call it before series are released, saved or shrunk. */
   void applyDeferred() {
     deferred.run();
+  }
+
+  /** Takes what is done to a series before each of its releases. It may change other series. */
+  void beforeReleasing(Consumer<SeriesEntry<S>> preparation) {
+    this.preparation = preparation;
+  }
+
+  void prepareRelease(SeriesEntry<S> series) {
+    preparation.accept(series);
   }
 
   /** Takes what finds the groups whose keys have all expired. */

@@ -4,6 +4,7 @@ import dev.holdfast.sketches.shared.ExpiringSketch;
 import dev.holdfast.sketches.shared.Expiry;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 
 /** Takes the expired keys out of one metric's series, a share at a time. */
 public final class Sweeper {
@@ -19,6 +20,9 @@ public final class Sweeper {
     this.table = table;
     this.expiry = expiry;
     table.beforeRemovingEmpty(this::catchUp);
+    if (table.header.spec.split() == Split.AVERAGE) {
+      table.beforeReleasing(this::sweepSumAndCount);
+    }
     table.onRestore(
         () -> {
           waiting.clear();
@@ -61,6 +65,21 @@ public final class Sweeper {
   private void forgetExpiredDrops() {
     if (!table.header.hasSessions) {
       table.header.drops.clearIfExpired(expiry);
+    }
+  }
+
+  /**
+   * Each is otherwise swept in its own time, and an average would divide the amounts of one moment
+   * by the count of another.
+   */
+  private void sweepSumAndCount(SeriesEntry<ExpiringSketch> either) {
+    for (List<String> labels :
+        Split.AVERAGE.partsOf(List.of(Split.AVERAGE.groupOf(either.group())), 0)) {
+      SeriesEntry<ExpiringSketch> part = table.find(either.windowEnd, labels);
+      if (part != null && part.mayHaveKeysToSweep(expiry.clock())) {
+        part.sketch().sweepNow();
+        table.onChange(part);
+      }
     }
   }
 

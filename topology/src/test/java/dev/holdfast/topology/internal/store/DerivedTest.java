@@ -316,6 +316,42 @@ class DerivedTest {
     assertThat(stored(cluster)).doesNotContain("user&20", "user%2620").contains("user&19");
   }
 
+  @Test
+  void aKeyLeavesTheListWhenItsEmptyGroupMakesRoomBeforeARelease() {
+    Cluster cluster =
+        new Cluster(
+            streamOf(Metric.of("top", TopPlan.of(3)).withGroupBy(List.of("g")).withMaxGroups(1)));
+    send(cluster, "inc", keyOnShard(0), "x", 5);
+    send(cluster, "inc", keyOnShard(1), "x", 7);
+    cluster.estimates();
+
+    erase(cluster, keyOnShard(0));
+    send(cluster, "inc", keyOnShard(0), "y", 1);
+    assertThat(cluster.answers())
+        .containsOnlyKeys("top?g=x&key=" + keyOnShard(1), "top?g=y&key=" + keyOnShard(0));
+  }
+
+  /**
+   * The sum holds one key and is cheap to sweep. The count also holds those of 0, and would wait.
+   */
+  @Test
+  void aSlidingAveragesSumAndCountExpireTogether() {
+    long span = Duration.ofMinutes(5).toMillis();
+    Cluster cluster =
+        new Cluster(
+            streamOf(Metric.average("avg").withSliding(Duration.ofMillis(span))).withPartitions(1));
+    cluster.now += 2 * span;
+    cluster.deliver(0, 0, "{'key':'old','delta':7}");
+    IntStream.range(0, 9999)
+        .forEach(key -> cluster.deliver(0, span - 1, "{'key':'k" + key + "','delta':0}"));
+    cluster.shards.get(0).sweepAll();
+    cluster.estimates();
+
+    cluster.deliver(0, span, "{'key':'new','delta':10000}");
+    cluster.shards.get(0).sweepAll();
+    assertThat(cluster.answers()).containsExactly(entry("avg", 1.0));
+  }
+
   private static String stored(Cluster cluster) {
     return Stream.concat(cluster.changelogs.stream(), Stream.of(cluster.combinerLog))
         .flatMap(log -> log.recording().stream())
