@@ -211,6 +211,7 @@ class ArchitectureTest {
             "Metric",
             "Observer",
             "ReachClient",
+            "SeriesQuery",
             "StateMismatchException",
             "Windowing");
   }

@@ -12,12 +12,8 @@ import dev.holdfast.serdes.shared.RawRecord;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.shared.Replay;
-import java.io.IOException;
-import java.io.InputStream;
 import java.io.PrintWriter;
-import java.io.UncheckedIOException;
 import java.io.Writer;
-import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -96,6 +92,7 @@ final class ServiceSuite {
     } finally {
       ingest.shutdown();
     }
+    QuerySuite.run(rounds, directory.resolve("queries"), figures);
     figures.print("Measure");
   }
 
@@ -142,7 +139,7 @@ final class ServiceSuite {
                           for (long start = System.nanoTime();
                               start < end;
                               start = System.nanoTime()) {
-                            get(url + "/v1/estimates");
+                            Http.get(url + "/v1/estimates");
                             nanos.add(System.nanoTime() - start);
                           }
                           return nanos.build().toArray();
@@ -169,23 +166,15 @@ final class ServiceSuite {
   /** After a random pause, sends an event to the second stream, whose metric is "probe". */
   static double secondsToEstimate(Service service) {
     Utils.sleep(new SplittableRandom().nextInt(1000));
-    String before = get(service.url() + "/v1/estimates/probe");
+    String before = Http.get(service.url() + "/v1/estimates/probe");
     long start = System.nanoTime();
     EventSender sender =
         service.pipeline().newSender(service.pipeline().holdfast().streams().get(1));
     sender.send(EventJson.write(Event.inc("probe", 1)));
     sender.finish();
-    while (get(service.url() + "/v1/estimates/probe").equals(before)) {
+    while (Http.get(service.url() + "/v1/estimates/probe").equals(before)) {
       Utils.sleep(5);
     }
     return (System.nanoTime() - start) / 1e9;
-  }
-
-  private static String get(String url) {
-    try (InputStream body = URI.create(url).toURL().openStream()) {
-      return new String(body.readAllBytes(), UTF_8);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 }

@@ -12,6 +12,14 @@ public interface Observer {
   default void rejected(EventStream stream, String reason) {}
 
   /**
+   * The same with the cause as a sentence, which may quote the record. This is what Holdfast calls,
+   * and by default it calls the other.
+   */
+  default void rejected(EventStream stream, String reason, String detail) {
+    rejected(stream, reason);
+  }
+
+  /**
    * Reports what one shard holds of a metric, once per release interval, and zeros when the shard
    * leaves this instance. Neither figure shows anything of a sample.
    *

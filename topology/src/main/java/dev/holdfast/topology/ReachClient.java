@@ -112,6 +112,14 @@ public final class ReachClient implements AutoCloseable {
     return union(metric, segments, checked(metric, time));
   }
 
+  /**
+   * The window that is asked about by default: the latest that has begun and has events. Empty if
+   * there is none.
+   */
+  public Optional<Series.Window> latestWindow(String metric) {
+    return Optional.ofNullable(list(metric, ReachQuery.LATEST).window());
+  }
+
   private Estimate union(String metric, Collection<String> segments, long time) {
     List<String> names = List.copyOf(new TreeSet<>(segments));
     if (names.isEmpty() || names.size() > MOST_SEGMENTS) {

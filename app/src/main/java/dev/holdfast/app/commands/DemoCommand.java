@@ -15,7 +15,6 @@ import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.testdata.ExactAnswer;
 import dev.holdfast.testdata.Tide;
 import dev.holdfast.testdata.Updates;
-import dev.holdfast.testdata.Zipf;
 import dev.holdfast.topology.EventStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -26,9 +25,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -44,20 +41,23 @@ public final class DemoCommand extends PrintingCommand {
       """
       release_every: 250ms
       streams:
+        - topic: visits
+          partitions: 1
+          metrics:
+            - {name: daily_visitors, statistic: distinct, group_by: [country], window: 1d, total_memory: 20MB}
+            - {name: load_time, statistic: quantile, quantiles: [0.5, 0.9, 0.99], window: 1d}
+            - {name: busiest, statistic: top, k: 5, delta: 1, window: 1d}
+            - {name: reach, statistic: reach, segment: country, window: 1d}
         - topic: updates
           partitions: 2
           metrics:
             - {name: distinct, statistic: distinct, error: 0.2}
             - {name: sum, statistic: sum, error: 0.2}
-        - topic: visits
-          partitions: 1
-          metrics:
-            - {name: visitors, statistic: distinct, group_by: [country], window: 1m, retention: 3m}
-            - {name: online, statistic: distinct, group_by: [country], expire_after: 20s}
-            - {name: reach, statistic: reach, segment: country}
-            - {name: busiest, statistic: top, k: 5, delta: 1}
-            - {name: load_time, statistic: quantile, quantiles: [0.5, 0.99], sliding: 1m}
       """;
+
+  // The streams' places in the configuration.
+  private static final int VISITS = 0;
+  private static final int UPDATES = 1;
 
   private static final int MEAN_KEYS = 200_000;
   private static final Duration SETTLE_TIME = Duration.ofMillis(800);
@@ -75,6 +75,8 @@ public final class DemoCommand extends PrintingCommand {
       description = "The HTTP port. Default: 8080, or any free one if that is taken.")
   private @Nullable Integer port;
 
+  private final DemoVisits visits = new DemoVisits();
+
   @Override
   public Integer call() throws Exception {
     Configuration configuration = Configuration.parse(CONFIGURATION, Map.of());
@@ -83,6 +85,7 @@ public final class DemoCommand extends PrintingCommand {
     int chosen = port == null ? Ports.freeOrAny(configuration.http().port()) : port;
     try (Service service = new Service(configuration.withPort(chosen), directory, err())) {
       service.await(stop, service.pipeline().running());
+      visits.sendHistory(newSender(service, VISITS), Instant.now());
       err().println("Open " + service.url() + "/ for the charts, or press Ctrl-C to stop.");
       run(service, stop);
     } finally {
@@ -92,7 +95,7 @@ public final class DemoCommand extends PrintingCommand {
   }
 
   private void run(Service service, CompletableFuture<Boolean> stop) {
-    EventStream stream = service.pipeline().holdfast().streams().get(0);
+    EventStream stream = service.pipeline().holdfast().streams().get(UPDATES);
     Map<String, ExactAnswer> truths = new LinkedHashMap<>();
     stream
         .metrics()
@@ -100,16 +103,18 @@ public final class DemoCommand extends PrintingCommand {
             metric ->
                 truths.put(
                     metric.name(), new ExactAnswer(((SketchPlan) metric.plan()).statistic())));
+    // The first estimates are of no events, and must not be taken for the answer to the first step.
+    settle(service, List.of(), stop);
     Tide tide = new Tide(MEAN_KEYS);
     Instant start = Instant.now();
     out().printf(ROW, "time", "metric", "truth", "estimate", "error", "interval");
     while (!stop.isDone() && Duration.between(start, Instant.now()).compareTo(duration) < 0) {
       List<Estimate> before = latest(service);
-      EventSender sender = service.pipeline().newSender(stream);
+      EventSender sender = newSender(service, UPDATES);
       tide.step(
           truths.values().stream().map(Updates.class::cast).reduce(eventsTo(sender), Updates::and));
       sender.finish();
-      sendVisits(service);
+      visits.sendStep(newSender(service, VISITS), Instant.now());
       for (Estimate estimate : settle(service, before, stop)) {
         ExactAnswer truth = requireNonNull(truths.get(estimate.series().metric()));
         service.overview().addTruth(estimate.series().metric(), estimate.time(), truth.value());
@@ -119,26 +124,8 @@ public final class DemoCommand extends PrintingCommand {
     }
   }
 
-  /**
-   * A little labelled traffic, so that the dashboard has groups, windows, expiry, segments, top
-   * keys and quantiles to show.
-   */
-  private static void sendVisits(Service service) {
-    EventSender sender =
-        service.pipeline().newSender(service.pipeline().holdfast().streams().get(1));
-    ThreadLocalRandom random = ThreadLocalRandom.current();
-    Zipf visitors = new Zipf(20_000, random.nextLong());
-    for (String country : List.of("DE", "ES", "FR", "PT")) {
-      IntStream.generate(visitors::next)
-          .limit(100)
-          .forEach(
-              visitor ->
-                  sender.send(
-                      EventJson.write(
-                          Event.inc("visitor-" + visitor, Math.exp(random.nextGaussian(5, 0.6)))
-                              .withLabels(Map.of("country", country)))));
-    }
-    sender.finish();
+  private static EventSender newSender(Service service, int stream) {
+    return service.pipeline().newSender(service.pipeline().holdfast().streams().get(stream));
   }
 
   private static Updates eventsTo(EventSender sender) {
@@ -179,7 +166,7 @@ public final class DemoCommand extends PrintingCommand {
   private static List<Estimate> latest(Service service) {
     return service.pipeline().estimates().stream()
         .flatMap(estimates -> estimates.after(""))
-        .filter(estimate -> estimate.series().group().isEmpty())
+        .filter(estimate -> estimate.series().window() == null)
         .toList();
   }
 

@@ -82,6 +82,10 @@ final class Stalls {
         : Optional.empty();
   }
 
+  Optional<String> reported() {
+    return lasting(Duration.ofMillis(reportAfter));
+  }
+
   private Optional<Timed> firstLasting(long millis) {
     return current.stream().filter(timed -> timed.millis >= millis).findFirst();
   }

@@ -59,6 +59,11 @@ public final class Watchdog implements AutoCloseable {
     return stalls.lasting(duration);
   }
 
+  /** The same for a wait that has lasted long enough to be logged. */
+  public Optional<String> stall() {
+    return stalls.reported();
+  }
+
   /** The same for a wait that a restart could end. */
   public Optional<String> stuck(Duration duration) {
     return stalls.stuck(duration);

@@ -14,10 +14,18 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 
 /** The socket that Jetty listens on, with TLS if configured. */
 final class Connectors {
+  /**
+   * A series key takes up to 64 KiB. A request may hold one as filters, and another in base64 as
+   * its cursor.
+   */
+  private static final int MAX_HEADER_BYTES = 160 << 10;
+
   private Connectors() {}
 
   static ServerConnector create(
       Server server, HttpConfiguration configuration, HttpSettings settings) {
+    configuration.setRequestHeaderSize(MAX_HEADER_BYTES);
+    configuration.setMaxResponseHeaderSize(MAX_HEADER_BYTES);
     HttpConnectionFactory http = new HttpConnectionFactory(configuration);
     ServerConnector connector;
     if (settings.tls() == null) {

@@ -13,14 +13,20 @@ import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.SeriesQuery;
+import io.javalin.http.ContentType;
 import io.javalin.http.Context;
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /** One request to the estimates routes. */
 final class EstimateQuery {
@@ -48,30 +54,68 @@ final class EstimateQuery {
       throw Problem.badRequest(
           "this route takes limit and after; filters go to /v1/estimates/{metric}");
     }
-    return page(
+    int limit = limit();
+    List<Estimate> found =
         estimates
             .after(cursor())
-            .filter(estimate -> metrics.containsKey(estimate.series().metric())));
-  }
-
-  JsonNode ofMetric() {
-    String name = metric().name();
-    // A metric's keys start with its name, so there is no need to scan the rest.
-    Stream<Estimate> from =
-        cursor().compareTo(name) >= 0
-            ? estimates.after(cursor())
-            : Stream.concat(estimates.latest(Series.of(name)).stream(), estimates.after(name));
-    return page(
-        from.takeWhile(estimate -> estimate.series().metric().startsWith(name))
-            .filter(SeriesFilter.of(metric(), context.queryParamMap())));
-  }
-
-  JsonNode history() {
-    List<Estimate> recent =
-        estimates.history(metric().name()).stream()
-            .filter(SeriesFilter.of(metric(), context.queryParamMap()))
+            .filter(estimate -> metrics.containsKey(estimate.series().metric()))
+            .limit(limit + 1L)
             .toList();
-    return body(recent.subList(Math.max(0, recent.size() - limit()), recent.size()));
+    ObjectNode body = body(found.subList(0, Math.min(limit, found.size())));
+    return found.size() <= limit
+        ? body
+        : body.put("next", cursorAfter(found.get(limit - 1), SeriesQuery.Order.KEY));
+  }
+
+  void sendSeries() throws IOException {
+    SeriesFilter filter = new SeriesFilter(metric(), context.queryParamMap(), Instant.now());
+    SeriesQuery query = filter.query();
+    // CSV has no place for "next", so a file would look whole when it is not.
+    int limit = filter.wantsCsv() && !filter.has("limit") ? Integer.MAX_VALUE - 1 : limit();
+    List<Estimate> found =
+        estimates.find(
+            cursor().isEmpty() ? query : query.withAfter(position(query.order())), limit + 1);
+    List<Estimate> page = found.subList(0, Math.min(limit, found.size()));
+    Optional<String> next =
+        found.size() <= limit
+            ? Optional.empty()
+            : Optional.of(cursorAfter(found.get(limit - 1), query.order()));
+    if (filter.wantsCsv()) {
+      next.ifPresent(cursor -> context.header("Holdfast-Next", cursor));
+      sendCsv(page, false);
+      return;
+    }
+    ObjectNode body = body(page);
+    next.ifPresent(cursor -> body.put("next", cursor));
+    filter.window().ifPresent(window -> body.set("window", EstimateJson.write(window)));
+    sendJson(body);
+  }
+
+  void sendHistory() throws IOException {
+    SeriesFilter filter = new SeriesFilter(metric(), context.queryParamMap(), Instant.now());
+    if (filter.has("sort")) {
+      throw Problem.badRequest("a history is in the order of time, and takes no sort");
+    }
+    List<Estimate> recent = estimates.history(filter.query());
+    List<Estimate> last = recent.subList(Math.max(0, recent.size() - limit()), recent.size());
+    if (filter.wantsCsv()) {
+      sendCsv(last, true);
+    } else {
+      sendJson(body(last));
+    }
+  }
+
+  private void sendJson(JsonNode body) {
+    context.result(Json.bytes(body)).contentType(ContentType.APPLICATION_JSON);
+  }
+
+  private void sendCsv(List<Estimate> rows, boolean withTime) throws IOException {
+    context
+        .contentType("text/csv; charset=utf-8")
+        .header("Content-Disposition", "attachment; filename=\"" + metric().name() + ".csv\"");
+    Writer out = new BufferedWriter(new OutputStreamWriter(context.outputStream(), UTF_8));
+    EstimateCsv.write(metric().labels(), rows, withTime, out);
+    out.flush();
   }
 
   byte[] forPrometheus(int maxSeries) {
@@ -102,23 +146,36 @@ final class EstimateQuery {
     return metric;
   }
 
-  private JsonNode page(Stream<Estimate> matching) {
-    int limit = limit();
-    List<Estimate> found = matching.limit(limit + 1L).toList();
-    return found.size() <= limit
-        ? body(found)
-        : body(found.subList(0, limit))
-            .put(
-                "next",
-                Base64.getUrlEncoder()
-                    .withoutPadding()
-                    .encodeToString(found.get(limit - 1).series().key().getBytes(UTF_8)));
-  }
-
   private static ObjectNode body(List<Estimate> found) {
     ObjectNode body = Json.object();
     body.putArray("estimates").addAll(found.stream().map(EstimateJson::write).toList());
     return body;
+  }
+
+  /** The series key, and in a ranking also a space and the estimate. */
+  private static String cursorAfter(Estimate last, SeriesQuery.Order order) {
+    String text = last.series().key() + (isRanking(order) ? " " + last.estimate() : "");
+    return Base64.getUrlEncoder().withoutPadding().encodeToString(text.getBytes(UTF_8));
+  }
+
+  private static boolean isRanking(SeriesQuery.Order order) {
+    return order == SeriesQuery.Order.ASCENDING || order == SeriesQuery.Order.DESCENDING;
+  }
+
+  private SeriesQuery.Position position(SeriesQuery.Order order) {
+    if (order == SeriesQuery.Order.KEY) {
+      return new SeriesQuery.Position(cursor(), 0);
+    }
+    String[] parts = cursor().split(" ", -1);
+    try {
+      if (parts.length == (isRanking(order) ? 2 : 1)) {
+        return new SeriesQuery.Position(
+            Series.parse(parts[0]).key(), isRanking(order) ? Double.parseDouble(parts[1]) : 0);
+      }
+    } catch (IllegalArgumentException e) {
+      // Reported below.
+    }
+    throw Problem.badRequest("after must be the \"next\" of an earlier page in the same order");
   }
 
   private String cursor() {

@@ -59,7 +59,9 @@ final class EventUpload {
             } catch (Rejection rejection) {
               // One that was sent for the other metrics is counted when it is read from the topic.
               if (rejection.metrics().isEmpty()) {
-                pipeline.monitor().rejected(destination.stream(), rejection.reason());
+                pipeline
+                    .monitor()
+                    .rejected(destination.stream(), rejection.reason(), rejection.detail());
               }
               if (rejectedCount.incrementAndGet() <= MAX_LISTED) {
                 rejected

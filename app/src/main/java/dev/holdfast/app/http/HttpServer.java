@@ -78,10 +78,13 @@ public final class HttpServer implements AutoCloseable {
     BiConsumer<String, Function<Context, JsonNode>> read =
         (path, route) -> get(routes, path, access.reading(json(route)));
     read.accept("/v1/estimates", context -> query(context).all());
-    read.accept("/v1/estimates/{metric}", context -> query(context).ofMetric());
-    read.accept("/v1/estimates/{metric}/history", context -> query(context).history());
+    get(routes, "/v1/estimates/{metric}", access.reading(context -> query(context).sendSeries()));
+    get(
+        routes,
+        "/v1/estimates/{metric}/history",
+        access.reading(context -> query(context).sendHistory()));
     read.accept("/v1/reach/{metric}/segments", context -> reach.segments(pipeline(), context));
-    read.accept("/v1/overview", context -> overview.of(pipeline()));
+    read.accept("/v1/overview", context -> overview.of(pipeline(), stall()));
     routes.post(
         "/v1/streams/{topic}/events",
         access.writing(json(context -> uploads.handle(pipeline(), context))));
@@ -170,12 +173,20 @@ public final class HttpServer implements AutoCloseable {
 
   /** The probes need no token, so they give no details if there are tokens or a private stream. */
   private String detail(Optional<String> wait) {
-    Pipeline current = pipeline;
-    boolean secret =
-        settings.hasTokens()
-            || (current != null
-                && current.holdfast().streams().stream().anyMatch(EventStream::isPrivate));
+    boolean secret = settings.hasTokens() || hasPrivateStream();
     return wait.filter(text -> !secret).map(text -> ": " + text).orElse("");
+  }
+
+  private Optional<String> stall() {
+    return watchdog
+        .stall()
+        .map(cause -> hasPrivateStream() ? "waiting; the server's log has the cause" : cause);
+  }
+
+  private boolean hasPrivateStream() {
+    Pipeline current = pipeline;
+    return current != null
+        && current.holdfast().streams().stream().anyMatch(EventStream::isPrivate);
   }
 
   private Pipeline pipeline() {

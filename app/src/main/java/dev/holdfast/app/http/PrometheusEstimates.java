@@ -1,11 +1,11 @@
 package dev.holdfast.app.http;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Metric;
+import dev.holdfast.topology.Windowing;
+import dev.holdfast.topology.shared.Windows;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
@@ -15,10 +15,10 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -79,22 +79,9 @@ final class PrometheusEstimates {
     if (metric.windowing().isEmpty()) {
       return all;
     }
-    List<Series.Window> begun =
-        all.stream()
-            .map(estimate -> requireNonNull(estimate.series().window()))
-            .filter(window -> !window.start().isAfter(now))
-            .distinct()
-            .toList();
-    Optional<Series.Window> current =
-        begun.stream().filter(window -> window.end().isAfter(now)).findFirst();
-    // The latest window that has ended may be from long before.
-    Instant earliestEnd =
-        current.map(Series.Window::start).orElse(now.minus(metric.windowing().get().size()));
-    Optional<Series.Window> previous =
-        begun.stream()
-            .filter(window -> !window.end().isAfter(now) && !window.end().isBefore(earliestEnd))
-            .max(Comparator.comparing(Series.Window::end));
-    List<Series.Window> kept = Stream.concat(current.stream(), previous.stream()).toList();
+    Windowing windowing = metric.windowing().get();
+    Set<Series.Window> kept =
+        new HashSet<>(List.of(Windows.at(windowing, now), Windows.before(windowing, now)));
     return all.stream().filter(estimate -> kept.contains(estimate.series().window())).toList();
   }
 

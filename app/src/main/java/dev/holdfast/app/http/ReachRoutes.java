@@ -1,12 +1,15 @@
 package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.app.kafka.Pipeline;
+import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.ReachClient;
+import dev.holdfast.topology.shared.Windows;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
 import java.io.IOException;
@@ -14,6 +17,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 import org.apache.kafka.common.KafkaException;
@@ -44,19 +48,28 @@ final class ReachRoutes {
     Instant time = windowIn(metric, context);
     ReachClient client = pipeline.reach();
     return ask(
-        () ->
-            Json.object()
-                .set(
-                    "segments",
-                    Json.MAPPER.valueToTree(
-                        time == null
-                            ? client.segments(metric.name())
-                            : client.segments(metric.name(), time))));
+        () -> {
+          Optional<Series.Window> window =
+              metric
+                  .windowing()
+                  .flatMap(
+                      windowing ->
+                          time == null
+                              ? client.latestWindow(metric.name())
+                              : Optional.of(Windows.at(windowing, time)));
+          ObjectNode body = Json.object();
+          window
+              .map(known -> client.segments(metric.name(), known.start()))
+              .orElseGet(() -> client.segments(metric.name()))
+              .forEach(body.putArray("segments")::add);
+          window.ifPresent(known -> body.set("window", EstimateJson.write(known)));
+          return body;
+        });
   }
 
   private static @Nullable Instant windowIn(Metric metric, Context context) {
     String time = context.queryParam("window");
-    return time == null ? null : SeriesFilter.timeIn(metric, time);
+    return time == null ? null : SeriesFilter.timeIn(metric, time, Instant.now());
   }
 
   private static Metric metric(Pipeline pipeline, Context context) {

@@ -1,7 +1,5 @@
 package dev.holdfast.app.kafka;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.shared.Notice;
 import dev.holdfast.serdes.shared.Rejection;
@@ -25,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
@@ -45,6 +42,7 @@ public final class Monitor implements Observer, Pacing, StateRestoreListener {
   public record Raised(String stream, Notice notice) {}
 
   public final Holdings holdings = new Holdings();
+  public final Rejections rejections = new Rejections();
   public final Backfills backfills;
   final DecoderWaits decoderWaits = new DecoderWaits();
   final PacedClients clients = new PacedClients();
@@ -126,18 +124,6 @@ public final class Monitor implements Observer, Pacing, StateRestoreListener {
     }
   }
 
-  /** The nonzero counts. A private stream has none. */
-  public Map<String, Long> rejectionsByReason(EventStream stream) {
-    Map<String, Long> counts = new TreeMap<>();
-    registry.find("holdfast.rejections").tag("stream", stream.name()).counters().stream()
-        .filter(counter -> counter.count() > 0)
-        .forEach(
-            counter ->
-                counts.put(
-                    requireNonNull(counter.getId().getTag("reason")), (long) counter.count()));
-    return counts;
-  }
-
   boolean isRestoring() {
     return !restoring.isEmpty();
   }
@@ -180,8 +166,9 @@ public final class Monitor implements Observer, Pacing, StateRestoreListener {
   }
 
   @Override
-  public void rejected(EventStream stream, String reason) {
+  public void rejected(EventStream stream, String reason, String detail) {
     if (!stream.isPrivate()) {
+      rejections.add(stream.name(), reason, detail, Instant.now());
       rejections(stream, reason).increment();
     }
   }

@@ -11,6 +11,7 @@ import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.ReachClient;
 import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -44,6 +45,7 @@ public final class Pipeline implements AutoCloseable {
   private final KafkaSettings settings;
   private final KafkaStreams streams;
   private final KafkaProbe probe;
+  private final RecentLags recentLags;
   private final ReachClient reach;
   private final Producer<byte[], byte[]> producer;
   private final CompletableFuture<Boolean> running = new CompletableFuture<>();
@@ -62,6 +64,7 @@ public final class Pipeline implements AutoCloseable {
             settings,
             Layout.of(settings.applicationId(), holdfast.streams())
                 .withOutput(holdfast.estimatesTopic(), holdfast.releaseEvery()));
+    recentLags = new RecentLags(() -> probe.lags.byStream(partition -> true));
     producer = EventSender.producer(settings);
     reach = holdfast.reachClient(settings.forProducer(), settings.forConsumer());
     streams.setUncaughtExceptionHandler(this::onThreadFailure);
@@ -158,6 +161,8 @@ public final class Pipeline implements AutoCloseable {
 
   /** What start-up or processing is waiting for, with causes before their effects. */
   public List<Wait> waits() {
+    // The watchdog asks every few seconds, also when no page does.
+    monitor.rejections.forgetOldDetails(Instant.now());
     List<Set<TopicPartition>> tasks =
         streams.metadataForLocalThreads().stream()
             .flatMap(thread -> thread.activeTasks().stream())
@@ -181,6 +186,11 @@ public final class Pipeline implements AutoCloseable {
               "the consumer group to rebalance, or a transaction that holds its offsets to end"));
     }
     return waits;
+  }
+
+  /** Over all partitions, whichever instance reads them. */
+  public Map<String, Long> recentLags() {
+    return recentLags.get();
   }
 
   private Map<String, Long> lags() {

@@ -1,83 +1,106 @@
 // Polls the server, keeps a card for each metric, and says how the connection is.
+// Rendering changes only what differs, so the reader's selection and focus stay.
 
-import { hasToken, Refusal, request, useToken } from './api.js';
+import { alerts } from './alerts.js';
+import { forgetToken, hasToken, Refusal, request, useToken } from './api.js';
+import { focusedMetric, linkTo } from './choices.js';
+import { setServerTime } from './format.js';
+import { forgetInstances, mergeOverview } from './instances.js';
+import { html, nothing, render } from './lit-html.js';
 import { metricCard } from './metric-card.js';
 import { reachCard } from './reach-card.js';
-import { fillTable, format, showAbout } from './view.js';
 
-const POLL_MS = 1000;
+const POLL_MS = 1500;
 
-const main = document.getElementById('metrics');
-const login = document.getElementById('login');
-let cards = [];
-let configured = '';
+let connection = { text: 'Loading…', kind: '' };
+let overview;
+let cards = new Map();
+let polls = 0;
+let timer;
 
-function showConnection(text, kind) {
-  const connection = document.getElementById('connection');
-  // A screen reader would announce even the same words again.
-  if (connection.textContent !== text) {
-    Object.assign(connection, { textContent: text, className: kind });
-  }
-  main.classList.toggle('stale', kind !== 'live');
+/** A card lasts for as long as its metric keeps this shape. */
+const shapeOf = ({ name, form, segment, group_by, quantiles, windowing }) => JSON.stringify([name, form, segment, group_by, quantiles, { ...windowing, current: null }]);
+
+function shownMetrics() {
+  const focused = overview.metrics.filter(metric => metric.name === focusedMetric());
+  return focused.length > 0 ? focused : overview.metrics;
 }
 
-function showRejections(rejections) {
-  const section = document.getElementById('rejections');
-  section.hidden = false;
-  section.querySelector('p').hidden = rejections.length > 0;
-  section.querySelector('table').hidden = rejections.length === 0;
-  fillTable(section.querySelector('table'), rejections.map(row => [row.stream, row.reason, format(row.count)]));
-}
-
-function showNotices(notices) {
-  const section = document.getElementById('notices');
-  const texts = notices.map(({ stream, message }) => (stream ? `${stream}: ${message}` : message));
-  const list = section.querySelector('ul');
-  section.hidden = texts.length === 0;
-  // Redrawing the same text would drop a selection, and these are meant to be copied.
-  if (list.textContent !== texts.join('')) {
-    list.replaceChildren(...texts.map(text => Object.assign(document.createElement('li'), { textContent: text })));
-  }
-}
-
-async function refresh() {
-  const { metrics, rejections, notices, truth } = await request('v1/overview');
-  const settings = JSON.stringify(metrics.map(({ series, bytes, ...setting }) => setting));
-  if (settings !== configured) {
-    configured = settings;
-    cards = metrics.map(metric => ({ name: metric.name, ...('segment' in metric ? reachCard(metric) : metricCard(metric)) }));
-    main.replaceChildren(...cards.map(({ card }) => card));
-  }
-  cards.forEach(({ card }, i) => showAbout(card, metrics[i]));
-  showNotices(notices);
-  showRejections(rejections);
-  await Promise.all(cards.map(card => card.refresh(truth.filter(point => point.metric === card.name))));
-}
-
-async function poll() {
-  try {
-    await refresh();
-    login.hidden = true;
-    showConnection('Live', 'live');
-  } catch (error) {
-    if (error.status === 401 || (error.status === 403 && hasToken())) {
-      showConnection(hasToken() ? 'That is not the read token' : 'A token is needed', 'down');
-      if (login.hidden) {
-        login.hidden = false;
-        login.elements.token.focus();
-      }
-    } else if (error instanceof Refusal) {
-      showConnection(error.status === 503 ? `Loading: ${error.message}` : error.message, error.status === 503 ? '' : 'down');
-    } else {
-      showConnection('Disconnected; trying again', 'down');
-    }
-  }
-  setTimeout(poll, POLL_MS);
-}
-
-login.addEventListener('submit', event => {
+function signIn(event) {
   event.preventDefault();
-  useToken(login.elements.token.value);
-  login.reset();
-});
+  useToken(event.target.elements.token.value);
+  event.target.reset();
+  poll();
+}
+
+function signOut() {
+  forgetToken();
+  forgetAnswers();
+  redraw();
+  poll();
+}
+
+function forgetAnswers() {
+  overview = undefined;
+  cards = new Map();
+}
+
+function redraw() {
+  const isFocused = overview && shownMetrics().length < overview.metrics.length;
+  render(html`
+    <header>
+      <h1><a href=${linkTo(undefined)}>Holdfast</a></h1>
+      ${isFocused ? html`<a id="all" href=${linkTo(undefined)}>All metrics</a>` : nothing}
+      <p id="connection" role="status" class="badge ${connection.kind}">${connection.text}</p>
+      ${hasToken() ? html`<button id="sign-out" @click=${signOut}>Sign out</button>` : nothing}
+    </header>
+    ${connection.needsToken ? html`
+      <form id="login" class="card" @submit=${signIn}>
+        <label>Read token <input type="password" name="token" autocomplete="off" required></label>
+        <button>Connect</button>
+      </form>` : nothing}
+    ${overview ? alerts(overview) : nothing}
+    <main class="${connection.isAnswering ? '' : 'stale'} ${overview?.stall ? 'stalled' : ''} ${isFocused ? 'focused' : ''}">
+      ${overview ? shownMetrics().map(metric => cards.get(shapeOf(metric)).view()) : nothing}
+    </main>`, document.body);
+}
+
+function connectionAfter(error) {
+  if (error.status === 401 || (error.status === 403 && hasToken())) {
+    return { text: hasToken() ? 'That is not the read token' : 'A token is needed', kind: 'down', needsToken: true };
+  }
+  if (error instanceof Refusal) {
+    return error.status === 503 ? { text: `Loading: ${error.message}`, kind: '' } : { text: error.message, kind: 'down' };
+  }
+  return { text: 'Disconnected; trying again', kind: 'down' };
+}
+
+/** A later poll takes the place of one that is under way. */
+async function poll() {
+  const own = ++polls;
+  clearTimeout(timer);
+  const neededToken = connection.needsToken;
+  try {
+    const latest = await request('v1/overview');
+    if (own !== polls) return;
+    setServerTime(latest.time);
+    overview = mergeOverview(latest);
+    cards = new Map(overview.metrics.map(metric => [shapeOf(metric), cards.get(shapeOf(metric)) ?? ('segment' in metric ? reachCard : metricCard)(metric, redraw)]));
+    await Promise.all(shownMetrics().map(metric => cards.get(shapeOf(metric)).refresh(metric)));
+    if (own !== polls) return;
+    connection = { ...(overview.stall ? { text: 'Stalled', kind: 'down' } : { text: 'Live', kind: 'live' }), isAnswering: true };
+  } catch (error) {
+    if (own !== polls) return;
+    forgetInstances();
+    connection = connectionAfter(error);
+    if (connection.needsToken) forgetAnswers();
+  }
+  redraw();
+  if (connection.needsToken && !neededToken) document.querySelector('#login input').focus();
+  timer = setTimeout(() => document.hidden || poll(), POLL_MS);
+}
+
+addEventListener('hashchange', poll);
+document.addEventListener('visibilitychange', () => document.hidden || poll());
+redraw();
 poll();

@@ -1,93 +1,143 @@
-// A published metric: its series, and the chart of the chosen one.
+// A published metric: the chosen groups in figures and in a chart, and the ranking of all.
 
-import { request } from './api.js';
+import { download } from './api.js';
 import { newChart } from './chart.js';
-import { fillTable, format, newCard, showReading } from './view.js';
+import { choicesOf } from './choices.js';
+import { calendarOf, number } from './format.js';
+import { html, nothing } from './lit-html.js';
+import { groupName, heading, holdings, reading, swatch, windowPicker } from './parts.js';
+import { ranking } from './ranking.js';
+import { groupLabels, loadSeries, MOST_LINES, SPANS } from './series.js';
 
-const MOST_SERIES = 500;
-const HISTORY = 300;
+const WORST_FIRST = ['exhausted', 'degraded', 'partial'];
 
-/** The query that picks this one series, which also serves as its id. */
-function filterOf({ group = {}, window }) {
-  const filter = new URLSearchParams(Object.entries(group).map(([label, value]) => [`label.${label}`, value]));
-  if (window) {
-    filter.set('window', window.start);
-  }
-  return filter.toString();
-}
+const percentile = quantile => ({ 0: 'minimum', 0.5: 'median', 1: 'maximum' })[quantile] ?? `p${Number((100 * quantile).toPrecision(10))}`;
+const isSame = (group, other) => group.every((value, i) => value === other[i]);
 
-function nameOf({ group = {}, window }) {
-  const labels = Object.entries(group).map(([label, value]) => `${label} = ${value || '(none)'}`);
-  return [...labels, ...(window ? [`from ${window.start}`] : [])].join(', ');
-}
+/** The callback draws the page again. */
+export function metricCard(first, redraw) {
+  const choices = choicesOf(first.name);
+  const labels = groupLabels(first);
+  const calendar = calendarOf(first.windowing);
+  const chart = newChart(calendar, first.windowed, window => choose({ window, page: undefined }));
+  let metric = first;
+  let shown;
+  let problem;
+  let loads = 0;
 
-/** Fills the element with a box for each label. Returns the function that gives their query. */
-function newFilters(element, labels) {
-  const boxes = labels.map(label => {
-    const box = Object.assign(document.createElement('input'), { type: 'search', name: `label.${label}`, placeholder: 'a whole value' });
-    element.appendChild(document.createElement('label')).append(`Find ${label}`, box);
-    return box;
-  });
-  return () => new URLSearchParams(boxes.filter(box => box.value).map(box => [box.name, box.value])).toString();
-}
+  const nameOf = line => (line.quantile ? percentile(line.quantile) : groupName(line.group));
+  const hasChart = () => shown.lines.some(line => line.points.length > 0);
+  const hasIntervals = () => shown.lines.some(line => line.points.some(point => point.low < point.high));
 
-export function metricCard(metric) {
-  const card = newCard('metric-card', metric);
-  const part = selector => card.querySelector(selector);
-  const path = `v1/estimates/${metric.name}`;
-  const hasSeries = metric.windowed || metric.group_by.length > 0;
-  const picker = part('select');
-  const draw = newChart(part('.chart'));
-  const wanted = newFilters(part('.filters'), metric.group_by);
-  let chosen = null;
-  let drawn = [];
-  let listed = '';
-  let knownTruth = [];
-
-  function list(series, more) {
-    part('summary').textContent = more ? `The first ${series.length} series, by name` : `${series.length} series`;
-    fillTable(part('details table'), series.map(one => [nameOf(one), format(one.estimate, one.exact), `${one.exact ? 'exact' : 'estimated'}, ${one.status}`]));
-    // Replacing the options would close an open list, so do it just when they differ.
-    const ids = series.map(filterOf).join('\n');
-    if (ids !== listed) {
-      listed = ids;
-      picker.replaceChildren(...series.map(one => new Option(nameOf(one), filterOf(one))));
+  async function load() {
+    const own = ++loads;
+    try {
+      const loaded = await loadSeries(metric, choices, shown?.lines ?? []);
+      // A later choice may have overtaken this one.
+      if (own !== loads) return;
+      [shown, problem] = [loaded, undefined];
+      if (hasChart()) {
+        chart.draw(`Chart of ${metric.name}`, { lines: shown.lines.map(line => ({ ...line, name: nameOf(line) })), selected: shown.window, truth: metric.truth });
+      }
+    } catch (error) {
+      if (!error.isOfRequest) throw error;
+      problem = error.message;
     }
   }
 
-  // A metric's series share the server's history, so among many the page keeps what it has seen.
-  function extend(history) {
-    const [first] = history;
-    const earlier = drawn.filter(one => filterOf(one) === filterOf(first) && Date.parse(one.time) < Date.parse(first.time));
-    drawn = [...earlier, ...history].slice(-HISTORY);
-    return drawn;
+  /** The next poll reports a failure of the connection. */
+  function choose(changes) {
+    choices.set(changes);
+    redraw();
+    load().then(redraw, () => {});
   }
 
-  async function refresh(truth) {
-    knownTruth = truth;
-    const filter = wanted();
-    const page = await request(`${path}?limit=${MOST_SERIES}&${filter}`);
-    const series = page.estimates.sort((a, b) => (b.window?.start ?? '').localeCompare(a.window?.start ?? ''));
-    const shown = series.find(one => filterOf(one) === chosen) ?? series[0];
-    showReading(card, shown);
-    part('.filters').hidden = !filter && !('next' in page);
-    part('.empty').textContent = filter ? 'No series has that value.' : 'No estimate yet. It appears once this stream has events.';
-    part('.empty').hidden = Boolean(shown);
-    part('.chart').hidden = !shown;
-    part('.picker').hidden = part('details').hidden = !shown || !hasSeries;
-    if (shown) {
-      list(series, 'next' in page);
-      picker.value = filterOf(shown);
-      const history = (await request(`${path}/history?limit=${HISTORY}&${filterOf(shown)}`)).estimates;
-      part('.chart').ariaLabel = `${metric.name} over time, now ${format(shown.estimate, shown.exact)}`;
-      draw(extend(history.length > 0 ? history : [shown]), truth);
+  function save(name, sources) {
+    download(name, sources).catch(error => {
+      problem = `The download failed: ${error.message}`;
+      redraw();
+    });
+  }
+
+  /** Each counts the series of all windows, and lists them when pressed. */
+  function statusButtons() {
+    const chosen = choices.get('status');
+    return WORST_FIRST.filter(status => metric.statuses?.[status] > 0 || status === chosen).map(status => html`
+      <button class="badge statuses ${status}" aria-pressed=${status === chosen} title="List these series"
+        @click=${() => choose({ status: status === chosen ? undefined : status, page: undefined })}>${number(metric.statuses?.[status] ?? 0)} ${status}</button>`);
+  }
+
+  function groupCell(group, name) {
+    if (metric.form === 'top' || labels.length === 0) {
+      return name;
     }
+    const chosen = choices.list('groups', Array.isArray) ?? shown.groups;
+    const isChosen = chosen.some(other => isSame(group, other));
+    const toggled = isChosen ? chosen.filter(other => !isSame(group, other)) : [...chosen, group].slice(-MOST_LINES);
+    return html`
+      ${metric.quantiles ? nothing : html`<input type="checkbox" aria-label="Compare ${group.join(', ')}" .checked=${isChosen} @change=${() => choose({ groups: toggled })}>`}
+      <button class="plain" aria-pressed=${isChosen} title="Chart this group alone" @click=${() => choose({ groups: [group] })}>${name}</button>`;
   }
 
-  card.addEventListener('change', () => {
-    chosen = picker.value;
-    // The next poll reports a failure.
-    refresh(knownTruth).catch(() => {});
-  });
-  return { card, refresh };
+  const trend = () => html`
+    ${metric.quantiles && labels.length > 0 && shown.groups.length > 0 ? html`<p class="chosen">${groupName(shown.groups[0])}</p>` : nothing}
+    <div class="readings">${shown.lines.map((line, i) => reading(line.quantile || labels.length > 0 ? html`${swatch(i)} ${nameOf(line)}` : nothing, line.latest))}</div>
+    ${hasChart() ? html`
+      ${chart.element}
+      <p class="tools note">
+        <span class="aside">${metric.truth.length > 0 ? 'Dashed: the truth. ' : ''}${hasIntervals() ? 'Shaded: the interval.' : ''}</span>
+        ${metric.windowed ? html`
+          <select aria-label="Windows in the chart" @change=${event => choose({ span: event.target.value })}>
+            ${SPANS.map(span => html`<option value=${span} .selected=${span === shown.span}>${number(span)} windows</option>`)}
+          </select>` : nothing}
+        <button class="save-chart" title="The chart's values, as CSV" @click=${() => save(metric.name, [...new Set(shown.lines.map(line => line.source))])}>Download</button>
+      </p>` : nothing}`;
+
+  function emptyRanking() {
+    if (shown.ranked.status) return `No series is ${shown.ranked.status}.`;
+    return metric.form === 'top' ? 'No key stands out, or there are no events.' : 'This window has no events.';
+  }
+
+  const ranked = () => html`
+    ${shown.ranked.status ? html`<p class="note">The series that are ${shown.ranked.status}${metric.windowed ? ', in any window' : ''}:</p>` : nothing}
+    ${ranking({
+      ...shown.ranked,
+      labels,
+      title: metric.quantiles ? percentile(metric.quantiles.at(-1)) : 'estimate',
+      search: choices.get('search'),
+      calendar: shown.ranked.status && metric.windowed ? calendar : undefined,
+      cell: groupCell,
+      choose,
+      save: () => save(`${metric.name}-ranking`, [shown.ranked.source]),
+      ifEmpty: emptyRanking(),
+    })}`;
+
+  function body() {
+    if (metric.series === 0) {
+      return html`<p class="note empty">No estimate yet. It appears once this stream has events${metric.form === 'top' ? ', and a key stands out' : ''}.</p>`;
+    }
+    const pickWindow = window => choose({ window, page: undefined });
+    return html`
+      ${metric.windowed ? windowPicker(metric, calendar, shown?.window, !choices.get('window'), pickWindow) : nothing}
+      ${shown ? html`
+        <div class="panels">
+          ${metric.form === 'top' ? nothing : html`<div class="trend">${trend()}</div>`}
+          ${labels.length > 0 || shown.ranked.status ? html`<div>${ranked()}</div>` : nothing}
+        </div>` : nothing}`;
+  }
+
+  return {
+    /** Takes the metric as the latest overview has it. */
+    refresh(latest) {
+      metric = latest;
+      return load();
+    },
+    view: () => html`
+      <section class="card ${labels.length > 0 && metric.form !== 'top' ? 'wide' : ''}" data-metric=${metric.name}>
+        ${heading(metric, statusButtons())}
+        ${problem ? html`<p class="problem">${problem}</p>` : nothing}
+        ${body()}
+        ${holdings(metric)}
+      </section>`,
+  };
 }

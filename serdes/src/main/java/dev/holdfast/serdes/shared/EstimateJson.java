@@ -31,9 +31,7 @@ public final class EstimateJson {
       new TreeMap<>(series.group()).forEach(json.putObject("group")::put);
     }
     if (series.window() != null) {
-      json.putObject("window")
-          .put("start", RecentInstants.text(series.window().start()))
-          .put("end", RecentInstants.text(series.window().end()));
+      json.set("window", write(series.window()));
     }
     json.set("estimate", readable(estimate.estimate()));
     json.set("low", readable(estimate.low()));
@@ -49,6 +47,17 @@ public final class EstimateJson {
         .put("time", RecentInstants.text(estimate.time()))
         .put("since", RecentInstants.text(estimate.since()))
         .put("version", VERSION);
+  }
+
+  public static ObjectNode write(Series.Window window) {
+    return Json.object()
+        .put("start", RecentInstants.text(window.start()))
+        .put("end", RecentInstants.text(window.end()));
+  }
+
+  /** A number as the JSON has it. */
+  public static String text(double value) {
+    return readable(value).toString();
   }
 
   public static String text(Estimate estimate) {

@@ -1,5 +1,8 @@
 package dev.holdfast.topology.internal.metric;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.Rejection;
 import dev.holdfast.topology.Windowing;
 import dev.holdfast.topology.internal.messages.ShardMessage.Horizon;
@@ -31,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  *   since version 6: the early expiry that was asked for, and the one in force (longs)
  * </pre>
  */
-final class WindowClock implements EventClock {
+public final class WindowClock implements EventClock {
   /** With a grace period this long no window ever closes, however far apart two events are. */
   private static final long ENDLESS_GRACE = Duration.ofDays(36_500).toMillis();
 
@@ -78,6 +81,11 @@ final class WindowClock implements EventClock {
     this.horizons = new long[spec.shards()];
     Arrays.fill(horizons, NEVER);
     this.streamTimes = horizons.clone();
+  }
+
+  public static Series.Window windowAt(Windowing windowing, long time) {
+    WindowAssigner windows = assignerOf(windowing);
+    return requireNonNull(windows.windowEndingAt(windows.endOf(time)));
   }
 
   static WindowAssigner assignerOf(Windowing windowing) {

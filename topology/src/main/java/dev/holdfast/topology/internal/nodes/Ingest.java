@@ -115,7 +115,7 @@ final class Ingest implements Dispatcher.Host {
 
   @Override
   public void reject(Input input, Rejection rejection) {
-    observer.rejected(stream, rejection.reason());
+    observer.rejected(stream, rejection.reason(), rejection.detail());
     sinks.reject(input, rejection);
   }
 

@@ -7,20 +7,23 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Text;
 import dev.holdfast.topology.Estimates;
+import dev.holdfast.topology.SeriesQuery;
 import dev.holdfast.topology.internal.memory.Heap;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.Iterator;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -55,11 +58,20 @@ public final class EstimateStore implements StateStore, Estimates {
   /** The histories may take one part in so many of the heap. */
   private static final int HISTORY_PARTS = 12;
 
+  /**
+   * The same for the series' own histories. They are too small a part to be counted against the
+   * state's share.
+   */
+  private static final int SERIES_HISTORY_PARTS = 64;
+
+  /** A history query reads the own histories of up to so many series. */
+  private static final int MAX_HISTORIES = 100;
+
   /** What the store has of one metric. */
   private static final class OfMetric {
     final History history;
     final AtomicLong heapCounter;
-    int series;
+    final MetricIndex index = new MetricIndex();
     long copyBytes;
 
     OfMetric(AtomicLong heapCounter, boolean hasKeys) {
@@ -68,7 +80,7 @@ public final class EstimateStore implements StateStore, Estimates {
     }
 
     void count(String key, int change) {
-      series += change;
+
       copyBytes += change * Heap.copyBytes(key.length());
       heapCounter.addAndGet(change * Heap.copyBytes(key.length()));
     }
@@ -78,12 +90,14 @@ public final class EstimateStore implements StateStore, Estimates {
   private final Predicate<String> publishesKeys;
   private final NavigableMap<String, StoredEstimate> latest = new ConcurrentSkipListMap<>();
   private final Map<String, OfMetric> byMetric = new HashMap<>();
+  private final SeriesHistories seriesHistories;
   private long historyBytes;
   private volatile boolean open;
 
   EstimateStore(Heap heap, Predicate<String> publishesKeys) {
     this.heap = heap;
     this.publishesKeys = publishesKeys;
+    this.seriesHistories = new SeriesHistories(heap.size() / SERIES_HISTORY_PARTS);
   }
 
   /**
@@ -102,7 +116,11 @@ public final class EstimateStore implements StateStore, Estimates {
       } else if (key != null) {
         StoredEstimate removed = latest.remove(new String(key, UTF_8));
         if (removed != null) {
-          OfMetric metric = of(Series.parse(removed.key()).metric());
+          Series series = Series.parse(removed.key());
+          OfMetric metric = of(series.metric());
+          metric.index.remove(series, removed);
+          seriesHistories.remove(
+              removed.key(), byMetric.values().stream().mapToLong(each -> each.index.size()).sum());
           metric.count(removed.key(), -1);
           change(metric.history, history -> history.onEnded(removed.key()));
         }
@@ -118,9 +136,12 @@ public final class EstimateStore implements StateStore, Estimates {
       throw new IllegalArgumentException("no metric is named " + Text.quote(name));
     }
     OfMetric metric = of(name);
-    StoredEstimate stored = StoredEstimate.of(estimate);
-    if (latest.put(stored.key(), stored) == null) {
+    StoredEstimate stored = metric.index.put(estimate);
+    StoredEstimate replaced = latest.put(stored.key(), stored);
+    if (replaced == null) {
       metric.count(stored.key(), 1);
+    } else {
+      seriesHistories.add(replaced);
     }
     change(metric.history, history -> history.add(stored));
     if (historyBytes > heap.size() / HISTORY_PARTS) {
@@ -150,23 +171,118 @@ public final class EstimateStore implements StateStore, Estimates {
 
   @Override
   public Stream<Estimate> after(String seriesKey) {
-    // A stream straight off a sub-map may walk all of it to learn its size.
-    Iterator<StoredEstimate> tail = latest.tailMap(seriesKey, false).values().iterator();
+    return valuesOf(latest.tailMap(seriesKey, false)).map(StoredEstimate::toEstimate);
+  }
+
+  /** A stream straight off a sub-map may walk all of it to learn its size. */
+  private static Stream<StoredEstimate> valuesOf(Map<String, StoredEstimate> range) {
     return StreamSupport.stream(
-            Spliterators.spliteratorUnknownSize(tail, Spliterator.ORDERED), false)
-        .map(StoredEstimate::toEstimate);
+        Spliterators.spliteratorUnknownSize(range.values().iterator(), Spliterator.ORDERED), false);
   }
 
   @Override
-  public synchronized int count(String metric) {
+  public List<Estimate> find(SeriesQuery query, int limit) {
+    Search search = new Search(query);
+    return search.firstOf(candidatesFor(search, limit), limit);
+  }
+
+  /** A group's series are neighbours by key, and a window's are in the index. */
+  private Stream<StoredEstimate> candidatesFor(Search search, int limit) {
+    SeriesQuery query = search.query;
+    List<String> prefixes =
+        search.keyPrefixes(read(query.metric(), metric -> metric.index.labels(), Set.of()));
+    if (!prefixes.isEmpty()) {
+      return prefixes.stream().flatMap(this::withPrefix);
+    }
+    boolean mostMatch =
+        query.windows().isEmpty() && query.labels().isEmpty() && query.search().isEmpty();
+    if (mostMatch && query.order() == SeriesQuery.Order.KEY) {
+      String after = query.after().map(SeriesQuery.Position::seriesKey).orElse("");
+      String first = Collections.max(List.of(after, query.metric()));
+      return valuesOf(latest.tailMap(first, !first.equals(after)))
+          .takeWhile(stored -> stored.key().startsWith(query.metric()))
+          .filter(search::matches)
+          .limit(limit);
+    }
+    return read(
+            query.metric(),
+            metric -> metric.index.inWindowsOf(search),
+            List.<List<StoredEstimate>>of())
+        .stream()
+        .flatMap(List::stream);
+  }
+
+  /**
+   * The series whose keys are the prefix, or go on from it with further labels or with a window.
+   */
+  private Stream<StoredEstimate> withPrefix(String prefix) {
+    return Stream.of(
+            latest.subMap(prefix, true, prefix, true),
+            latest.subMap(prefix + "&", prefix + (char) ('&' + 1)),
+            latest.subMap(prefix + "@", prefix + (char) ('@' + 1)))
+        .flatMap(EstimateStore::valuesOf);
+  }
+
+  private synchronized <T> T read(String metric, Function<OfMetric, T> reader, T ifUnknown) {
     OfMetric known = byMetric.get(metric);
-    return known == null ? 0 : known.series;
+    return known == null ? ifUnknown : reader.apply(known);
   }
 
   @Override
-  public synchronized List<Estimate> history(String metric) {
-    OfMetric known = byMetric.get(metric);
-    return known == null ? List.of() : known.history.snapshot();
+  public int count(String metric) {
+    return read(metric, known -> known.index.size(), 0);
+  }
+
+  @Override
+  public int count(String metric, Estimate.Status status) {
+    return read(metric, known -> known.index.count(status), 0);
+  }
+
+  @Override
+  public List<Series.Window> windows(String metric) {
+    return read(metric, known -> known.index.windows(), List.of());
+  }
+
+  @Override
+  public List<Estimate> history(String metric) {
+    return StoredEstimate.toEstimates(read(metric, known -> known.history.snapshot(), List.of()));
+  }
+
+  @Override
+  public List<Estimate> history(SeriesQuery query) {
+    Search search = new Search(query);
+    List<String> series =
+        query.labels().isEmpty()
+            ? List.of()
+            : candidatesFor(search, MAX_HISTORIES)
+                .filter(search::hasSeriesOf)
+                .limit(MAX_HISTORIES)
+                .map(StoredEstimate::key)
+                .toList();
+    return StoredEstimate.toEstimates(
+        read(query.metric(), known -> recent(known, series), List.<StoredEstimate>of()).stream()
+            .filter(search::matches)
+            .toList());
+  }
+
+  /**
+   * The shared history is the end of the metric's estimates, so what these series have beside it is
+   * older.
+   */
+  private List<StoredEstimate> recent(OfMetric metric, List<String> seriesKeys) {
+    List<StoredEstimate> shared = metric.history.snapshot();
+    Set<StoredEstimate> isShared = Collections.newSetFromMap(new IdentityHashMap<>());
+    isShared.addAll(shared);
+    Stream<StoredEstimate> older =
+        seriesKeys.stream()
+            .flatMap(
+                key ->
+                    Stream.concat(
+                        seriesHistories.of(key).stream(),
+                        Stream.ofNullable(latest.get(key)).filter(last -> last.window() == null)))
+            .filter(estimate -> !isShared.contains(estimate))
+            .sorted(Comparator.comparing(StoredEstimate::time));
+    return Stream.concat(older, shared.stream()).toList();
   }
 
   @Override
@@ -187,6 +303,7 @@ public final class EstimateStore implements StateStore, Estimates {
     heap.other().addAndGet(-historyBytes);
     historyBytes = 0;
     byMetric.clear();
+    seriesHistories.clear();
     latest.clear();
   }
 

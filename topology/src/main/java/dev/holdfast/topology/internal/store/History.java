@@ -1,7 +1,5 @@
 package dev.holdfast.topology.internal.store;
 
-import dev.holdfast.serdes.Estimate;
-import java.util.AbstractList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -76,19 +74,7 @@ final class History {
   }
 
   /** Oldest first. Later additions do not change it. */
-  List<Estimate> snapshot() {
-    List<StoredEstimate> stored =
-        Arrays.asList(slots).subList(Math.max(0, size - MAX_ESTIMATES), size);
-    return new AbstractList<>() {
-      @Override
-      public Estimate get(int index) {
-        return stored.get(index).toEstimate();
-      }
-
-      @Override
-      public int size() {
-        return stored.size();
-      }
-    };
+  List<StoredEstimate> snapshot() {
+    return Arrays.asList(slots).subList(Math.max(0, size - MAX_ESTIMATES), size);
   }
 }

@@ -3,11 +3,14 @@ package dev.holdfast.topology.internal.store;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import java.time.Instant;
+import java.util.AbstractList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An estimate in a fifth of the memory. Its series is kept as its key, which the shards share. */
-record StoredEstimate(
+public record StoredEstimate(
     String key,
+    Series.@Nullable Window window,
     double estimate,
     double low,
     double high,
@@ -21,9 +24,15 @@ record StoredEstimate(
   /** Without its key. */
   static final int BYTES = 72;
 
-  static StoredEstimate of(Estimate estimate) {
+  public static StoredEstimate of(Estimate estimate) {
+    return of(estimate, estimate.series().window());
+  }
+
+  /** Takes the object that all series of its window share. */
+  static StoredEstimate of(Estimate estimate, Series.@Nullable Window window) {
     return new StoredEstimate(
         estimate.series().key().intern(),
+        window,
         estimate.estimate(),
         estimate.low(),
         estimate.high(),
@@ -34,6 +43,21 @@ record StoredEstimate(
         estimate.since(),
         estimate.reason() == null ? null : estimate.reason().intern(),
         estimate.isFinal());
+  }
+
+  /** A view that makes each estimate as it is read. */
+  static List<Estimate> toEstimates(List<StoredEstimate> stored) {
+    return new AbstractList<>() {
+      @Override
+      public Estimate get(int index) {
+        return stored.get(index).toEstimate();
+      }
+
+      @Override
+      public int size() {
+        return stored.size();
+      }
+    };
   }
 
   Estimate toEstimate() {

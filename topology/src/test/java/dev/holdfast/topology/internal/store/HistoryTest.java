@@ -34,7 +34,7 @@ class HistoryTest {
                   Instant.EPOCH,
                   Instant.EPOCH)));
       if (added % 997 == 1) {
-        snapshots.put(added, history.snapshot());
+        snapshots.put(added, StoredEstimate.toEstimates(history.snapshot()));
       }
     }
     snapshots.forEach(
