@@ -166,7 +166,7 @@ class DashboardIT {
                 "from",
                 i == 0 ? "aa" : "ca"));
     browser.expect("tbody", "1 aa 500", "2 ca 7");
-    browser.expect(".readings", "ca 7", "cb – no events");
+    browser.expect(".readings", "ca 7", "cb – no estimate");
     browser.click(".earlier");
     browser.expect(".window", nameOf(last));
 

@@ -107,6 +107,7 @@ class ExploreIT {
     "from=previous&sort=-estimate&search=A%C3%91, E21 E20",
     "search=c&window=DAY3, F13",
     "c=Port, ''",
+    "window=infinity, ''",
     "status=degraded, ''",
     "c=France&limit=3, F13 F12 F11 F10"
   })

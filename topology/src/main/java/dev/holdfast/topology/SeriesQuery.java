@@ -95,7 +95,8 @@ public final class SeriesQuery {
   }
 
   /**
-   * Some label's value must contain the text, in any letter case. An empty text sets no condition.
+   * Some label's value must contain the text, in any letter case. A label "quantile" that the query
+   * names is not searched. An empty text sets no condition.
    */
   public SeriesQuery withSearch(String text) {
     return copy(copy -> copy.search = text);

@@ -70,8 +70,7 @@ final class EstimateQuery {
   void sendSeries() throws IOException {
     SeriesFilter filter = new SeriesFilter(metric(), context.queryParamMap(), Instant.now());
     SeriesQuery query = filter.query();
-    // CSV has no place for "next", so a file would look whole when it is not.
-    int limit = filter.wantsCsv() && !filter.has("limit") ? Integer.MAX_VALUE - 1 : limit();
+    int limit = limit(filter);
     List<Estimate> found =
         estimates.find(
             cursor().isEmpty() ? query : query.withAfter(position(query.order())), limit + 1);
@@ -97,7 +96,7 @@ final class EstimateQuery {
       throw Problem.badRequest("a history is in the order of time, and takes no sort");
     }
     List<Estimate> recent = estimates.history(filter.query());
-    List<Estimate> last = recent.subList(Math.max(0, recent.size() - limit()), recent.size());
+    List<Estimate> last = recent.subList(Math.max(0, recent.size() - limit(filter)), recent.size());
     if (filter.wantsCsv()) {
       sendCsv(last, true);
     } else {
@@ -186,6 +185,11 @@ final class EstimateQuery {
     } catch (IllegalArgumentException e) {
       throw Problem.badRequest("after must be the \"next\" of an earlier page");
     }
+  }
+
+  /** A file of CSV that was cut would look whole, so by default it has all. */
+  private int limit(SeriesFilter filter) {
+    return filter.wantsCsv() && !filter.has("limit") ? Integer.MAX_VALUE - 1 : limit();
   }
 
   private int limit() {

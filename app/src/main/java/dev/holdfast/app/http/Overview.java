@@ -47,7 +47,11 @@ public final class Overview {
   /** The stall is this instance's, in words. */
   synchronized JsonNode of(Pipeline pipeline, Optional<String> stall) {
     Instant now = Instant.now();
-    ObjectNode overview = Json.object().put("instance", instance).put("time", now.toString());
+    ObjectNode overview =
+        Json.object()
+            .put("instance", instance)
+            .put("time", now.toString())
+            .put("ready", pipeline.isReady());
     stall.ifPresent(cause -> overview.put("stall", cause));
     Map<String, Long> lags = pipeline.recentLags();
     ArrayNode streams = overview.putArray("streams");

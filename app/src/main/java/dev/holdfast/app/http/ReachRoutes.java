@@ -1,9 +1,9 @@
 package dev.holdfast.app.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.holdfast.app.kafka.Pipeline;
-import dev.holdfast.serdes.Series;
 import dev.holdfast.serdes.shared.EstimateJson;
 import dev.holdfast.serdes.shared.Json;
 import dev.holdfast.serdes.shared.Text;
@@ -49,20 +49,20 @@ final class ReachRoutes {
     ReachClient client = pipeline.reach();
     return ask(
         () -> {
-          Optional<Series.Window> window =
-              metric
-                  .windowing()
-                  .flatMap(
-                      windowing ->
-                          time == null
-                              ? client.latestWindow(metric.name())
-                              : Optional.of(Windows.at(windowing, time)));
           ObjectNode body = Json.object();
-          window
-              .map(known -> client.segments(metric.name(), known.start()))
-              .orElseGet(() -> client.segments(metric.name()))
-              .forEach(body.putArray("segments")::add);
-          window.ifPresent(known -> body.set("window", EstimateJson.write(known)));
+          ArrayNode names = body.putArray("segments");
+          if (metric.windowing().isEmpty()) {
+            client.segments(metric.name()).forEach(names::add);
+            return body;
+          }
+          (time == null
+                  ? client.latestWindow(metric.name())
+                  : Optional.of(Windows.at(metric.windowing().get(), time)))
+              .ifPresent(
+                  window -> {
+                    client.segments(metric.name(), window.start()).forEach(names::add);
+                    body.set("window", EstimateJson.write(window));
+                  });
           return body;
         });
   }

@@ -173,10 +173,14 @@ final class SeriesFilter {
   /** The window that the request names, if it names just one. */
   Optional<Series.Window> window() {
     List<Instant> times = times();
-    return metric
-        .windowing()
-        .filter(windowing -> times.size() == 1)
-        .map(windowing -> Windows.at(windowing, times.get(0)));
+    try {
+      return metric
+          .windowing()
+          .filter(windowing -> times.size() == 1)
+          .map(windowing -> Windows.at(windowing, times.get(0)));
+    } catch (IllegalArgumentException beyondAnyWindow) {
+      return Optional.empty();
+    }
   }
 
   /**

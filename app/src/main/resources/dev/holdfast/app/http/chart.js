@@ -52,7 +52,7 @@ export function newChart(calendar, isWindowed, pick) {
       ${shown.lines.map((line, i) => {
         const point = shown.rows[i][index];
         return html`<p>${swatch(i)} <span class="name">${line.name}</span>
-          ${point ? html`<b>${number(point.estimate, point.exact)}</b> <span class="note">${interval(point)}</span> ${point.status === 'ok' ? nothing : statusBadge(point.status)}` : 'no events'}</p>`;
+          ${point ? html`<b>${number(point.estimate, point.exact)}</b> <span class="note">${interval(point)}</span> ${point.status === 'ok' ? nothing : statusBadge(point.status)}` : 'no estimate'}</p>`;
       })}
       ${shown.truths?.[index] ? html`<p>truth <b>${number(shown.truths[index].value)}</b></p>` : nothing}`, tip);
   }

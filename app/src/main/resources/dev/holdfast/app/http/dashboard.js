@@ -60,9 +60,16 @@ function redraw() {
         <button>Connect</button>
       </form>` : nothing}
     ${overview ? alerts(overview) : nothing}
-    <main class="${connection.isAnswering ? '' : 'stale'} ${overview?.stall ? 'stalled' : ''} ${isFocused ? 'focused' : ''}">
+    <main class="${connection.isAnswering ? '' : 'stale'} ${connection.kind === 'live' ? '' : 'stalled'} ${isFocused ? 'focused' : ''}">
       ${overview ? shownMetrics().map(metric => cards.get(shapeOf(metric)).view()) : nothing}
     </main>`, document.body);
+}
+
+function progress() {
+  if (overview.stall) {
+    return { text: 'Stalled', kind: 'down' };
+  }
+  return overview.ready ? { text: 'Live', kind: 'live' } : { text: 'Restoring or rebalancing', kind: 'partial' };
 }
 
 function connectionAfter(error) {
@@ -88,7 +95,7 @@ async function poll() {
     cards = new Map(overview.metrics.map(metric => [shapeOf(metric), cards.get(shapeOf(metric)) ?? ('segment' in metric ? reachCard : metricCard)(metric, redraw)]));
     await Promise.all(shownMetrics().map(metric => cards.get(shapeOf(metric)).refresh(metric)));
     if (own !== polls) return;
-    connection = { ...(overview.stall ? { text: 'Stalled', kind: 'down' } : { text: 'Live', kind: 'live' }), isAnswering: true };
+    connection = { ...progress(), isAnswering: true };
   } catch (error) {
     if (own !== polls) return;
     forgetInstances();

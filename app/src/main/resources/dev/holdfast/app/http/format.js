@@ -56,7 +56,9 @@ export function calendarOf({ millis, months, timezone } = { millis: 1000, months
   const inDays = millis % DAY_MS === 0;
   const day = { day: 'numeric', month: 'short' };
   const clock = { hour: '2-digit', minute: '2-digit', second: millis % 60_000 === 0 ? undefined : '2-digit' };
-  const full = dates(months ? { month: 'long', year: 'numeric' } : { weekday: 'short', ...day, year: 'numeric', ...(inDays ? {} : clock) });
+  // When the clocks go back, two windows have the same local time.
+  const offset = timezone?.includes('/') ? { timeZoneName: 'shortOffset' } : {};
+  const full = dates(months ? { month: 'long', year: 'numeric' } : { weekday: 'short', ...day, year: 'numeric', ...(inDays ? {} : { ...clock, ...offset }) });
   const tick = dates(months ? { month: 'short', year: 'numeric' } : day);
   const time = dates(clock);
   // Swedish writes dates as an input of dates wants them.

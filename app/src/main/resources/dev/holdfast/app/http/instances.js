@@ -24,6 +24,7 @@ export function mergeOverview(latest) {
   return {
     instances: all.length,
     stall: all.find(overview => overview.stall)?.stall,
+    ready: all.every(overview => overview.ready),
     streams,
     metrics: alike(every('metrics'), metric => metric.name).map(copies => ({
       ...(latest.metrics.find(metric => metric.name === copies[0].name) ?? copies[0]),

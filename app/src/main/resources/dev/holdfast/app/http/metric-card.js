@@ -95,7 +95,7 @@ export function metricCard(first, redraw) {
 
   function emptyRanking() {
     if (shown.ranked.status) return `No series is ${shown.ranked.status}.`;
-    return metric.form === 'top' ? 'No key stands out, or there are no events.' : 'This window has no events.';
+    return `${metric.form === 'top' ? 'No key stands out, or this' : 'This'} window has no events, or is no longer kept.`;
   }
 
   const ranked = () => html`
@@ -113,7 +113,8 @@ export function metricCard(first, redraw) {
     })}`;
 
   function body() {
-    if (metric.series === 0) {
+    // While the server loads its estimates, it has no statuses, and counts no series.
+    if (metric.statuses && metric.series === 0) {
       return html`<p class="note empty">No estimate yet. It appears once this stream has events${metric.form === 'top' ? ', and a key stands out' : ''}.</p>`;
     }
     const pickWindow = window => choose({ window, page: undefined });

@@ -24,7 +24,7 @@ export function reading(name, estimate, figure = estimate && number(estimate.est
           <span class="badges">${estimate.status === 'exhausted' ? nothing : html`<span class="badge kind">${estimate.exact ? 'exact' : 'estimated'}</span>`} ${statusBadge(estimate.status)}</span>
         </p>
         <p class="note"><span class="range">${interval(estimate)}</span> <span class="age">${age(estimate.time)}</span></p>
-        <p class="note reason">${estimate.reason}</p>` : html`<p><strong>–</strong> <span class="note">no events</span></p>`}
+        <p class="note reason">${estimate.reason}</p>` : html`<p><strong>–</strong> <span class="note">no estimate</span></p>`}
     </div>`;
 }
 

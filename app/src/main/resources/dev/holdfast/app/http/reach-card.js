@@ -104,7 +104,7 @@ export function reachCard(first, redraw) {
         ${heading(metric, nothing)}
         ${metric.windowed ? windowPicker(metric, calendar, listing?.window, !choices.get('window'), window => choose({ window })) : nothing}
         ${listingProblem ? html`<p class="problem">${listingProblem}</p>` : nothing}
-        ${listing?.segments.length > 0 ? segmentChoice() : html`<p class="note empty">${listing ? 'No segments yet.' : 'Loading…'}</p>`}
+        ${listing?.segments.length > 0 ? segmentChoice() : html`<p class="note empty">${!listing ? 'Loading…' : listing.window ? 'This window has no events, or is no longer kept.' : 'No segments yet.'}</p>`}
         <div role="status">${answer()}</div>
         ${holdings(metric)}
       </section>`,

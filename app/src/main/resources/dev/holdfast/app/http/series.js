@@ -34,7 +34,7 @@ function groupsToChart(metric, choices, ranked) {
   const most = metric.quantiles ? 1 : MOST_LINES;
   const chosen = choices.list('groups', group => group.length === labels.length && group.every(value => typeof value === 'string'));
   const largest = ranked.slice(0, Math.min(most, FIRST_GROUPS)).map(row => labels.map(label => row.group?.[label] ?? ''));
-  if (!chosen && largest.length > 0 && ranked[0].status !== 'partial') {
+  if (!chosen && largest.length > 0 && !('backfill_progress' in metric)) {
     choices.set({ groups: largest });
   }
   return (chosen ?? largest).slice(0, most);
@@ -68,7 +68,9 @@ async function linesOf(metric, group, selected, span) {
 
 /** Instances differ in the history that they have, so a line keeps the points that it has had. */
 function withEarlierPoints(line, before) {
-  const earlier = before.find(other => other.source === line.source && other.quantile === line.quantile)?.points ?? [];
+  const known = before.find(other => other.source === line.source && other.quantile === line.quantile)?.points ?? [];
+  // After a pause there may be estimates in between, and a step across them would be made up.
+  const earlier = Date.parse(known.at(-1)?.time) >= Date.parse(line.points[0]?.time) || known.at(-1)?.sequence + 1 === line.points[0]?.sequence ? known : [];
   const byTime = new Map([...earlier, ...line.points].map(point => [Date.parse(point.time), point]));
   return { ...line, points: [...byTime].sort(([a], [b]) => a - b).map(([, point]) => point).slice(-2 * HISTORY) };
 }

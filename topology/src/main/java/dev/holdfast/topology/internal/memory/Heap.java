@@ -32,7 +32,7 @@ public final class Heap {
   private static final double OTHER_SHARE = 1 / 3.0;
 
   /** A series' total and its latest estimate, apart from its key and labels. */
-  private static final int COPY_BYTES = 380;
+  private static final int COPY_BYTES = 400;
 
   /** What one metric holds on one shard, as of its last report. */
   final class Holding {

@@ -24,6 +24,7 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
@@ -70,11 +71,13 @@ public final class EstimateStore implements StateStore, Estimates {
   /** What the store has of one metric. */
   private static final class OfMetric {
     final History history;
+    final SeriesHistories seriesHistories;
     final AtomicLong heapCounter;
     final MetricIndex index = new MetricIndex();
     long copyBytes;
 
-    OfMetric(AtomicLong heapCounter, boolean hasKeys) {
+    OfMetric(AtomicLong heapCounter, boolean hasKeys, LongSupplier seriesHistoryBytes) {
+      this.seriesHistories = new SeriesHistories(seriesHistoryBytes);
       this.history = new History(hasKeys);
       this.heapCounter = heapCounter;
     }
@@ -90,14 +93,13 @@ public final class EstimateStore implements StateStore, Estimates {
   private final Predicate<String> publishesKeys;
   private final NavigableMap<String, StoredEstimate> latest = new ConcurrentSkipListMap<>();
   private final Map<String, OfMetric> byMetric = new HashMap<>();
-  private final SeriesHistories seriesHistories;
+
   private long historyBytes;
   private volatile boolean open;
 
   EstimateStore(Heap heap, Predicate<String> publishesKeys) {
     this.heap = heap;
     this.publishesKeys = publishesKeys;
-    this.seriesHistories = new SeriesHistories(heap.size() / SERIES_HISTORY_PARTS);
   }
 
   /**
@@ -116,11 +118,9 @@ public final class EstimateStore implements StateStore, Estimates {
       } else if (key != null) {
         StoredEstimate removed = latest.remove(new String(key, UTF_8));
         if (removed != null) {
-          Series series = Series.parse(removed.key());
-          OfMetric metric = of(series.metric());
-          metric.index.remove(series, removed);
-          seriesHistories.remove(
-              removed.key(), byMetric.values().stream().mapToLong(each -> each.index.size()).sum());
+          OfMetric metric = of(Series.parse(removed.key()).metric());
+          metric.index.remove(removed);
+          metric.seriesHistories.remove(removed.key(), metric.index.size());
           metric.count(removed.key(), -1);
           change(metric.history, history -> history.onEnded(removed.key()));
         }
@@ -136,12 +136,13 @@ public final class EstimateStore implements StateStore, Estimates {
       throw new IllegalArgumentException("no metric is named " + Text.quote(name));
     }
     OfMetric metric = of(name);
-    StoredEstimate stored = metric.index.put(estimate);
-    StoredEstimate replaced = latest.put(stored.key(), stored);
+    String key = estimate.series().key().intern();
+    StoredEstimate stored = metric.index.put(key, estimate, latest.get(key));
+    StoredEstimate replaced = latest.put(key, stored);
     if (replaced == null) {
       metric.count(stored.key(), 1);
     } else {
-      seriesHistories.add(replaced);
+      metric.seriesHistories.add(replaced);
     }
     change(metric.history, history -> history.add(stored));
     if (historyBytes > heap.size() / HISTORY_PARTS) {
@@ -161,7 +162,12 @@ public final class EstimateStore implements StateStore, Estimates {
 
   private OfMetric of(String metric) {
     return byMetric.computeIfAbsent(
-        metric, absent -> new OfMetric(heap.published(metric), publishesKeys.test(metric)));
+        metric,
+        absent ->
+            new OfMetric(
+                heap.published(metric),
+                publishesKeys.test(metric),
+                () -> heap.size() / SERIES_HISTORY_PARTS / byMetric.size()));
   }
 
   @Override
@@ -182,45 +188,24 @@ public final class EstimateStore implements StateStore, Estimates {
 
   @Override
   public List<Estimate> find(SeriesQuery query, int limit) {
-    Search search = new Search(query);
-    return search.firstOf(candidatesFor(search, limit), limit);
+    return StoredEstimate.toEstimates(first(query, limit));
   }
 
-  /** A group's series are neighbours by key, and a window's are in the index. */
-  private Stream<StoredEstimate> candidatesFor(Search search, int limit) {
-    SeriesQuery query = search.query;
-    List<String> prefixes =
-        search.keyPrefixes(read(query.metric(), metric -> metric.index.labels(), Set.of()));
-    if (!prefixes.isEmpty()) {
-      return prefixes.stream().flatMap(this::withPrefix);
-    }
+  private List<StoredEstimate> first(SeriesQuery query, int limit) {
+    Search search = new Search(query);
     boolean mostMatch =
         query.windows().isEmpty() && query.labels().isEmpty() && query.search().isEmpty();
-    if (mostMatch && query.order() == SeriesQuery.Order.KEY) {
-      String after = query.after().map(SeriesQuery.Position::seriesKey).orElse("");
-      String first = Collections.max(List.of(after, query.metric()));
-      return valuesOf(latest.tailMap(first, !first.equals(after)))
-          .takeWhile(stored -> stored.key().startsWith(query.metric()))
-          .filter(search::matches)
-          .limit(limit);
+    if (!mostMatch || query.order() != SeriesQuery.Order.KEY) {
+      return search.firstIn(
+          read(query.metric(), metric -> metric.index.inWindowsOf(search), List.of()), limit);
     }
-    return read(
-            query.metric(),
-            metric -> metric.index.inWindowsOf(search),
-            List.<List<StoredEstimate>>of())
-        .stream()
-        .flatMap(List::stream);
-  }
-
-  /**
-   * The series whose keys are the prefix, or go on from it with further labels or with a window.
-   */
-  private Stream<StoredEstimate> withPrefix(String prefix) {
-    return Stream.of(
-            latest.subMap(prefix, true, prefix, true),
-            latest.subMap(prefix + "&", prefix + (char) ('&' + 1)),
-            latest.subMap(prefix + "@", prefix + (char) ('@' + 1)))
-        .flatMap(EstimateStore::valuesOf);
+    String after = query.after().map(SeriesQuery.Position::seriesKey).orElse("");
+    String from = Collections.max(List.of(after, query.metric()));
+    return valuesOf(latest.tailMap(from, !from.equals(after)))
+        .takeWhile(stored -> stored.key().startsWith(query.metric()))
+        .filter(search::matches)
+        .limit(limit)
+        .toList();
   }
 
   private synchronized <T> T read(String metric, Function<OfMetric, T> reader, T ifUnknown) {
@@ -251,14 +236,15 @@ public final class EstimateStore implements StateStore, Estimates {
   @Override
   public List<Estimate> history(SeriesQuery query) {
     Search search = new Search(query);
+    // A series' earlier estimates may match where its latest does not.
+    SeriesQuery anyValue =
+        query
+            .withRange(Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY)
+            .withStatuses(List.of(Estimate.Status.values()));
     List<String> series =
         query.labels().isEmpty()
             ? List.of()
-            : candidatesFor(search, MAX_HISTORIES)
-                .filter(search::hasSeriesOf)
-                .limit(MAX_HISTORIES)
-                .map(StoredEstimate::key)
-                .toList();
+            : first(anyValue, MAX_HISTORIES).stream().map(StoredEstimate::key).toList();
     return StoredEstimate.toEstimates(
         read(query.metric(), known -> recent(known, series), List.<StoredEstimate>of()).stream()
             .filter(search::matches)
@@ -278,7 +264,7 @@ public final class EstimateStore implements StateStore, Estimates {
             .flatMap(
                 key ->
                     Stream.concat(
-                        seriesHistories.of(key).stream(),
+                        metric.seriesHistories.of(key).stream(),
                         Stream.ofNullable(latest.get(key)).filter(last -> last.window() == null)))
             .filter(estimate -> !isShared.contains(estimate))
             .sorted(Comparator.comparing(StoredEstimate::time));
@@ -303,7 +289,7 @@ public final class EstimateStore implements StateStore, Estimates {
     heap.other().addAndGet(-historyBytes);
     historyBytes = 0;
     byMetric.clear();
-    seriesHistories.clear();
+
     latest.clear();
   }
 

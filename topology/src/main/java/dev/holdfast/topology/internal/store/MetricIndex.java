@@ -1,16 +1,14 @@
 package dev.holdfast.topology.internal.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
-import dev.holdfast.topology.internal.journal.IdHash;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,51 +19,42 @@ final class MetricIndex {
       Comparator.nullsFirst(
           Comparator.comparing(Series.Window::start).thenComparing(Series.Window::end));
 
-  /** Each window's estimates are by series key. A metric with no windows has them under null. */
-  private final NavigableMap<Series.@Nullable Window, Map<String, StoredEstimate>> byWindow =
+  /** A metric with no windows has its estimates under null. */
+  private final NavigableMap<Series.@Nullable Window, WindowColumns> byWindow =
       new TreeMap<>(IN_TIME);
 
-  /** How many series have each set of labels. There are two sets while a metric's groups change. */
-  private final Map<Set<String>, Integer> labelSets = new HashMap<>();
-
   private final Map<Estimate.Status, Integer> statuses = new EnumMap<>(Estimate.Status.class);
-  private int size;
 
-  /** Returns it as it is stored. */
-  StoredEstimate put(Estimate estimate) {
-    Map<String, StoredEstimate> ofWindow =
-        byWindow.computeIfAbsent(estimate.series().window(), absent -> IdHash.newMap());
+  /** Returns the estimate as it is stored. The one that it replaces is null for a new series. */
+  StoredEstimate put(String key, Estimate estimate, @Nullable StoredEstimate replaced) {
+    Series series = estimate.series();
+    WindowColumns columns =
+        byWindow.computeIfAbsent(series.window(), absent -> new WindowColumns());
     StoredEstimate stored =
-        StoredEstimate.of(estimate, byWindow.floorKey(estimate.series().window()));
-    StoredEstimate replaced = ofWindow.put(stored.key(), stored);
+        StoredEstimate.of(
+            key,
+            byWindow.floorKey(series.window()),
+            replaced == null ? columns.add(series.group()) : replaced.slot(),
+            estimate);
+    columns.set(stored);
     statuses.merge(stored.status(), 1, Integer::sum);
-    if (replaced == null) {
-      count(estimate.series(), 1);
-    } else {
+    if (replaced != null) {
       statuses.merge(replaced.status(), -1, Integer::sum);
     }
     return stored;
   }
 
-  void remove(Series series, StoredEstimate latest) {
-    byWindow.computeIfPresent(
-        series.window(),
-        (window, ofWindow) ->
-            ofWindow.remove(latest.key()) != null && ofWindow.isEmpty() ? null : ofWindow);
+  void remove(StoredEstimate latest) {
+    WindowColumns columns = requireNonNull(byWindow.get(latest.window()));
+    columns.remove(latest.slot());
+    if (columns.isEmpty()) {
+      byWindow.remove(latest.window());
+    }
     statuses.merge(latest.status(), -1, Integer::sum);
-    count(series, -1);
-  }
-
-  private void count(Series series, int change) {
-    size += change;
-    labelSets.merge(
-        Set.copyOf(series.group().keySet()),
-        change,
-        (had, more) -> had + more == 0 ? null : had + more);
   }
 
   int size() {
-    return size;
+    return statuses.values().stream().mapToInt(Integer::intValue).sum();
   }
 
   int count(Estimate.Status status) {
@@ -76,16 +65,10 @@ final class MetricIndex {
     return byWindow.keySet().stream().flatMap(Stream::ofNullable).toList();
   }
 
-  /** Empty unless all of its series have the same ones. */
-  Set<String> labels() {
-    return labelSets.size() == 1 ? labelSets.keySet().iterator().next() : Set.of();
-  }
-
-  /** A copy of the estimates of each window that the search takes. */
-  List<List<StoredEstimate>> inWindowsOf(Search search) {
+  List<WindowColumns.Snapshot> inWindowsOf(Search search) {
     return byWindow.entrySet().stream()
         .filter(window -> search.takes(window.getKey()))
-        .map(window -> Arrays.asList(window.getValue().values().toArray(StoredEstimate[]::new)))
+        .map(window -> window.getValue().snapshot())
         .toList();
   }
 }

@@ -7,15 +7,12 @@ import dev.holdfast.serdes.Series;
 import dev.holdfast.topology.SeriesQuery;
 import java.net.URLDecoder;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.PriorityQueue;
-import java.util.Set;
-import java.util.SortedMap;
-import java.util.TreeMap;
-import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,16 +25,17 @@ public final class Search {
   private static final Comparator<StoredEstimate> BY_KEY =
       Comparator.comparing(StoredEstimate::key);
 
-  final SeriesQuery query;
+  private final SeriesQuery query;
   private final boolean takesAnyStatus;
   private final @Nullable Predicate<Series.Window> windows;
 
   /**
-   * By label, in the order of a key: how each of its wanted values stands in a key, as in {@code
-   * country=PT}.
+   * For each label, how its wanted values stand in a key, as in {@code country=PT}; and their
+   * signatures.
    */
-  private final SortedMap<String, List<String>> pairs = new TreeMap<>();
+  private final List<List<String>> pairs = new ArrayList<>();
 
+  private final int[][] signatures;
   private final String folded;
   private final Comparator<StoredEstimate> order;
   private final @Nullable StoredEstimate after;
@@ -50,7 +48,15 @@ public final class Search {
         .labels()
         .forEach(
             (label, values) ->
-                pairs.put(label, values.stream().map(value -> pairOf(label, value)).toList()));
+                pairs.add(values.stream().map(value -> pairOf(label, value)).toList()));
+    this.signatures =
+        query.labels().entrySet().stream()
+            .map(
+                label ->
+                    label.getValue().stream()
+                        .mapToInt(value -> WindowColumns.signatureOf(label.getKey(), value))
+                        .toArray())
+            .toArray(int[][]::new);
     this.folded = fold(query.search());
     this.order =
         switch (query.order()) {
@@ -86,11 +92,12 @@ public final class Search {
     return new StoredEstimate(
         position.seriesKey(),
         window,
+        0,
         position.estimate(),
         0,
         0,
         false,
-        Estimate.Status.OK,
+        (byte) 0,
         0,
         Instant.EPOCH,
         Instant.EPOCH,
@@ -103,20 +110,77 @@ public final class Search {
    * any metric.
    */
   public List<Estimate> firstOf(Stream<StoredEstimate> candidates, int limit) {
-    PriorityQueue<StoredEstimate> first = new PriorityQueue<>(order.reversed());
-    candidates.forEach(
-        candidate -> {
-          // Most lose here, before their keys have been fetched from memory.
-          boolean mayBeAmong =
-              first.size() < limit || (limit > 0 && order.compare(candidate, first.element()) < 0);
-          if (mayBeAmong && isAhead(candidate) && matches(candidate)) {
-            first.add(candidate);
-            if (first.size() > limit) {
-              first.remove();
-            }
-          }
-        });
-    return StoredEstimate.toEstimates(first.stream().sorted(order).toList());
+    First first = new First(limit);
+    candidates.forEach(first::offer);
+    return StoredEstimate.toEstimates(first.inOrder());
+  }
+
+  /** The same among the metric's own windows. */
+  List<StoredEstimate> firstIn(List<WindowColumns.Snapshot> ofWindows, int limit) {
+    First first = new First(limit);
+    for (WindowColumns.Snapshot window : ofWindows) {
+      for (int slot = 0; slot < window.values().length; slot++) {
+        StoredEstimate candidate = window.estimates()[slot];
+        float value = window.values()[slot];
+        if (value >= (float) first.least
+            && value <= (float) first.greatest
+            && mayHaveLabels(window.signatures()[slot])
+            && candidate != null) {
+          first.offer(candidate);
+        }
+      }
+    }
+    return first.inOrder();
+  }
+
+  /** The first so many of those that were offered. */
+  private final class First {
+    private final PriorityQueue<StoredEstimate> lastFirst = new PriorityQueue<>(order.reversed());
+    private final int limit;
+
+    // No estimate outside of these can be among them.
+    private double least = query.min();
+    private double greatest = query.max();
+
+    First(int limit) {
+      this.limit = limit;
+    }
+
+    void offer(StoredEstimate candidate) {
+      boolean mayBeAmong =
+          lastFirst.size() < limit
+              || (limit > 0 && order.compare(candidate, lastFirst.element()) < 0);
+      if (!mayBeAmong || !isAhead(candidate) || !matches(candidate)) {
+        return;
+      }
+      lastFirst.add(candidate);
+      if (lastFirst.size() > limit) {
+        lastFirst.remove();
+        least =
+            query.order() == SeriesQuery.Order.DESCENDING ? lastFirst.element().estimate() : least;
+        greatest =
+            query.order() == SeriesQuery.Order.ASCENDING
+                ? lastFirst.element().estimate()
+                : greatest;
+      }
+    }
+
+    List<StoredEstimate> inOrder() {
+      return lastFirst.stream().sorted(order).toList();
+    }
+  }
+
+  private boolean mayHaveLabels(int signature) {
+    for (int[] wanted : signatures) {
+      boolean mayHaveAny = false;
+      for (int ofValue : wanted) {
+        mayHaveAny |= (signature & ofValue) == ofValue;
+      }
+      if (!mayHaveAny) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private boolean isAhead(StoredEstimate candidate) {
@@ -127,12 +191,7 @@ public final class Search {
     return candidate.estimate() >= query.min()
         && candidate.estimate() <= query.max()
         && (takesAnyStatus || query.statuses().contains(candidate.status()))
-        && hasSeriesOf(candidate);
-  }
-
-  /** As {@link #matches}, whatever its value and status. */
-  boolean hasSeriesOf(StoredEstimate candidate) {
-    return takes(candidate.window())
+        && takes(candidate.window())
         && isOfMetric(candidate.key())
         && hasLabels(candidate.key())
         && (folded.isEmpty() || hasText(candidate.key()));
@@ -149,7 +208,7 @@ public final class Search {
   }
 
   private boolean hasLabels(String key) {
-    for (List<String> wanted : pairs.values()) {
+    for (List<String> wanted : pairs) {
       if (!hasAny(key, wanted)) {
         return false;
       }
@@ -176,31 +235,15 @@ public final class Search {
       while (end < key.length() && key.charAt(end) != '&' && key.charAt(end) != '@') {
         end++;
       }
-      if (fold(URLDecoder.decode(key.substring(start, end), UTF_8)).contains(folded)) {
+      // Every group of a quantile has this label, so it would match them all.
+      boolean isQuantile =
+          key.startsWith("quantile=", start - "quantile=".length())
+              && query.labels().containsKey("quantile");
+      if (!isQuantile
+          && fold(URLDecoder.decode(key.substring(start, end), UTF_8)).contains(folded)) {
         return true;
       }
     }
     return false;
-  }
-
-  /**
-   * What the keys of the matching series start with, up to the end of a label's value. Empty unless
-   * the query names the first label.
-   *
-   * @param labels those of the metric's series
-   */
-  List<String> keyPrefixes(Set<String> labels) {
-    List<String> prefixes = List.of(query.metric());
-    String separator = "?";
-    for (String label : new TreeSet<>(labels)) {
-      List<String> wanted = pairs.get(label);
-      if (wanted == null || prefixes.size() != 1) {
-        break;
-      }
-      String before = prefixes.get(0) + separator;
-      prefixes = wanted.stream().map(before::concat).toList();
-      separator = "&";
-    }
-    return separator.equals("?") ? List.of() : prefixes;
   }
 }

@@ -4,11 +4,12 @@ import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongSupplier;
 
 /**
- * Each series' own earlier estimates, which no other series can push out. All keep equally many: as
- * many as the memory allows. A series with a window has none, since its trend is in the other
- * windows.
+ * The earlier estimates of each series of one metric, so that a busy series does not push out a
+ * quiet one's. All keep equally many: as many as the memory allows. A series with a window has
+ * none, since its trend is in the other windows.
  */
 final class SeriesHistories {
   private static final int MAX_DEPTH = 256;
@@ -17,12 +18,12 @@ final class SeriesHistories {
   /** With its place in its series' queue, and a share of its time. */
   private static final int ESTIMATE_BYTES = StoredEstimate.BYTES + 16;
 
-  private final long budget;
+  private final LongSupplier budget;
   private final Map<String, ArrayDeque<StoredEstimate>> bySeries = new HashMap<>();
   private int depth = MAX_DEPTH;
   private long estimates;
 
-  SeriesHistories(long budget) {
+  SeriesHistories(LongSupplier budget) {
     this.budget = budget;
   }
 
@@ -36,7 +37,7 @@ final class SeriesHistories {
     earlier.add(estimate);
     estimates++;
     trim(earlier);
-    while (bytes() > budget) {
+    while (bytes() > budget.getAsLong()) {
       depth /= 2;
       bySeries.values().forEach(this::trim);
       bySeries.values().removeIf(ArrayDeque::isEmpty);
@@ -50,20 +51,20 @@ final class SeriesHistories {
     }
   }
 
-  long bytes() {
+  private long bytes() {
     return estimates * ESTIMATE_BYTES + (long) bySeries.size() * SERIES_BYTES;
   }
 
   /**
    * Forgets a series that has ended.
    *
-   * @param left how many series there still are, over all metrics
+   * @param left how many series the metric still has
    */
   void remove(String seriesKey, long left) {
     ArrayDeque<StoredEstimate> earlier = bySeries.remove(seriesKey);
     estimates -= earlier == null ? 0 : earlier.size();
     int deeper = Math.min(MAX_DEPTH, Math.max(1, 2 * depth));
-    if (left * (SERIES_BYTES + (long) deeper * ESTIMATE_BYTES) < budget) {
+    if (left * (SERIES_BYTES + (long) deeper * ESTIMATE_BYTES) < budget.getAsLong()) {
       depth = deeper;
     }
   }
@@ -72,10 +73,5 @@ final class SeriesHistories {
   List<StoredEstimate> of(String seriesKey) {
     ArrayDeque<StoredEstimate> earlier = bySeries.get(seriesKey);
     return earlier == null ? List.of() : List.copyOf(earlier);
-  }
-
-  void clear() {
-    bySeries.clear();
-    estimates = 0;
   }
 }

@@ -11,11 +11,12 @@ import org.jspecify.annotations.Nullable;
 public record StoredEstimate(
     String key,
     Series.@Nullable Window window,
+    int slot,
     double estimate,
     double low,
     double high,
     boolean exact,
-    Estimate.Status status,
+    byte statusNumber,
     long sequence,
     Instant time,
     Instant since,
@@ -24,20 +25,25 @@ public record StoredEstimate(
   /** Without its key. */
   static final int BYTES = 72;
 
+  /** A reference to the status would make each object 8 bytes larger. */
+  private static final List<Estimate.Status> STATUSES = List.of(Estimate.Status.values());
+
   public static StoredEstimate of(Estimate estimate) {
-    return of(estimate, estimate.series().window());
+    return of(estimate.series().key(), estimate.series().window(), 0, estimate);
   }
 
-  /** Takes the object that all series of its window share. */
-  static StoredEstimate of(Estimate estimate, Series.@Nullable Window window) {
+  /** Takes the object that all series of its window share, and its slot in their columns. */
+  static StoredEstimate of(
+      String key, Series.@Nullable Window window, int slot, Estimate estimate) {
     return new StoredEstimate(
-        estimate.series().key().intern(),
+        key,
         window,
+        slot,
         estimate.estimate(),
         estimate.low(),
         estimate.high(),
         estimate.exact(),
-        estimate.status(),
+        (byte) STATUSES.indexOf(estimate.status()),
         estimate.sequence(),
         estimate.time(),
         estimate.since(),
@@ -60,6 +66,10 @@ public record StoredEstimate(
     };
   }
 
+  Estimate.Status status() {
+    return STATUSES.get(statusNumber);
+  }
+
   Estimate toEstimate() {
     return new Estimate(
         Series.parse(key),
@@ -67,7 +77,7 @@ public record StoredEstimate(
         low,
         high,
         exact,
-        status,
+        status(),
         sequence,
         time,
         since,

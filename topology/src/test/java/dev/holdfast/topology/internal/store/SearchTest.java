@@ -166,6 +166,27 @@ class SearchTest {
   }
 
   @Test
+  void aSearchAmongTheGroupsOfOneQuantileDoesNotFindThatQuantile() {
+    EstimateStore store = new EstimateStore(Heap.ofThisSize(), metric -> false);
+    List.of("200", "499")
+        .forEach(
+            code ->
+                publish(
+                    store,
+                    estimate(
+                        new Series("m", Map.of("quantile", "0.99", "status", code), null),
+                        1,
+                        Estimate.Status.OK,
+                        1)));
+
+    assertThat(
+            store.find(
+                SeriesQuery.of("m").withLabel("quantile", List.of("0.99")).withSearch("99"), 9))
+        .extracting(each -> each.series().group().get("status"))
+        .containsExactly("499");
+  }
+
+  @Test
   void manyBusyGroupsDoNotCrowdOutAQuietOnesHistory() {
     EstimateStore store = new EstimateStore(new Heap(256_000_000, () -> 0), metric -> false);
     for (int tick = 1; tick <= 30; tick++) {
