@@ -7,6 +7,7 @@ import dev.holdfast.topology.shared.TopicSettings;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.apache.kafka.clients.admin.NewTopic;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -86,6 +87,25 @@ class QuestionsOverKafkaIT {
                   .get("max.compaction.lag.ms")
                   .value())
           .isEqualTo("3600000");
+    }
+  }
+
+  @Test
+  void anExistingEstimatesTopicThatMayKeepErasedKeysGetsAWarning(@TempDir Path directory)
+      throws Exception {
+    String name = TestKafka.newName();
+    try (var admin = TestKafka.admin()) {
+      admin
+          .createTopics(
+              List.of(
+                  new NewTopic(name + "-estimates", 1, (short) 1)
+                      .configs(Map.of("cleanup.policy", "compact"))))
+          .all()
+          .get();
+    }
+    try (Instance instance = Instance.serve(directory, TestKafka.configuration(name, "", STREAM))) {
+      instance.awaitOutput(
+          name + "-estimates has max.compaction.lag.ms=\\d+, so a key .* Set it to 3600000");
     }
   }
 }

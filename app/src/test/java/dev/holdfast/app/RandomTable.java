@@ -34,16 +34,21 @@ final class RandomTable implements AutoCloseable {
           List.of("amount: {not: null}", "amount is not null"),
           List.of("region: {gt: 3, lte: 20}", "region > 3 and region <= 20"),
           List.of("region: {not: [1, 2.0]}", "region not in (1, 2)"),
+          List.of(
+              "any_of: [{plan: {prefix: [pl, a/]}}, {paid: true, region: {gt: 9}}]",
+              "(plan like 'pl%' or plan like 'a/%' or paid and region > 9)"),
           List.of("paid: true", "paid"),
           List.of("paid: {not: true}", "not paid"),
           List.of("due: null", "due is null"),
           List.of("due: {gte: 2026-01-03}", "due >= '2026-01-03'"));
 
-  /** A statistic in YAML, and in SQL. Only a signed sum counts a negative amount. */
+  /** A statistic in YAML, and in SQL. Only a signed sum and an average count a negative amount. */
   private static final List<List<String>> STATISTICS =
       List.of(
           List.of("statistic: distinct, delta: 1", "count(*)"),
           List.of("statistic: distinct", "count(case when amount > 0 then 1 end)"),
+          List.of("statistic: count", "count(*)"),
+          List.of("statistic: average", "avg(amount)"),
           List.of("statistic: sum, signed: true", "sum(amount)"),
           List.of("statistic: sum, delta: region", "sum(region)"),
           List.of(

@@ -112,6 +112,8 @@ class SqlTest {
     }
 
     Map<String, Double> values() {
+      // An average that has lost its last row is not printed again.
+      replayed.estimates.clear();
       return SqlMetric.rounded(replayed.values());
     }
 

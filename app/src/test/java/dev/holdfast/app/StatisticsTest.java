@@ -111,6 +111,35 @@ class StatisticsTest {
   }
 
   @Test
+  void aTablesRowsMoveInAListAndAmongQuantilesAndLeaveWithATruncate() {
+    Replayed replayed =
+        new Replayed(
+            """
+            input: {format: debezium, key: id, delta: v},
+            metrics: [{name: q, statistic: quantile, quantiles: [1]}, {name: t, statistic: top, k: 1}]\
+            """);
+    String change = "{'op':'%s','after':{'id':%s,'v':%s},'source':{'lsn':%s}}";
+    replayed.apply(
+        change.formatted("c", 1, 900, 1),
+        change.formatted("c", 2, 50, 2),
+        change.formatted("u", 1, 20, 3));
+    assertThat(replayed.values())
+        .containsOnlyKeys("q?quantile=1", "t?key=2")
+        .containsEntry("t?key=2", 50.0);
+    assertThat(replayed.values().get("q?quantile=1")).isBetween(49.5, 50.5);
+
+    replayed.estimates.clear();
+    // The row after the truncate has overtaken it.
+    replayed.apply(change.formatted("c", 3, 7, 5), "{'op':'t','source':{'lsn':4}}");
+    assertThat(replayed.values())
+        .containsOnlyKeys("q?quantile=1", "t?key=3")
+        .containsEntry("t?key=3", 7.0);
+    assertThat(replayed.values().get("q?quantile=1")).isBetween(6.93, 7.07);
+    assertThat(replayed.estimates.values())
+        .allMatch(estimate -> estimate.status() == Estimate.Status.OK);
+  }
+
+  @Test
   void anAverageOfNoFieldIsRefused() {
     assertThatThrownBy(
             () -> new Replayed("input: {key: u}, metrics: [{name: m, statistic: average}]"))

@@ -20,11 +20,14 @@ public final class Figures {
   }
 
   public static String span(double seconds) {
-    return seconds < 120
-        ? String.format(Locale.ROOT, "%.1f seconds", seconds)
-        : seconds < 172_800
-            ? String.format(Locale.ROOT, "%.2f hours", seconds / 3600)
-            : String.format(Locale.ROOT, "%,.1f days", seconds / 86_400);
+    if (seconds < 7200) {
+      return seconds < 120
+          ? String.format(Locale.ROOT, "%.1f seconds", seconds)
+          : String.format(Locale.ROOT, "%.1f minutes", seconds / 60);
+    }
+    return seconds < 172_800
+        ? String.format(Locale.ROOT, "%.2f hours", seconds / 3600)
+        : String.format(Locale.ROOT, "%,.1f days", seconds / 86_400);
   }
 
   public static String percent(double share) {

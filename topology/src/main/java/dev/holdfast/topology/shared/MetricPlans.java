@@ -69,7 +69,10 @@ public final class MetricPlans {
             .map(span -> ", over the last " + Figures.span(span.toMillis() / 1000.0))
             .orElse("");
     return switch (metric.form()) {
-      case PLAIN, TOP -> of(metric, stream) + (sliding.isEmpty() ? "" : ", sliding");
+      case PLAIN, TOP ->
+          of(metric, stream)
+              .toString()
+              .replace("expiring after", sliding.isEmpty() ? "expiring after" : "over the last");
       case COUNT, AVERAGE, QUANTILE -> Text.lower(metric.form()) + sliding;
       case RATIO -> metric.inputs().stream().map(Metric::name).collect(joining(" over "));
       case GROUPS ->
@@ -85,8 +88,7 @@ public final class MetricPlans {
   /** Sizes, errors and claims for people to read, in order. */
   public static Map<String, String> describe(
       Metric metric, EventStream stream, Duration releaseEvery) {
-    Map<String, String> lines = new LinkedHashMap<>(of(metric, stream).describe());
-    lines.putAll(MetricKinds.of(metric.plan()).describe(releaseEvery));
+    Map<String, String> lines = new LinkedHashMap<>();
     if (metric.form() != Metric.Form.PLAIN && metric.form() != Metric.Form.TOP) {
       lines.put("statistic", title(metric, stream));
     }
@@ -96,8 +98,10 @@ public final class MetricPlans {
     } else if (metric.form() == Metric.Form.QUANTILE) {
       lines.put(
           "parts",
-          "a count for each range of amounts 2% wide, or 116 for each power of ten; the other figures are for one of them");
+          "a count for each range of amounts 2% wide, or 116 for each power of ten. It is within 1% while those are exact; the other figures are for one of them");
     }
+    of(metric, stream).describe().forEach(lines::putIfAbsent);
+    lines.putAll(MetricKinds.of(metric.plan()).describe(releaseEvery));
     MetricSpec spec = MetricSpecs.of(metric, stream, 0);
     if (spec.hasPanes()) {
       lines.put(

@@ -2,8 +2,10 @@ package dev.holdfast.topology.internal.derive;
 
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
+import dev.holdfast.sketches.Release;
 import dev.holdfast.topology.internal.metric.Split;
 import it.unimi.dsi.fastutil.objects.Object2ObjectOpenHashMap;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +55,11 @@ abstract class Gathering extends Derivation {
   @Override
   final List<Estimate> answers(String family) {
     return answers(Series.parse(family), members.getOrDefault(family, Map.of()));
+  }
+
+  /** For a family in which each event is in one total. */
+  final Estimate judge(Series family, Release sum, Collection<Total> totals) {
+    return input.judge(family, sum, totals, totals.stream().mapToLong(Total::events).sum());
   }
 
   static Series withLabel(Series family, String label, String value) {

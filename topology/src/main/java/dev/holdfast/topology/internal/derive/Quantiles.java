@@ -46,12 +46,7 @@ final class Quantiles extends Gathering {
     if (size == 0 || upTo[size - 1].estimate() == 0) {
       return List.of();
     }
-    Estimate verdict =
-        input.judge(
-            family,
-            upTo[size - 1],
-            totals.values(),
-            totals.values().stream().mapToLong(Total::events).sum());
+    Estimate verdict = judge(family, upTo[size - 1], totals.values());
     List<Estimate> answers = new ArrayList<>();
     for (double quantile : quantiles) {
       Range low = first(buckets, i -> reaches(quantile, upTo[i].high(), after[i].low()));

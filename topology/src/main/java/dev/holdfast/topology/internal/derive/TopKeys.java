@@ -40,12 +40,7 @@ final class TopKeys extends Gathering {
                 keys.stream().skip(k).mapToDouble(key -> key.getValue().high()))
             .max()
             .orElse(0);
-    Estimate whole =
-        input.judge(
-            family,
-            Release.exactly(0),
-            totals.values(),
-            totals.values().stream().mapToLong(Total::events).sum());
+    Estimate whole = judge(family, Release.exactly(0), totals.values());
     Estimate unsure =
         whole.exact()
             ? new Estimate(

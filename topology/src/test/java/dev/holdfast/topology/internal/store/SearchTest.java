@@ -17,6 +17,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.Supplier;
@@ -109,10 +110,39 @@ class SearchTest {
     List<Estimate> own =
         plainly(all.values(), SeriesQuery.of("m").withOrder(SeriesQuery.Order.TIME));
     assertThat(answered).isGreaterThan(1000);
+    Estimates older = withOnlyTheFirstMethods(store);
+    assertThat(inPages(older, SeriesQuery.of("m").withOrder(SeriesQuery.Order.TIME)))
+        .isEqualTo(own);
+    assertThat(older.windows("m")).isEqualTo(store.windows("m"));
+    assertThat(older.count("m", Estimate.Status.OK))
+        .isEqualTo(store.count("m", Estimate.Status.OK));
+    assertThat(older.history(SeriesQuery.of("m").withRange(2, 3)))
+        .isNotEmpty()
+        .isEqualTo(store.history(SeriesQuery.of("m").withRange(2, 3)));
     assertThat(store.windows("m"))
         .isEqualTo(own.stream().map(each -> each.series().window()).distinct().toList());
     assertThat(store.count("m", Estimate.Status.PARTIAL))
         .isEqualTo(own.stream().filter(each -> each.status() == Estimate.Status.PARTIAL).count());
+  }
+
+  /** As a user's stand-in that was written before there were queries. */
+  private static Estimates withOnlyTheFirstMethods(Estimates store) {
+    return new Estimates() {
+      @Override
+      public Optional<Estimate> latest(Series series) {
+        return store.latest(series);
+      }
+
+      @Override
+      public Stream<Estimate> after(String seriesKey) {
+        return store.after(seriesKey);
+      }
+
+      @Override
+      public List<Estimate> history(String metric) {
+        return store.history(metric);
+      }
+    };
   }
 
   private static List<Estimate> inPages(Estimates store, SeriesQuery query) {
