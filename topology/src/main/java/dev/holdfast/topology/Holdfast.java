@@ -67,9 +67,7 @@ public final class Holdfast {
                 layout.streams().stream().map(layout::reroutedTopic))
             .flatMap(topics -> topics),
         "the topic %s would be used twice");
-    requireDistinct(
-        layout.streams().stream().flatMap(stream -> stream.metrics().stream()).map(Metric::name),
-        "two metrics are named %s");
+    requireDistinct(layout.metrics().map(Metric::name), "two metrics are named %s");
     for (EventStream stream : layout.streams()) {
       if (stream.isPrivate() && layout.sharesTopic(stream)) {
         throw new IllegalArgumentException(
@@ -78,7 +76,7 @@ public final class Holdfast {
                 + " is private and needs its topics to itself; any other stream would show the data");
       }
     }
-    requireInputs(layout.streams().stream().flatMap(stream -> stream.metrics().stream()).toList());
+    requireInputs(layout.metrics().toList());
     this.layout = layout;
   }
 

@@ -61,10 +61,7 @@ final class EstimateQuery {
             .filter(estimate -> metrics.containsKey(estimate.series().metric()))
             .limit(limit + 1L)
             .toList();
-    ObjectNode body = body(found.subList(0, Math.min(limit, found.size())));
-    return found.size() <= limit
-        ? body
-        : body.put("next", cursorAfter(found.get(limit - 1), SeriesQuery.Order.KEY));
+    return Page.of(found, limit, SeriesQuery.Order.KEY).json();
   }
 
   void sendSeries() throws IOException {
@@ -74,18 +71,13 @@ final class EstimateQuery {
     List<Estimate> found =
         estimates.find(
             cursor().isEmpty() ? query : query.withAfter(position(query.order())), limit + 1);
-    List<Estimate> page = found.subList(0, Math.min(limit, found.size()));
-    Optional<String> next =
-        found.size() <= limit
-            ? Optional.empty()
-            : Optional.of(cursorAfter(found.get(limit - 1), query.order()));
+    Page page = Page.of(found, limit, query.order());
     if (filter.wantsCsv()) {
-      next.ifPresent(cursor -> context.header("Holdfast-Next", cursor));
-      sendCsv(page, false);
+      page.next().ifPresent(cursor -> context.header("Holdfast-Next", cursor));
+      sendCsv(page.rows(), false);
       return;
     }
-    ObjectNode body = body(page);
-    next.ifPresent(cursor -> body.put("next", cursor));
+    ObjectNode body = page.json();
     filter.window().ifPresent(window -> body.set("window", EstimateJson.write(window)));
     sendJson(body);
   }
@@ -143,6 +135,22 @@ final class EstimateQuery {
           metric.name() + " publishes nothing; ask it with POST /v1/reach/" + metric.name());
     }
     return metric;
+  }
+
+  private record Page(List<Estimate> rows, Optional<String> next) {
+    /** An estimate beyond the limit shows that another page follows. */
+    static Page of(List<Estimate> found, int limit, SeriesQuery.Order order) {
+      return found.size() <= limit
+          ? new Page(found, Optional.empty())
+          : new Page(
+              found.subList(0, limit), Optional.of(cursorAfter(found.get(limit - 1), order)));
+    }
+
+    ObjectNode json() {
+      ObjectNode body = body(rows);
+      next.ifPresent(cursor -> body.put("next", cursor));
+      return body;
+    }
   }
 
   private static ObjectNode body(List<Estimate> found) {

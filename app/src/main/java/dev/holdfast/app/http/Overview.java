@@ -99,8 +99,9 @@ public final class Overview {
             .put("series", monitor.holdings.series(metric, pipeline.estimates()))
             .put("bytes", monitor.holdings.bytes(metric))
             .put("windowed", metric.windowing().isPresent());
-    if (monitor.backfills.done(metric) < 1) {
-      json.put("backfill_progress", monitor.backfills.done(metric));
+    double backfilled = monitor.backfills.done(metric);
+    if (backfilled < 1) {
+      json.put("backfill_progress", backfilled);
     }
     metric.totalMemory().ifPresent(bytes -> json.put("total_memory", bytes));
     metric

@@ -19,6 +19,11 @@ public final class Figures {
     return String.format(Locale.ROOT, Math.abs(count) < 1e15 ? "%,.0f" : "%.3g", count);
   }
 
+  /** With no exponent and no trailing zeros: {@code 0.5}, {@code 100}. */
+  public static String plain(double number) {
+    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+  }
+
   public static String span(double seconds) {
     if (seconds < 7200) {
       return seconds < 120

@@ -83,7 +83,8 @@ public record Layout(
     return topicPartitions.getOrDefault(topic, stream.partitions());
   }
 
-  private Stream<Metric> metrics() {
+  /** Those of all streams. */
+  public Stream<Metric> metrics() {
     return streams.stream().flatMap(stream -> stream.metrics().stream());
   }
 

@@ -12,7 +12,6 @@ import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.MetricSpec;
-import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -77,11 +76,7 @@ public final class MetricPlans {
       case RATIO -> metric.inputs().stream().map(Metric::name).collect(joining(" over "));
       case GROUPS ->
           "groups of %s at or above %s"
-              .formatted(
-                  metric.inputs().get(0).name(),
-                  BigDecimal.valueOf(metric.min().orElseThrow())
-                      .stripTrailingZeros()
-                      .toPlainString());
+              .formatted(metric.inputs().get(0).name(), Figures.plain(metric.min().orElseThrow()));
     };
   }
 

@@ -150,13 +150,13 @@ public record MemoryBudget(Load load, long bytes) {
           + " is too small; the least is "
           + enough
           + ", for an error of about "
-          + plain(MAX_ERROR);
+          + Figures.plain(MAX_ERROR);
     }
     String buys =
         meets(MAX_ERROR)
-            ? " buys an error of " + plain(leastError()) + " at best"
+            ? " buys an error of " + Figures.plain(leastError()) + " at best"
             : " is too small";
-    return budget + buys + "; an error of " + plain(error) + " takes " + enough;
+    return budget + buys + "; an error of " + Figures.plain(error) + " takes " + enough;
   }
 
   /** The lowest number of three digits that passes. All higher ones must pass too. */
@@ -172,9 +172,5 @@ public record MemoryBudget(Load load, long bytes) {
       }
     }
     return BigDecimal.valueOf(high).round(ROUNDED_UP).doubleValue();
-  }
-
-  private static String plain(double number) {
-    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }
 }

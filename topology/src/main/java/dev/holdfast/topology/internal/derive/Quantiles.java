@@ -3,10 +3,10 @@ package dev.holdfast.topology.internal.derive;
 import dev.holdfast.serdes.Estimate;
 import dev.holdfast.serdes.Series;
 import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.internal.metric.AmountBuckets;
 import dev.holdfast.topology.internal.metric.AmountBuckets.Range;
 import dev.holdfast.topology.internal.metric.Split;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -55,12 +55,7 @@ final class Quantiles extends Gathering {
       Range high = first(buckets, i -> reaches(quantile, upTo[i].low(), after[i].high()));
       answers.add(
           new Interval(middle.middle(), low.low(), high.high(), low.low() == high.high())
-              .as(
-                  withLabel(
-                      family,
-                      "quantile",
-                      BigDecimal.valueOf(quantile).stripTrailingZeros().toPlainString()),
-                  verdict));
+              .as(withLabel(family, "quantile", Figures.plain(quantile)), verdict));
     }
     return answers;
   }

@@ -8,6 +8,7 @@ import dev.holdfast.sketches.shared.JournalEntry;
 import dev.holdfast.sketches.shared.KeyHasher;
 import dev.holdfast.sketches.shared.Randomness;
 import dev.holdfast.topology.EventStream;
+import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.journal.JournaledState;
 import dev.holdfast.topology.internal.memory.Heap;
 import dev.holdfast.topology.internal.messages.Doubt;
@@ -24,7 +25,6 @@ import dev.holdfast.topology.internal.metric.KeyHistory;
 import dev.holdfast.topology.internal.metric.Lead;
 import dev.holdfast.topology.internal.metric.MetricHeader;
 import dev.holdfast.topology.internal.metric.MetricKinds;
-import dev.holdfast.topology.internal.metric.MetricSpec;
 import dev.holdfast.topology.internal.metric.ReachQueries;
 import dev.holdfast.topology.internal.metric.ReleaseQueue;
 import dev.holdfast.topology.internal.metric.RoomMaker;
@@ -69,9 +69,8 @@ public final class Shard implements JournaledState {
       Surroundings surroundings) {
     long now = surroundings.now();
     this.parts = new ShardParts(heap, notices, now);
-    List<MetricSpec> specs = MetricSpecs.of(stream, number);
-    for (int i = 0; i < specs.size(); i++) {
-      MetricKinds.of(MetricSpecs.counted(stream).get(i).plan()).addTo(parts, specs.get(i), random);
+    for (Metric metric : MetricSpecs.counted(stream)) {
+      MetricKinds.of(metric.plan()).addTo(parts, MetricSpecs.of(metric, stream, number), random);
     }
     this.header =
         new ShardHeader(
