@@ -16,20 +16,21 @@ import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A schema registry with Confluent's API, for records in Confluent's framing. Immutable.
+ * A schema registry with Confluent's API, for records in Confluent's framing. Immutable: each
+ * {@code with} method returns a changed copy.
  *
  * <pre>{@code
  * InputMapping.debezium().withDecoder(SchemaRegistry.at(URI.create("http://localhost:8081")).decoder())
  * }</pre>
  */
 public final class SchemaRegistry {
-  /** Java's client would drop these without a word. */
+  /** {@code HttpURLConnection} would silently drop these headers. */
   private static final String RESERVED_HEADERS =
       "(?i)host|connection|keep-alive|content-length|transfer-encoding|origin|upgrade|via|trailer|sec-.*";
 
   private final URI url;
 
-  /** Makes a client's credentials from its settings for TLS. */
+  /** Makes a client's credentials, given its TLS context. Null if there are no credentials. */
   private final @Nullable Function<@Nullable SSLContext, Credentials> login;
 
   private final Map<String, String> headers;
@@ -47,10 +48,11 @@ public final class SchemaRegistry {
   }
 
   /**
-   * The registry whose API is under this URL. Nothing is asked until a record needs it.
+   * The registry whose API is under this URL. No request is made until a record needs a schema.
    *
-   * @throws IllegalArgumentException unless it is a plain http or https URL. Errors show it, so it
-   *     must hold no credentials.
+   * @throws IllegalArgumentException if the URL is not http or https, or has credentials, a query
+   *     or a fragment, or lists several servers. Error messages show the URL, which is why it must
+   *     hold no credentials.
    */
   public static SchemaRegistry at(URI url) {
     requirePlain(url, "a schema registry's URL must be one like https://host:8081");
@@ -66,12 +68,17 @@ public final class SchemaRegistry {
     }
   }
 
-  /** Sends HTTP basic credentials, in place of any token. */
+  /** Returns a copy that sends HTTP basic credentials, in place of any earlier credentials. */
   public SchemaRegistry withBasicAuth(String user, String password) {
     return withAuthorization(Credentials.basic(user, password));
   }
 
-  /** Sends a bearer token, in place of any user and password. */
+  /**
+   * Returns a copy that sends this bearer token, in place of any earlier credentials.
+   *
+   * @throws IllegalArgumentException if the token is empty, or is not printable ASCII without
+   *     spaces
+   */
   public SchemaRegistry withToken(String token) {
     if (!token.matches("[!-~]+")) {
       throw new IllegalArgumentException(
@@ -85,10 +92,13 @@ public final class SchemaRegistry {
   }
 
   /**
-   * Sends bearer tokens from OAuth's client credentials grant, in place of any other credentials. A
-   * token is renewed before it expires, and when the registry refuses it.
+   * Returns a copy that sends bearer tokens from OAuth's client credentials grant, in place of any
+   * earlier credentials. A token is renewed before it expires, and when the registry refuses it.
    *
-   * @param scope empty for none
+   * @param tokenUrl the token endpoint, which gets the client's id and secret as HTTP basic
+   *     credentials
+   * @param scope the scope to ask for, or empty for none
+   * @throws IllegalArgumentException if the token endpoint's URL breaks the rules of {@link #at}
    */
   public SchemaRegistry withOAuth(
       URI tokenUrl, String clientId, String clientSecret, String scope) {
@@ -100,7 +110,13 @@ public final class SchemaRegistry {
         tls);
   }
 
-  /** Sends this header with each request to the registry, and not to a token's URL. */
+  /**
+   * Returns a copy that also sends this header with each request to the registry, in place of an
+   * earlier header of the same name. The header is not sent to OAuth's token endpoint.
+   *
+   * @throws IllegalArgumentException if the name is not a valid one, or is one that Java's HTTP
+   *     client reserves, such as {@code Host}; or if the value is not printable ASCII
+   */
   public SchemaRegistry withHeader(String name, String value) {
     if (!name.matches("[\\w.-]+") || name.matches(RESERVED_HEADERS)) {
       throw new IllegalArgumentException("a header named " + Text.quote(name) + " cannot be sent");
@@ -115,8 +131,10 @@ public final class SchemaRegistry {
   }
 
   /**
-   * Trusts, and identifies itself by, this context in place of the JVM's default one, at a token's
-   * URL too.
+   * Returns a copy that uses this TLS context instead of the JVM's default, both to trust servers
+   * and for any client certificate. It applies to OAuth's token endpoint too.
+   *
+   * @throws IllegalArgumentException if the registry's URL is not https
    */
   public SchemaRegistry withTls(SSLContext tls) {
     if (!"https".equals(url.getScheme())) {
@@ -126,8 +144,13 @@ public final class SchemaRegistry {
   }
 
   /**
-   * A decoder with a cache of its own, for Avro, Protobuf and JSON Schema. A value with no frame is
-   * read as JSON, and a key with none as on any other stream.
+   * Returns a new decoder for Avro, Protobuf and JSON Schema, with its own cache of schemas. It
+   * reads each record by the schema id in the record's first bytes, or in its header. A value with
+   * no schema id is read as JSON, and a record key with none as on a stream with no decoder.
+   *
+   * <p>A record whose schema is not in the registry, or cannot be used, is rejected. If a schema is
+   * not cached and the registry does not answer, or refuses the credentials, the decoder throws a
+   * {@link RecordDecoder.UnavailableException}.
    */
   public RecordDecoder decoder() {
     return new RegistryDecoder(

@@ -92,7 +92,7 @@ final class AttackChart {
             Figures.count(end));
   }
 
-  /** The next of 1, 2, 5, 10, 20 and so on. */
+  /** Rounds up to 1, 2 or 5 times a power of ten. */
   private static double roundStep(double least) {
     double power = Math.pow(10, Math.floor(Math.log10(least)));
     return DoubleStream.of(1, 2, 5, 10)

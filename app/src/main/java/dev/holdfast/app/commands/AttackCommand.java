@@ -183,7 +183,7 @@ public final class AttackCommand extends PrintingCommand {
         plan = givenError == null ? SketchPlan.ofMemory(total, bytes) : plan.withMemory(bytes);
       }
       plan = plan.withShards(count);
-      // A budget that cannot be met is refused here.
+      // Sizing the plan throws if the memory budget cannot be met.
       plan.capacity();
       return plan;
     } catch (IllegalArgumentException e) {

@@ -47,7 +47,7 @@ final class BrokerOptions {
     return forReader(kafka);
   }
 
-  /** The same for a client that changes nothing, and so may try Kafka's usual port. */
+  /** Like {@link #forClient}, but a client that changes nothing may try Kafka's usual port. */
   KafkaSettings forReader(KafkaSettings kafka) {
     return kafka.withServers(
         kafka

@@ -104,7 +104,7 @@ public final class InspectCommand extends PrintingCommand {
         records);
   }
 
-  /** The topic that {@code send} would produce the file to. */
+  /** The topic to suggest for a file: its name without the extension, or else "updates". */
   private static String topicFor(String file) {
     String stem =
         file.replaceFirst(".*[/\\\\]", "")

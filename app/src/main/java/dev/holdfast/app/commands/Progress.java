@@ -26,7 +26,7 @@ final class Progress implements AutoCloseable {
     this.err = err;
   }
 
-  /** Runs the games on all cores. */
+  /** Runs the games in parallel, on up to four cores. */
   static <G, R> Map<G, R> inParallel(List<G> games, Function<G, R> play, PrintWriter err) {
     Map<G, R> results = new ConcurrentHashMap<>();
     // A shared queue, since games differ a hundredfold in length.

@@ -53,7 +53,8 @@ final class QuestionOptions {
   InputMapping applyTo(InputMapping configured) {
     InputMapping mapping = key == null ? configured : configured.withKey(key);
     mapping = delta == null ? mapping : mapping.withDelta(delta);
-    // The native shape reads that field anyway, and would stop being native if it were named.
+    // The native shape already reads the field "time". Naming it would turn the input into a mapped
+    // one.
     return time == null || (mapping.isNative() && time.equals("time"))
         ? mapping
         : mapping.withTime(time);
@@ -74,7 +75,7 @@ final class QuestionOptions {
     return fields;
   }
 
-  /** So that the error names the option, and not a place in a configuration file. */
+  /** Parses the value here, so that an error names the option and not a configuration file. */
   private static String checked(String option, String text, Consumer<String> parser) {
     try {
       parser.accept(text);

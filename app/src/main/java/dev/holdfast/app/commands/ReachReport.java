@@ -66,10 +66,9 @@ final class ReachReport {
       double unflagged = most.applyAsDouble(ReachGame.Outcome::worstUnflagged);
       boolean fails =
           switch (row.estimator()) {
-            // It takes about 2k queries to break.
+            // Breaking the standard estimator takes about twice its capacity in queries.
             case STANDARD -> unflagged <= BROKEN && row.attack().queries >= 1.9 * plan.capacity();
-            case STATELESS ->
-                false; // It is only meant for 100 queries a key, and does not count them.
+            case STATELESS -> false; // It has no charges, and is meant for only 100 queries.
             case TRACKING ->
                 unflagged > plan.error() || most.applyAsDouble(ReachGame.Outcome::uncovered) > 0;
           };

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 final class RejectionLog {
   private static final int SHOWN_PER_CAUSE = 20;
 
-  /** Past this many, new causes are told apart by their reason alone. */
+  /** Past this many causes, new ones are told apart by their reason alone. */
   private static final int MAX_CAUSES = 100;
 
   /** What differs between two rejections of one cause: the values, but not the names of fields. */

@@ -19,7 +19,7 @@ import java.util.Map;
 
 /** The tables of {@code attack} for distinct, sum and the concave totals. */
 final class ResettableReport {
-  /** A plain sampler counts as broken from here. */
+  /** A plain sampler counts as broken above this error. */
   private static final double BROKEN = 0.5;
 
   private ResettableReport() {}
@@ -105,8 +105,9 @@ final class ResettableReport {
   }
 
   /**
-   * Until a key expires, an expiring sketch is the adjustable one; and the others take a lapse as a
-   * reset. A concave total does not subtract.
+   * Whether the game would only repeat another. Until a key expires, an expiring sketch behaves as
+   * the adjustable one does, and the other sketches treat an expiry as a reset. A concave total
+   * does not subtract, so its subtracting game is the adjustable one too.
    */
   private static boolean isRepeat(Match match) {
     if (match.defender() == Defender.SUBTRACTING) {

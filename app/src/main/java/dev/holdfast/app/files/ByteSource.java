@@ -47,8 +47,8 @@ final class ByteSource {
   }
 
   /**
-   * Moves the bytes up to the next quote, bracket, backslash or line break, as far as they are at
-   * hand.
+   * Copies bytes up to the next quote, bracket, backslash or line break, or to the end of what is
+   * buffered.
    */
   void copyPlainRun(RecordBytes into) {
     int from = at;
@@ -60,7 +60,7 @@ final class ByteSource {
     into.add(buffer, from, at - from);
   }
 
-  /** Makes these the next bytes. They must hold no line break. */
+  /** Pushes back the bytes from this index on, to be read next. They must hold no line break. */
   void unread(byte[] bytes, int from) {
     byte[] joined = new byte[Math.max(buffer.length, bytes.length - from + filled - at)];
     System.arraycopy(bytes, from, joined, 0, bytes.length - from);
@@ -70,7 +70,7 @@ final class ByteSource {
     buffer = joined;
   }
 
-  /** Returns the first other byte, without taking it. */
+  /** Skips spaces and tabs, and returns the next byte without taking it. */
   int skipSpaces() throws IOException {
     while (peek() == ' ' || peek() == '\t') {
       next();
@@ -78,7 +78,7 @@ final class ByteSource {
     return peek();
   }
 
-  /** The same, across lines. */
+  /** Like {@link #skipSpaces}, but also skips line breaks. */
   int skipBlankSpace() throws IOException {
     while (isLineBreak(skipSpaces())) {
       next();

@@ -25,8 +25,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decodes the cells of a CSV row into the shape that its stream reads from its topic, with its
- * numbers and times made plain. So {@code replay} reads just what {@code send} would produce.
+ * Decodes a CSV row into the shape that its stream reads from its topic, with numbers and times in
+ * their standard forms. So {@code replay} reads exactly what {@code send} would produce.
  */
 final class CsvDecoder {
   private static final Pattern ROUNDED_ID = Pattern.compile("\\d(?:[.,]\\d+)?E\\+\\d+");
@@ -115,7 +115,7 @@ final class CsvDecoder {
     return event;
   }
 
-  /** A cell that is both a label and an amount or a time may need two forms. */
+  /** A cell that is both a label and an amount or a time may need both its text and its value. */
   private Object value(List<String> cells, Member member) {
     Object plain = Marker.ABSENT;
     Object text = Marker.ABSENT;
@@ -136,12 +136,13 @@ final class CsvDecoder {
         : text == Marker.ABSENT ? plain : new Struct(2).add("text", text).add(Scalars.PLAIN, plain);
   }
 
-  /** A cell that cannot be read is its rejection, which only what reads it throws. */
+  /** For an unreadable cell, returns a rejection that is thrown only if the value is read. */
   private Object value(List<String> cells, int index, Field field) {
     try {
       String text = text(cells, index);
       if (text.isEmpty()) {
-        // An event's own amount or time may be left out, but not be null.
+        // An empty cell is null in a column that the configuration names. A default field, such as
+        // delta or time, may be absent but not null.
         return field.named() && (field.role() != Field.Role.KEY || fields.mapping().isTable())
             ? Marker.NULL
             : Marker.ABSENT;
@@ -158,7 +159,7 @@ final class CsvDecoder {
     }
   }
 
-  /** The stream reads any time itself, but does not know the order of a day and its month. */
+  /** Applies {@code --date-order}. The stream reads times itself, but does not know that order. */
   private Object time(Field field, String text) {
     if (dateOrder == null || Names.find(fields.mapping().times(), field.name()) != null) {
       return text;
@@ -191,7 +192,7 @@ final class CsvDecoder {
               + Text.quote(text)
               + " looks like a long id that a spreadsheet has rounded; save that column as text");
     }
-    // A row of totals starts with a capital, and checking that spares most keys the pattern.
+    // Check the first letter, so that most keys need not be matched against the pattern.
     if ("GST".indexOf(text.charAt(0)) >= 0 && TOTAL.matcher(text).matches()) {
       throw new Rejection(
           Reason.BAD_KEY,

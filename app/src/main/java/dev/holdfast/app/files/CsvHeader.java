@@ -20,7 +20,10 @@ import org.apache.commons.lang3.StringUtils;
  * @param cells as they were read, a character for each byte
  */
 record CsvHeader(List<String> cells) {
-  /** The name is the field's own, or that of the column whose JSON the field's path goes into. */
+  /**
+   * A field's column. The name is the field's own, unless the field is a path into a column of
+   * JSON, in which case it is that column's name.
+   */
   record Column(int index, Field field, String name) {}
 
   int size() {
@@ -31,7 +34,7 @@ record CsvHeader(List<String> cells) {
     return new String(cells.get(index).getBytes(StandardCharsets.ISO_8859_1), UTF_8).strip();
   }
 
-  /** Whether it has a column of the key, which tells a header from a title. */
+  /** Whether one of the columns is the key's. That tells a header from a title line. */
   boolean hasKey(Fields fields) {
     return fields.mapping().feed().isEmpty()
         && fields.keys().stream().anyMatch(key -> !indexesOf(key, columnName(key)).isEmpty());
@@ -65,7 +68,7 @@ record CsvHeader(List<String> cells) {
     return columns;
   }
 
-  /** In the native shape, a column that is no field's is a label under its own name. */
+  /** The columns that no field reads. In the native shape, each is a label under its own name. */
   List<Integer> labelsBeside(List<Column> columns) {
     return IntStream.range(0, size()).filter(index -> isLabel(index, columns)).boxed().toList();
   }

@@ -30,7 +30,7 @@ final class CsvNumbers {
 
   /** The number as JSON writes it. Text that is not a number is left for the mapper to reject. */
   String plain(String cell) {
-    // Most cells are such, and are spared the patterns.
+    // Most cells are short plain numbers, and need not be matched against the patterns.
     boolean isShort = !Double.isNaN(Amounts.parseShort(cell));
     String text = isShort ? cell : SPACED_THOUSANDS.matcher(cell).replaceAll("");
     if (text.indexOf(',') < 0 && text.indexOf('.') < 0) {
@@ -43,7 +43,8 @@ final class CsvNumbers {
             && (!isShort || text.indexOf('.') == text.length() - 4)
             && WITH_COMMA.matcher(text).matches();
     if (point && comma) {
-      // Earlier rows settle it. Failing that, a dot is a point unless semicolons hint at a locale.
+      // The number fits both forms, as 1.234 does. Earlier rows settle it. Failing that, a dot is a
+      // decimal point, unless semicolons hint at a locale with decimal commas.
       if (seen.size() != 1 && (semicolons || text.contains(",") || !seen.isEmpty())) {
         throw new Rejection(
             Rejection.Reason.BAD_DELTA,

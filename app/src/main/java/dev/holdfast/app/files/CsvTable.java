@@ -32,8 +32,9 @@ record CsvTable(CSVFormat format, CsvHeader header, int offset) {
   private static final Pattern WITH_COMMA = Pattern.compile("[+-]?[\\d.]++,[\\d.,]++");
 
   /**
-   * Takes the delimiter that gives most rows one width, and as the header the first such row with
-   * mostly different names. The head has a character for each byte.
+   * Finds the table in the head of a file, which is given with one character for each byte. The
+   * delimiter is the one that splits the most cells into rows of equal width. The header is the
+   * first row of that width whose names are mostly different.
    */
   static Optional<CsvTable> find(String head) {
     if (head.chars().anyMatch(c -> c < '\t')

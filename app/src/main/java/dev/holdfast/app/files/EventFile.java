@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads JSON, CSV or an Avro container, told apart by content, record by record. */
 public final class EventFile {
-  /** How far down a header or a first event may be. */
+  /** How many lines are searched for a CSV header or a first JSON event. */
   private static final int HEAD_LINES = 100;
 
   private static final int HEAD_BYTES = 1 << 18;
@@ -40,7 +40,7 @@ public final class EventFile {
     }
   }
 
-  /** A record's number stands for its line. */
+  /** Reads a container. Messages give a record's number in place of a line number. */
   static void readAvro(AvroContainer records, Fields fields, FileRecord.Receiver receiver)
       throws IOException {
     Pieces pieces = new Pieces(fields);

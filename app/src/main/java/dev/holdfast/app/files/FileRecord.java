@@ -13,8 +13,8 @@ public interface FileRecord {
   /**
    * The event, decoded.
    *
-   * @param isToSend whether it is to have all that its file says, and not just what the metrics
-   *     read
+   * @param isToSend whether the event must keep all that the file says of it, and not only what the
+   *     metrics read
    * @throws Rejection if that part of the file holds no event
    */
   Piece piece(boolean isToSend);

@@ -16,12 +16,12 @@ import java.util.Optional;
 /**
  * The first records of a file whose fields are not known.
  *
- * @param unreadable why the others among them could not be read
+ * @param unreadable the rejection of each record among them that could not be read
  */
 public record FileSample(String encoding, List<Piece> records, List<Rejection> unreadable) {
   private static final int HEAD_BYTES = 1 << 16;
 
-  /** Ends the reading of a file that goes on. */
+  /** Thrown to stop reading once the sample is full. */
   private static final class Full extends RuntimeException {
     private static final long serialVersionUID = 1;
   }

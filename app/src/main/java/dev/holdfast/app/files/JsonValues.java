@@ -88,7 +88,10 @@ public final class JsonValues {
     }
   }
 
-  /** Text after an object on its line shows that the object is not what it seems. */
+  /**
+   * Adds any other text that follows the object on its line to the record, so that the record is
+   * rejected. Such text shows that the object is not what it seems.
+   */
   private void addAnyJunk() throws IOException {
     boolean comma = in.skipSpaces() == ',';
     if (comma) {
@@ -107,7 +110,7 @@ public final class JsonValues {
     }
   }
 
-  /** Reads up to the array's closing bracket, and passes on each element between the two parts. */
+  /** Passes on each element of an array, between the bytes {@code before} and {@code after}. */
   private void readElements(byte[] before, byte[] after) throws IOException {
     for (int next = in.skipBlankSpace(); next != ']'; next = in.skipBlankSpace()) {
       long line = in.line();
@@ -138,8 +141,9 @@ public final class JsonValues {
   }
 
   /**
-   * Gives each element the fields that come before the array. Returns false if that has not started
-   * by now.
+   * Streams the array of events in a record that is too large to hold. Each element gets the fields
+   * that come before the array. Returns false if the array has not started in the bytes read so
+   * far.
    */
   private boolean readLargeBatch(long line) throws IOException {
     byte[] start = record.copy();
@@ -249,7 +253,8 @@ public final class JsonValues {
       if (inString) {
         return false;
       }
-      // Past the limit, the record's last byte is no longer kept.
+      // Past the size limit the record's last byte is not kept, so a value of several lines is
+      // assumed to go on.
       boolean awaitsValue =
           "[,:".indexOf(record.last()) >= 0 || (record.size() > Limits.RECORD_BYTES && lines > 1);
       record.add(' ');

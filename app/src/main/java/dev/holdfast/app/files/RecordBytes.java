@@ -4,16 +4,16 @@ import dev.holdfast.serdes.shared.Limits;
 import java.util.Arrays;
 
 /**
- * One record's bytes as they are gathered. They stop a little past the limit, so that its reader
- * rejects it.
+ * Gathers one record's bytes. It stops keeping them a little past the size limit, which is enough
+ * for the record's reader to reject it.
  */
 final class RecordBytes {
   /** The most that is added at once. */
   static final int RUN_BYTES = 1 << 16;
 
   /**
-   * The read that crosses the limit must be kept whole, since a large batch is read again from
-   * here.
+   * Leaves room to keep the whole run that crosses the limit, since a large batch is parsed again
+   * from these bytes.
    */
   private static final int MAX_BYTES = Limits.RECORD_BYTES + 2 * RUN_BYTES;
 

@@ -8,10 +8,11 @@ import org.apache.kafka.common.utils.Utils;
 
 /**
  * Ends the process after any thread has run out of memory, even one that has swallowed the error.
- * Java's own option for that ends it at once, before it could say which record was the cause.
+ * {@code -XX:+ExitOnOutOfMemoryError} would end it at once, before Holdfast could log which record
+ * was the cause.
  */
 public final class OutOfMemoryExit {
-  /** Without it, Java may also clear a soft reference after a long time with no collection. */
+  /** Without this option, Java may clear a soft reference for its age alone: a false alarm. */
   public static final String JAVA_OPTION = "-XX:SoftRefLRUPolicyMSPerMB=86400000";
 
   /** The same as with {@code -XX:+ExitOnOutOfMemoryError}. */
@@ -31,7 +32,7 @@ public final class OutOfMemoryExit {
     if (!ManagementFactory.getRuntimeMXBean().getInputArguments().contains(JAVA_OPTION)) {
       return;
     }
-    // Java clears all soft references before it gives up.
+    // Java clears all soft references before it throws an OutOfMemoryError.
     SoftReference<Object> canary = new SoftReference<>(new Object());
     Thread watcher =
         new Thread(

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  * Times each {@link Wait}, and reports those that last. Times are from a monotonic clock, in ms.
  *
  * <p>A wait with a measure of progress can disappear and return, as when a task fails and is
- * restored again and again. If it has made no progress by then, its clock resumes.
+ * restored again and again. If it returns with the same progress, its clock goes on from where it
+ * stopped.
  */
 final class Stalls {
   private static final long REPEAT_MILLIS = 60_000;
@@ -75,7 +76,7 @@ final class Stalls {
     return firstLasting(duration.toMillis()).map(Timed::describe);
   }
 
-  /** The same, if nothing outside the process could have been its cause in all that time. */
+  /** Like {@link #lasting}, but empty if anything outside the process was awaited meanwhile. */
   synchronized Optional<String> stuck(Duration duration) {
     return waitedForOthersAt < updatedAt - duration.toMillis()
         ? lasting(duration)

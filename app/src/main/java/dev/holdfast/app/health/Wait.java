@@ -6,7 +6,7 @@ package dev.holdfast.app.health;
  *
  * @param what completes "Waiting for ..."
  * @param progress any number that changes as the wait gets nearer its end; it is never shown
- * @param isOwn whether it is this process's own work that is awaited
+ * @param isOwn whether the wait is for this process's own work
  */
 public record Wait(String what, long progress, boolean isOwn) {
   static final long UNKNOWN = -1;

@@ -32,7 +32,7 @@ public final class Watchdog implements AutoCloseable {
         thread.scheduleWithFixedDelay(this::check, 0, INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  /** For a step of start-up. */
+  /** Sets the one thing that is awaited, for a step of start-up. */
   public void waitFor(String what) {
     watch(() -> List.of(new Wait(what)));
   }
@@ -59,12 +59,12 @@ public final class Watchdog implements AutoCloseable {
     return stalls.lasting(duration);
   }
 
-  /** The same for a wait that has lasted long enough to be logged. */
+  /** Describes a wait that has lasted long enough to be logged as a stall. */
   public Optional<String> stall() {
     return stalls.reported();
   }
 
-  /** The same for a wait that a restart could end. */
+  /** Describes such a wait if it has no cause outside the process, so a restart could end it. */
   public Optional<String> stuck(Duration duration) {
     return stalls.stuck(duration);
   }

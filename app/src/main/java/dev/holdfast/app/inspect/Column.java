@@ -44,7 +44,7 @@ final class Column {
   private final Map<String, Type> typesByValue = new LinkedHashMap<>();
   final Set<String> values = typesByValue.keySet();
 
-  /** In how many rows it has a value, and in how many that is the record's key. */
+  /** In how many rows the field has a value, and in how many that value is the record's key. */
   int rows;
 
   int rowsWithRecordKey;
@@ -68,7 +68,7 @@ final class Column {
     counts.merge(typesByValue.computeIfAbsent(text, this::typeOf), 1, Integer::sum);
   }
 
-  /** A few stray values, such as "n/a", do not make it text. */
+  /** The type of nearly all values. A few strays, such as "n/a", do not make the column text. */
   private Type type() {
     double most = TYPICAL * counts.values().stream().mapToInt(Integer::intValue).sum();
     if (count(Type.INTEGER) + count(Type.NUMBER) >= most) {
@@ -96,7 +96,7 @@ final class Column {
     if (mayBeTime && isTime(text)) {
       return Type.TIME;
     }
-    // With a leading zero, it is a code.
+    // Digits with a leading zero are a code, and so count as text.
     return INTEGER.matcher(text).matches()
         ? Type.INTEGER
         : isNumber && !text.matches("0\\d+") ? Type.NUMBER : Type.TEXT;
@@ -137,7 +137,7 @@ final class Column {
     return path.startsWith("$header.");
   }
 
-  /** Whether it may go into a configuration, which would take "${" for a variable. */
+  /** Whether the name is safe in a configuration, which would take "${" for a variable. */
   static boolean isPlainName(String path) {
     return !path.contains("${") && Text.oneLine(path).equals(path);
   }

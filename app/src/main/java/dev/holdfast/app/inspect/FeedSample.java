@@ -25,9 +25,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * A sample of a change feed, read as changes.
  *
- * @param table the one with most rows in the sample
- * @param tables how many tables have rows in it
- * @param changes for each of the sample's items; null for one of another table, or with no row
+ * @param table the table with the most rows in the sample
+ * @param tables how many tables have rows in the sample
+ * @param changes one for each of the sample's items; null if the item is of another table, or
+ *     changes no row
  */
 record FeedSample(
     Feed feed,

@@ -94,7 +94,7 @@ public final class Inspection {
     out.printf("%-12s%s%n", name + ":", text);
   }
 
-  /** It holds no secret. */
+  /** The suggested configuration, with its secrets left out. */
   public String configuration() {
     List<String> variables = new ArrayList<>();
     String yaml = Suggestion.of(shape, topic, connection.withoutSecrets(variables::add));

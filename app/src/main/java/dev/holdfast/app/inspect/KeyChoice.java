@@ -10,8 +10,9 @@ import java.util.stream.Stream;
 /**
  * A guess at what identifies the things to count.
  *
- * @param columns none for the record's key
- * @param isFirstOf whether the first that has a value is meant, and not all together
+ * @param columns empty if the guess is the Kafka record's key
+ * @param isFirstOf whether the key is the first column that has a value, and not all columns
+ *     together
  */
 record KeyChoice(List<Column> columns, boolean isFirstOf) {
   static final KeyChoice RECORD_KEY = new KeyChoice(List.of(), false);

@@ -94,7 +94,8 @@ final class Profile {
   }
 
   /**
-   * Those that a configuration can name, when its events are the elements of this array, if any.
+   * The columns that a configuration can name. A column inside an array qualifies only if that
+   * array is {@code each}, whose elements are the events.
    */
   List<Column> usable(@Nullable String each) {
     return columns().stream()

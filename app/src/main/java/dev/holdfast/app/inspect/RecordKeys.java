@@ -23,10 +23,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the sample shows of the records' keys.
  *
- * @param encoding the setting that reads them all
+ * @param encoding the {@code record_key} setting that reads them all
  * @param names each item's key as text, or null
- * @param fields of the keys that have any
- * @param areComplete whether nearly every record has one, readable or not
+ * @param fields the names of the fields in those keys that are objects
+ * @param areComplete whether nearly every record has a key, readable or not
  */
 record RecordKeys(
     String description,
@@ -79,7 +79,10 @@ record RecordKeys(
         keys.size() >= RecordSample.NEARLY_ALL * sample.items.size());
   }
 
-  /** Some binary numbers spell text or a frame, which {@code auto} would take them for. */
+  /**
+   * Picks an explicit encoding if the keys are binary numbers or UUIDs. Some of those happen to
+   * look like text or a frame, and {@code auto} would misread them.
+   */
   private static InputMapping.RecordKey encodingOf(RecordSample sample, List<RawRecord> keys) {
     KeyDecoder reader = new KeyDecoder(sample.mapping());
     Set<Integer> lengths =

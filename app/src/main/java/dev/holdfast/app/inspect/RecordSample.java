@@ -29,8 +29,9 @@ public final class RecordSample {
   /**
    * One event.
    *
-   * @param value outside any envelope of Kafka Connect's; a {@link Marker} for a tombstone
-   * @param schema from that envelope
+   * @param value the event with any Kafka Connect envelope taken off; a {@link Marker} for a
+   *     tombstone
+   * @param schema the schema in that envelope, if there was one
    */
   record Item(Piece piece, Object value, @Nullable Struct schema, List<Leaf> leaves) {
     RawRecord record() {
@@ -38,7 +39,7 @@ public final class RecordSample {
     }
   }
 
-  /** A topic may hold a few stray records. */
+  /** The share of records that counts as all, since a topic may hold a few stray ones. */
   static final double NEARLY_ALL = 0.98;
 
   private static final long MAX_LEAVES = 2_000_000;

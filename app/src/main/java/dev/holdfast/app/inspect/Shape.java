@@ -28,7 +28,8 @@ final class Shape {
     }
   }
 
-  // The name of a union's branch, such as UserDeleted, ends in such a word.
+  // Values that mean a delete. The second alternative is for the name of a union's branch, such as
+  // UserDeleted.
   static final Pattern DELETE =
       Pattern.compile(
           "(?i:d|del|(delete|remove|erase)d?|left|leave)|[A-Z]\\w*(Deleted|Removed|Erased|Left)");
@@ -153,7 +154,7 @@ final class Shape {
     return column.values.stream().allMatch(value -> Names.find(Ops.BY_NAME, value) != null);
   }
 
-  /** Such a field needs no map. */
+  /** Whether the column is named op and holds only Holdfast's own ops, and so needs no map. */
   private static boolean isOwnOp(Column column) {
     return Names.match(column.path, "op") && hasOwnOps(column);
   }
@@ -171,10 +172,7 @@ final class Shape {
         .filter(column -> !isOwnOp(column));
   }
 
-  /**
-   * A field that says of some records that they are deletes, and that would go unread unless it is
-   * mapped.
-   */
+  /** A field that marks some records as deletes, and that would go unread unless it is mapped. */
   Optional<Column> deleteMark() {
     return kind == Kind.FEED ? Optional.empty() : deleteMark(profile);
   }
@@ -218,7 +216,7 @@ final class Shape {
         .max(Comparator.comparing(column -> column.isNamed(EVENT_TIME)));
   }
 
-  /** Amounts in two currencies do not add up. */
+  /** A column with several currencies, to group sums by, since their amounts do not add up. */
   Optional<Column> currency() {
     return others()
         .filter(column -> column.isNamed(CURRENCY) && column.values.size() > 1)
@@ -251,7 +249,7 @@ final class Shape {
                     && !(kind == Kind.NATIVE && Names.match(column.path, "key")));
   }
 
-  /** What the configuration calls it. */
+  /** The column's name in the configuration. */
   String nameOf(Column column) {
     return kind == Kind.NATIVE
         ? column.path.replaceFirst("(?i)^labels\\.", "")

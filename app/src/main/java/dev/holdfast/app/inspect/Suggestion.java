@@ -219,7 +219,8 @@ final class Suggestion {
     if (!isOwnDelta) {
       settings.add("delta: " + name(amount));
     }
-    // A refund may well be outside the sample.
+    // Suggest a signed sum even if the sample has no negative amount, since the rest of the topic
+    // may have refunds.
     if (!isOwnDelta || amount.hasNegative) {
       settings.add("signed: true");
     }
@@ -257,7 +258,7 @@ final class Suggestion {
     return scalar(shape.nameOf(column));
   }
 
-  /** For a metric's name. */
+  /** The column's name in a form that can be part of a metric's name. */
   private String word(Column column) {
     String word =
         shape

@@ -12,7 +12,7 @@ final class Warnings {
   private static final Pattern EVENT_ID =
       Pattern.compile("(.* )?(event|message|msg|request|idempotency) ?(id|uuid|key)|id|uuid");
 
-  /** With fewer different values than this share of the events, an id is not each event's own. */
+  /** An id counts as each event's own only if it has this many different values per event. */
   private static final double MOSTLY_UNIQUE = 0.75;
 
   private Warnings() {}

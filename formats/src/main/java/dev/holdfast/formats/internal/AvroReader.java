@@ -43,7 +43,7 @@ public final class AvroReader {
     return read(type, wanted, 0);
   }
 
-  /** If nothing is wanted, it skips the value and returns any object. */
+  /** If {@code wanted} is null, it skips the value, and the result means nothing. */
   private Object read(AvroType type, @Nullable Wanted wanted, int depth) throws IOException {
     return switch (type.kind) {
       case RECORD -> readRecord(type, wanted, false, Budget.enter(depth));
@@ -152,7 +152,7 @@ public final class AvroReader {
     return wanted == null ? "" : wanted.texts().of(bytes, from, at - from);
   }
 
-  /** Returns where the bytes began. */
+  /** Skips this many bytes, and returns the position of the first. */
   private int skip(long length) throws IOException {
     if (length < 0 || length > remaining()) {
       throw new IOException("a value claims " + length + " bytes, with " + remaining() + " left");

@@ -30,12 +30,14 @@ public final class AvroSchema implements WriterSchema {
   }
 
   /**
-   * The last text is the schema, and those before it define the types that it refers to.
+   * Parses a schema. The last text is the schema itself, and the texts before it define the types
+   * that it refers to.
    *
-   * @throws IllegalArgumentException if it is not valid
+   * @throws IllegalArgumentException if a text is not valid
    */
   public static AvroSchema parse(List<String> texts) {
-    // What a writer has used must be read, even where a newer parser would refuse it.
+    // Be lenient: a schema that a producer has used must be read, even if today's parser would
+    // refuse it.
     Schema.Parser parser =
         new Schema.Parser(NameValidator.NO_VALIDATION).setValidateDefaults(false);
     try {
@@ -61,7 +63,11 @@ public final class AvroSchema implements WriterSchema {
     return whole(record, afterId, wanted);
   }
 
-  /** A bare record can start as a frame or a header does, so it is read each way that it allows. */
+  /**
+   * Reads a record that may be bare, framed, or in the single-object encoding. A bare record can
+   * start with the same bytes as a frame, so such a record is tried both ways, and is rejected if
+   * both fit.
+   */
   @Override
   public Object read(byte[] record, Wanted wanted) {
     if (record.length >= HEADER_BYTES
@@ -105,7 +111,7 @@ public final class AvroSchema implements WriterSchema {
     }
   }
 
-  /** Avro has no tags, so bytes that are left over are the best sign of a wrong schema. */
+  /** Refuses left-over bytes. Avro has no tags, so they are the best sign of a wrong schema. */
   private Object whole(byte[] record, int offset, Wanted wanted) {
     AvroReader reader = new AvroReader(record, offset);
     Object value = next(reader, wanted);

@@ -29,7 +29,7 @@ final class AvroType {
    */
   final AvroType[] parts;
 
-  /** Whether it is a union of several records, whose names then tell something. */
+  /** Whether this is a union of several records, whose branch's name is offered as a field. */
   final boolean hasSeveralRecords;
 
   private AvroType(Schema schema) {
@@ -54,7 +54,7 @@ final class AvroType {
                 > 1;
   }
 
-  /** It does not recurse, since a schema can chain thousands of types. */
+  /** Builds the types without recursion, since a schema can chain thousands of them. */
   static AvroType of(Schema root) {
     IdentityHashMap<Schema, AvroType> known = new IdentityHashMap<>();
     List<AvroType> all = new ArrayList<>(List.of(known.computeIfAbsent(root, AvroType::new)));

@@ -9,7 +9,7 @@ public interface Credentials {
   /** The value of the Authorization header. */
   String authorization();
 
-  /** The registry has refused them. Returns whether the next call may give others. */
+  /** The registry has refused the credentials. Returns whether different ones may now be had. */
   default boolean renew() {
     return false;
   }

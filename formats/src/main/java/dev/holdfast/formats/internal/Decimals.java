@@ -13,7 +13,7 @@ final class Decimals {
 
   private Decimals() {}
 
-  /** As text, which keeps all of its digits. */
+  /** The decimal as text, which keeps all of its digits. */
   static String of(byte[] unscaled, long scale) throws IOException {
     if (unscaled.length > MAX_BYTES || scale < -MAX_SCALE || scale > MAX_SCALE) {
       throw new IOException("a decimal has about a thousand digits, or more");

@@ -16,10 +16,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
- * A schema whose {@code ruleSet} encrypts some fields. Their ciphertext differs from record to
- * record, so it must not be counted as their value.
+ * A schema whose {@code ruleSet} encrypts some fields. A field's ciphertext usually differs from
+ * record to record, so it must not be counted as the field's value.
  *
- * @param names matches the fields' own names, at any depth
+ * @param names matches the encrypted fields' own names, at any depth
  * @param isRepeatable whether one value always gives the same ciphertext
  */
 record EncryptedFields(WriterSchema schema, Pattern names, boolean isRepeatable)
@@ -31,8 +31,8 @@ record EncryptedFields(WriterSchema schema, Pattern names, boolean isRepeatable)
   /**
    * Applies the rules in a registry's answer to its schema.
    *
-   * @param texts of the schema, and of those that it refers to
-   * @throws IllegalArgumentException if they encrypt whole records
+   * @param texts the text of the schema, and of each schema that it refers to
+   * @throws IllegalArgumentException if the rules encrypt whole records
    */
   static WriterSchema wrap(WriterSchema schema, JsonNode answer, List<String> texts) {
     if (!rulesOf(answer, "encodingRules", "ENCRYPT_PAYLOAD").isEmpty()) {
@@ -68,7 +68,7 @@ record EncryptedFields(WriterSchema schema, Pattern names, boolean isRepeatable)
         .toList();
   }
 
-  /** A key that expires changes the ciphertext too. */
+  /** Ciphertext repeats only under a deterministic algorithm, with a key that never expires. */
   private static boolean isRepeatable(JsonNode rule) {
     JsonNode settings = rule.path("params");
     return settings.path("encrypt.dek.algorithm").asText().equals("AES256_SIV")
@@ -88,7 +88,7 @@ record EncryptedFields(WriterSchema schema, Pattern names, boolean isRepeatable)
     }
   }
 
-  /** An Avro field has its name inside it, and a JSON Schema's property outside. */
+  /** An Avro field is named by its member "name", and a JSON Schema's property by its key. */
   private static void addTagged(JsonNode node, String name, Set<String> tags, Set<String> names) {
     if (hasAny(node.path(TAGS), tags)) {
       names.add(Pattern.quote(node.path("name").asText(name)));
@@ -100,8 +100,8 @@ record EncryptedFields(WriterSchema schema, Pattern names, boolean isRepeatable)
   }
 
   /**
-   * A path is such as {@code Order.card} or {@code **.card}. A wildcard at its end may mean any
-   * field.
+   * Adds the fields that are tagged by a path, such as {@code Order.card} or {@code **.card}. A
+   * wildcard in a path's last part is taken to match every field.
    */
   private static void addTaggedByPath(JsonNode byPath, Set<String> tags, Set<String> names) {
     for (Map.Entry<String, JsonNode> path : byPath.properties()) {

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class JsonEndpoint {
   private static final int TIMEOUT_MILLIS = 5000;
 
-  /** A schema is escaped once more in the answer. */
+  /** Twice a schema's limit, since the answer holds the schema as an escaped JSON string. */
   private static final int MAX_ANSWER_BYTES = 2 * SchemaLimits.BYTES;
 
   /** The body is a missing node unless it is JSON. */
@@ -90,7 +90,7 @@ final class JsonEndpoint {
     }
   }
 
-  /** The connection's own timeout starts again with every byte. */
+  /** Sets a deadline, since the connection's own timeout starts again with every byte. */
   private static byte[] readInTime(InputStream in) throws IOException {
     long start = System.nanoTime();
     ByteArrayOutputStream body = new ByteArrayOutputStream();

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class KeyText {
   private KeyText() {}
 
-  /** Takes a decoded key or its JSON, and returns null, a {@link Struct} or bytes. */
+  /** Takes a decoded record key or its JSON, and returns a {@link Struct}, bytes or null. */
   static @Nullable Object of(Object decoded) {
     Object key =
         decoded instanceof byte[] json

@@ -29,7 +29,8 @@ public record LocalDecoder(WriterSchema values, @Nullable WriterSchema keys)
       return KeyText.of(keys.read(key, wanted));
     }
     int id = Frame.usualIdOf(key);
-    // As text, one key would become two when its schema gets a new id.
+    // Reading a framed key as text would include the schema id, so one key would become two when
+    // its schema gets a new id.
     if (id > 0) {
       throw new Rejection(
           Rejection.Reason.BAD_KEY,
@@ -41,8 +42,8 @@ public record LocalDecoder(WriterSchema values, @Nullable WriterSchema keys)
   }
 
   /**
-   * Holdfast's own producers write JSON. Binary bytes do not spell an object with a field by
-   * chance.
+   * Whether the value is JSON, as Holdfast's own producers write. Binary bytes do not by chance
+   * form a JSON object with a field.
    */
   private static boolean isJson(byte[] value) {
     try {

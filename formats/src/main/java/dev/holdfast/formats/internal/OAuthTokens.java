@@ -21,10 +21,10 @@ public final class OAuthTokens implements Credentials {
 
   private static final long DEFAULT_LIFE_SECONDS = 300;
 
-  /** A registry that refuses every token must not make it ask for one at each attempt. */
+  /** Limits the requests for new tokens, in case the registry refuses every one. */
   private static final long MIN_NANOS_BETWEEN_REFUSALS = Duration.ofSeconds(10).toNanos();
 
-  /** Only these of the server's words are passed on, as others could echo the secret. */
+  /** The only error texts of the token endpoint that are shown. Others could echo the secret. */
   private static final Set<String> ERRORS =
       Set.of(
           "invalid_request",

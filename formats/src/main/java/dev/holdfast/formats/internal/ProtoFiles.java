@@ -87,7 +87,7 @@ final class ProtoFiles {
         .forEach(file -> linked.put(file.getName(), file));
   }
 
-  /** A type from a file that is missing stays unknown, and a field of it cannot be read. */
+  /** A type from a missing import stays unknown, and a field of that type cannot be read. */
   FileDescriptor link(FileDescriptorProto file) throws DescriptorValidationException {
     return link(file, 0);
   }
@@ -98,7 +98,8 @@ final class ProtoFiles {
       throw new IllegalArgumentException(
           "its imports form a circle, or go past " + Limits.NESTING + " levels");
     }
-    // The library keeps a copy of each of the name's prefixes.
+    // Google's library stores every prefix of the package's name, so memory grows with the square
+    // of its length.
     if (file.getPackage().length() > MAX_PACKAGE_CHARS) {
       throw new IllegalArgumentException(
           "its package's name is past the limit of " + MAX_PACKAGE_CHARS + " characters");

@@ -78,13 +78,14 @@ final class ProtoText {
 
   private DescriptorProto messageOf(MessageElement element) {
     DescriptorProto.Builder message = DescriptorProto.newBuilder().setName(element.getName());
-    // Confluent's registry spells a map out as its entries.
+    // Confluent's registry writes a map field as a nested entry message, with the option map_entry.
     for (OptionElement option : element.getOptions()) {
       if (option.getName().equals("map_entry")) {
         message.getOptionsBuilder().setMapEntry("true".equals(option.getValue()));
       }
     }
-    // The declared types come first, since a record's indexes count them.
+    // Add the declared types before any that are generated for maps, since a record's message
+    // indexes count the declared ones.
     addTypes(element.getNestedTypes(), message::addNestedType, message::addEnumType);
     for (OneOfElement oneOf : element.getOneOfs()) {
       int index = message.getOneofDeclCount();

@@ -17,15 +17,15 @@ import java.util.Map;
 import java.util.regex.Pattern;
 
 /**
- * Makes a {@link ProtobufSchema} of each form that one comes in, or throws an {@link
- * IllegalArgumentException}.
+ * Makes a {@link ProtobufSchema} from a registry's answer, a .proto file or a descriptor set. Each
+ * method throws an {@link IllegalArgumentException} for a schema that cannot be used.
  */
 public final class ProtobufParser {
   private static final Pattern BASE64 = Pattern.compile("[A-Za-z0-9+/]++={0,2}");
 
   private ProtobufParser() {}
 
-  /** A registry's text of a file, and of those that it imports, by their names. */
+  /** Parses a registry's schema, given the text of each import by its name. */
   public static WriterSchema ofRegistry(String text, Map<String, String> imports) {
     try {
       List<FileDescriptorProto> files = new ArrayList<>();
@@ -33,7 +33,8 @@ public final class ProtobufParser {
         files.add(fileOf(imported.getKey(), imported.getValue()));
       }
       FileDescriptor file = new ProtoFiles(files).link(fileOf("schema", text));
-      // A schema may just pass on the file that it imports.
+      // A schema may have no message of its own, and only re-export another file with import
+      // public.
       while (file.getMessageTypes().isEmpty() && !file.getPublicDependencies().isEmpty()) {
         file = file.getPublicDependencies().get(0);
       }
@@ -109,8 +110,8 @@ public final class ProtobufParser {
   }
 
   /**
-   * An import that is missing does no harm if it holds just options, or one of Google's rarer
-   * types.
+   * Refuses a message that needs a type from a missing import. A missing import is allowed if it
+   * holds only options, or one of Google's rarer types.
    */
   private static void requireTypes(Descriptor root) {
     List<Descriptor> reached = new ArrayList<>(List.of(root));

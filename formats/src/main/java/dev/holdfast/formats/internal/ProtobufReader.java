@@ -37,7 +37,8 @@ final class ProtobufReader {
           "google\\.protobuf\\.(Struct|(Double|Float|U?Int(32|64)|Bool|String|Bytes|List)Value)|google\\.type\\.Decimal");
 
   /**
-   * Holdfast reads these without being told, so a oneof of such a name counts only if it is named.
+   * The fields that Holdfast reads without being configured to. A oneof with such a name is offered
+   * as a field only if the configuration names it.
    */
   private static final Set<String> OWN_FIELDS =
       Set.of("op", "key", "delta", "time", "labels", "prefix", "all");
@@ -59,7 +60,7 @@ final class ProtobufReader {
     this.layouts = layouts;
   }
 
-  /** Reads a message from the bytes of its parts. */
+  /** Reads a message, which Protobuf allows to be split into several parts. */
   Object read(Descriptor type, List<?> parts, Wanted wanted, int depth) throws IOException {
     Layout layout = layouts.computeIfAbsent(type, Layout::of);
     if (layout.isWrapper) {
@@ -98,7 +99,7 @@ final class ProtobufReader {
     return Decimals.of(((ByteString) wire.get(1)).toByteArray(), wire.whole(3));
   }
 
-  /** A {@code Value} stands for JSON, and has a double even where that had a whole number. */
+  /** A Protobuf {@code Value} holds every number as a double, so whole ones become longs again. */
   private Object readDynamic(Descriptor type, ProtobufWire wire, Wanted wanted, int depth)
       throws IOException {
     FieldDescriptor kind = wire.setIn(type.getOneofs().get(0));
@@ -151,7 +152,8 @@ final class ProtobufReader {
       throws IOException {
     Object given = wire.get(field);
     if (ProtobufWire.hasUnknownType(field)) {
-      // No metric reads an object, so one that asks for this field refuses the event.
+      // The field's type is from a missing import. No metric accepts an object, so a metric that
+      // reads this field refuses the event.
       return new Struct(0);
     }
     if (field.isRepeated()) {
@@ -225,7 +227,7 @@ final class ProtobufReader {
     };
   }
 
-  /** A number that the schema lacks is from a newer writer, and stands for itself. */
+  /** An enum number that the schema lacks is from a newer writer, and is given as its digits. */
   private static String nameOf(FieldDescriptor field, Object value) {
     EnumValueDescriptor constant =
         value instanceof Integer number

@@ -56,7 +56,10 @@ final class ProtobufSchema implements WriterSchema {
     return read(message, record, afterId + frame.getTotalBytesRead(), wanted);
   }
 
-  /** No field has the number 0, so a bare message never starts as a frame does. */
+  /**
+   * Reads a record that may be bare or framed. A frame starts with a zero byte, and a bare message
+   * never does, since no field has the number 0.
+   */
   @Override
   public Object read(byte[] record, Wanted wanted) {
     if (Frame.idOf(record) == 0) {
@@ -65,7 +68,8 @@ final class ProtobufSchema implements WriterSchema {
     try {
       CodedInputStream frame = from(record, Frame.BYTES);
       List<Integer> indexes = readIndexes(frame);
-      // The indexes are of the producer's file, which may have held this message alone.
+      // The indexes refer to the producer's .proto file. That file may have held only this message,
+      // so the first index is always accepted.
       if (!indexes.equals(FIRST) && !at(indexes).equals(Optional.of(type))) {
         throw new IOException("its frame names another message, at the indexes " + indexes);
       }
@@ -93,8 +97,8 @@ final class ProtobufSchema implements WriterSchema {
   }
 
   /**
-   * A count, and then the message's place at each level. No places at all stand for the file's
-   * first message.
+   * Reads a frame's message indexes: a count, and then the message's index at each level of
+   * nesting. A count of 0 stands for the file's first message.
    */
   private static List<Integer> readIndexes(CodedInputStream in) throws IOException {
     int levels = in.readSInt32();

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class ProtobufWire {
   private final Descriptor type;
 
-  /** By field: a scalar, or the list of its elements or of a message's parts. */
+  /** By field index: a scalar, a list of repeated elements, or a list of a message's parts. */
   private final @Nullable Object[] values;
 
   private final @Nullable FieldDescriptor[] setInOneof;
@@ -33,7 +33,7 @@ final class ProtobufWire {
   /** The messages that a later member of their oneof has replaced. They must still be valid. */
   final List<Map.Entry<FieldDescriptor, Object>> replaced = new ArrayList<>();
 
-  /** A null array of members wants every field. */
+  /** Reads the fields. If {@code members} is null, every field is wanted. */
   ProtobufWire(Descriptor type, List<?> parts, Wanted.Member @Nullable [] members, Budget budget)
       throws IOException {
     this.type = type;
@@ -65,13 +65,13 @@ final class ProtobufWire {
     }
   }
 
-  /** Whether its type is from an import that is missing. */
+  /** Whether the field's type is from a missing import. */
   static boolean hasUnknownType(FieldDescriptor field) {
     return field.getJavaType() == FieldDescriptor.JavaType.MESSAGE
         && field.getMessageType().isPlaceholder();
   }
 
-  /** Google's library would give the field its default, as if nothing were wrong. */
+  /** Refuses a wrong wire type. Google's library would silently give the field its default. */
   private static void checkWireType(FieldDescriptor field, int wireType) throws IOException {
     if (wireType != field.getLiteType().getWireType() && !isPacked(field, wireType)) {
       throw new IOException(
@@ -166,7 +166,7 @@ final class ProtobufWire {
     return values[field.getIndex()];
   }
 
-  /** The scalar of this number, or its default. */
+  /** The value of the scalar field with this number, or its default. */
   Object get(int number) {
     FieldDescriptor field = type.findFieldByNumber(number);
     return requireNonNullElse(get(field), field.getDefaultValue());

@@ -2,12 +2,12 @@ package dev.holdfast.formats.internal;
 
 import java.time.Duration;
 
-/** Allows ten of something a second, after a burst. Not thread-safe. */
+/** A rate limiter that allows ten actions a second, and a burst of 50. Not thread-safe. */
 final class Ration {
   private static final long NANOS_EACH = Duration.ofMillis(100).toNanos();
   private static final int BURST = 50;
 
-  /** When all that was spent will have been paid for. */
+  /** The time at which the ration will be full again. */
   private long paidAt = System.nanoTime();
 
   boolean isLeft(long now) {

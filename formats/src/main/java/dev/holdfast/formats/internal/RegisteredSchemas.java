@@ -33,7 +33,7 @@ final class RegisteredSchemas {
 
   private final RegistryClient client;
 
-  /** By name, each after those that it refers to. */
+  /** The referenced schemas' texts by name. Each comes after the schemas that it refers to. */
   private final Map<String, String> references = new LinkedHashMap<>();
 
   private final Set<String> asked = new HashSet<>();
@@ -44,9 +44,10 @@ final class RegisteredSchemas {
   }
 
   /**
-   * Empty if the registry has no such id.
+   * Fetches a schema. Returns empty if the registry has no such id.
    *
-   * @throws NoSuchElementException if it refuses the id, or lacks a schema that this one refers to
+   * @throws NoSuchElementException if the registry refuses the id, or lacks a schema that this one
+   *     refers to
    * @throws IllegalArgumentException if the schema cannot be used
    */
   static Optional<WriterSchema> fetch(RegistryClient client, SchemaId id) {
@@ -55,7 +56,7 @@ final class RegisteredSchemas {
 
   private WriterSchema parse(JsonNode answer) {
     String type = answer.path("schemaType").asText("AVRO");
-    // Only rules need a JSON Schema's text.
+    // A JSON Schema's text is needed only to find the fields that its rules encrypt.
     if (type.equals("JSON") && !answer.has("ruleSet")) {
       return JSON;
     }
@@ -72,7 +73,7 @@ final class RegisteredSchemas {
     return EncryptedFields.wrap(schema, answer, texts);
   }
 
-  /** Also fetches what it refers to. */
+  /** Returns the schema's text, and also fetches the schemas that it refers to. */
   private String textOf(JsonNode answer) {
     String text = answer.path("schema").asText();
     bytes += text.length();

@@ -16,10 +16,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes the calls of Confluent's Schema Registry API that a reader needs. Thread-safe. */
 public final class RegistryClient {
-  /** No such subject, version or schema. Any other 404 is from a wrong URL, or from a proxy. */
+  /** The codes for no such subject, version or schema. Other 404s mean a wrong URL or a proxy. */
   private static final Set<Integer> NOT_FOUND = Set.of(40401, 40402, 40403);
 
-  /** A registry may list subjects that the credentials cannot read. */
+  /** How many subjects to try, since a registry may list some that the credentials cannot read. */
   private static final int SUBJECTS_TRIED = 10;
 
   private record Answer(int status, JsonNode body) {
@@ -36,7 +36,7 @@ public final class RegistryClient {
   private final @Nullable Credentials credentials;
   private final Map<String, String> headers;
 
-  /** The id that was read last. Until then, it is the first that a registry gives out. */
+  /** The last id that these credentials could read. At first it is 1, a registry's first id. */
   private volatile SchemaId knownId = new SchemaId(1, null);
 
   public RegistryClient(
@@ -51,9 +51,10 @@ public final class RegistryClient {
   }
 
   /**
-   * Empty if the registry says that it has no such schema.
+   * Fetches a schema. Returns empty if the registry says that it has no such schema.
    *
-   * @throws NoSuchElementException if it refuses this id, and gives another
+   * @throws NoSuchElementException if the registry refuses this id, although the credentials can
+   *     read some other schema
    */
   Optional<JsonNode> byId(SchemaId id) {
     Answer answer = get(id.path());
@@ -77,8 +78,9 @@ public final class RegistryClient {
   }
 
   /**
-   * With ACLs on, some registries answer 403 both for an unknown id and for a login that has no
-   * rights. Such a login may still get a list of subjects, so only a schema proves anything.
+   * Tests whether the credentials work at all. With ACLs on, some registries answer 403 both for an
+   * unknown id and for a login that has no rights. Such a login may still get a list of subjects,
+   * so only reading a schema proves anything.
    */
   private boolean canReadSomeSchema() {
     if (canRead(knownId)) {
@@ -106,7 +108,7 @@ public final class RegistryClient {
     return "/subjects/" + URLEncoder.encode(subject, UTF_8).replace("+", "%20") + "/versions/";
   }
 
-  /** The registry's words are never passed on, as they could echo a secret. */
+  /** An error never quotes the registry's answer, since that could echo a secret. */
   private Optional<JsonNode> schemaIn(Answer answer) {
     int status = answer.status();
     if (answer.isSchema()) {

@@ -12,8 +12,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads each record by the schema that it names, in its first bytes or in a header. Any other is
- * left as it is, and read as JSON.
+ * Reads each record by the schema that it names, in its first bytes or in a header. A record that
+ * names no schema is left as it is, and read as JSON.
  */
 public final class RegistryDecoder implements SchemaDecoder {
   private static final int UUID_BYTES = 16;
@@ -61,7 +61,8 @@ public final class RegistryDecoder implements SchemaDecoder {
           SchemaId.inHeader(start),
           ByteBuffer.allocate(start.length + bytes.length).put(start).put(bytes).array());
     }
-    // One UUID in 256 starts as a frame does.
+    // One binary UUID in 256 starts with a zero byte, as a frame does, so such a key needs the
+    // stricter test.
     int id = isKey && bytes.length == UUID_BYTES ? Frame.usualIdOf(bytes) : Frame.idOf(bytes);
     return id == 0 ? null : new Framed(new SchemaId(id, null), bytes);
   }

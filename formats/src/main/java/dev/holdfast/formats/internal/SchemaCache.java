@@ -14,20 +14,21 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The registry's schemas by id. An id never changes its meaning, so a schema is kept while it is in
- * use, and an outage holds up only records with a new one. Thread-safe.
+ * use, and an outage holds up only records with a new id. Thread-safe.
  *
- * <p>Lookups that find nothing are rationed, and an id past its ration is rejected unasked. Waiting
- * instead would let junk hold up the stream without end. Ids that are likely to be real are kept
- * apart from the junk.
+ * <p>Lookups that find nothing are rationed. Once the ration is used up, a new id is rejected
+ * without a lookup, since waiting would let junk records hold up the stream for ever. Ids that are
+ * likely to be real do not compete with the junk: an id near a known one is always looked up, and
+ * an id that comes again has a ration of its own.
  */
 final class SchemaCache {
   private static final int MAX_SCHEMAS = 1000;
   private static final int MAX_MISSES = 50_000;
 
-  /** An id that is unknown now may be given out later. */
+  /** How long an unknown id is remembered as unknown. The registry may give it out later. */
   private static final long MISS_NANOS = Duration.ofSeconds(5).toNanos();
 
-  /** Ids are given out in order, so a topic's next one is often this close to one that it had. */
+  /** Ids are given out in order, so a topic's next id is often this close to one that is known. */
   private static final int NEAR = 50;
 
   /** An id is not asked for again before this time. */
@@ -36,7 +37,7 @@ final class SchemaCache {
   private static final class Known {
     final WriterSchema schema;
 
-    /** How many schemas had been fetched when it was last used. */
+    /** How many schemas had been fetched when this one was last used. Eviction goes by it. */
     volatile long usedAt;
 
     Known(WriterSchema schema, long usedAt) {
@@ -51,7 +52,7 @@ final class SchemaCache {
   private final Map<SchemaId, Miss> misses = new LinkedHashMap<>();
   private final Ration forNewIds = new Ration();
 
-  /** A real producer sends its id again. */
+  /** A separate ration for ids that come again, as a real producer's does and junk rarely does. */
   private final Ration forRepeatedIds = new Ration();
 
   SchemaCache(RegistryClient client) {
@@ -114,7 +115,8 @@ final class SchemaCache {
                   schemas.entrySet(), Comparator.comparingLong(entry -> entry.getValue().usedAt))
               .getKey());
     }
-    // A schema that is used again then counts as more recent than this one.
+    // Increment afterwards, so that any schema which is used from now on counts as more recent than
+    // this one.
     schemas.put(id, new Known(schema, fetched.getAndIncrement()));
     return schema;
   }
@@ -132,7 +134,7 @@ final class SchemaCache {
     return new Rejection(Rejection.Reason.UNKNOWN_SCHEMA, "the schema id " + id + " " + problem);
   }
 
-  /** Asking again would bring the same schema. */
+  /** A schema that cannot be used. It is cached, since asking again would bring the same one. */
   private record Unusable(Rejection rejection) implements WriterSchema {
     @Override
     public String describe() {

@@ -22,12 +22,12 @@ record SchemaId(int number, @Nullable UUID guid) {
     return new SchemaId(Frame.idOf(header), null);
   }
 
-  /** How many bytes it takes, with the one that tells its kind. */
+  /** How many bytes the id takes in a record, with its leading magic byte. */
   int length() {
     return guid == null ? Frame.BYTES : GUID_END;
   }
 
-  /** In the registry's API. */
+  /** The schema's path in the registry's API. */
   String path() {
     return (guid == null ? "/schemas/ids/" : "/schemas/guids/") + this;
   }

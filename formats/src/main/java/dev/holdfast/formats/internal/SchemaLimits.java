@@ -11,7 +11,7 @@ public final class SchemaLimits {
   /** Avro spends up to four levels of JSON on each level of a record. */
   private static final int NESTING = 4 * Limits.NESTING;
 
-  /** Both languages' strings and comments are passed over, since they may hold brackets. */
+  /** Finds brackets, and also strings and comments, so that brackets in those are not counted. */
   private static final Pattern TOKEN =
       Pattern.compile(
           "\"(?:[^\"\\\\]++|\\\\.)*+\"?|'(?:[^'\\\\]++|\\\\.)*+'?|//[^\\n]*+|/\\*(?:[^*]++|\\*(?!/))*+(?:\\*/)?|[\\[{<>}\\]]",

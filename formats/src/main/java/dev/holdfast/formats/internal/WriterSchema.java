@@ -11,24 +11,25 @@ public interface WriterSchema {
   /** Its encoding and the name of its type, for people. */
   String describe();
 
-  /** The one of its types that a record says it is, after the schema's id. */
+  /** The type that a record names after its schema id, as Protobuf's message indexes do. */
   default WriterSchema typeOf(byte[] record, int afterId) {
     return this;
   }
 
   /**
-   * The wanted parts of what follows a record's schema id, or its bytes if they are JSON.
+   * Reads the wanted parts of what follows a record's schema id. If that is JSON, it is returned as
+   * bytes.
    *
-   * @throws Rejection if it does not fit the schema
+   * @throws Rejection if the record does not fit the schema
    */
   Object readFramed(byte[] record, int afterId, Wanted wanted);
 
-  /** The same for a record that names no schema, and so may or may not have a {@link Frame}. */
+  /** Reads a record of a topic with no registry, which may or may not have a {@link Frame}. */
   default Object read(byte[] record, Wanted wanted) {
     return readFramed(record, Frame.BYTES, wanted);
   }
 
-  /** The rejection for bytes that its reader has failed on. */
+  /** The rejection for bytes that could not be read by this schema. */
   default Rejection mismatch(Exception failure) {
     return failure instanceof Rejection own
         ? own

@@ -6,6 +6,6 @@ import java.util.Optional;
 
 /** A decoder that can also say how a record is encoded. */
 public interface SchemaDecoder extends TreeDecoder {
-  /** For people. Empty if the record's key or value is left as it is. */
+  /** The encoding of the record's key or value, for people. Empty if it is not decoded. */
   Optional<String> encodingOf(RawRecord record, boolean isKey);
 }

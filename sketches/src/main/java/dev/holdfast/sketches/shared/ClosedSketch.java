@@ -12,9 +12,9 @@ import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 
 /**
- * A total that takes no more keys. It keeps the release that it was closed with, and a small sample
- * from which it estimates what resets take away. So it needs no noise, and one that was exact stays
- * so until a reset comes.
+ * The sketch of a total whose window takes no more keys. It keeps the release that it was closed
+ * with, and a small sample from which it estimates what later resets remove. So it needs no noise,
+ * and an exact total stays exact until the first reset.
  *
  * <pre>
  * resets (long) | whole (boolean) | if whole: capacity (int), bytes (int), closing release,
@@ -27,13 +27,14 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
   private static final int OBJECT_BYTES = 280;
   private static final int TEXT_OVERHEAD = 24;
 
-  /** Past so many resets the count is rounded up, or each would be stored and released. */
+  /** Past this many resets their count is rounded up, to spare a write and a release for each. */
   private static final int COUNTED_RESETS = 1024;
 
   private static final long ANY_NUMBER = 1L << 60;
 
   /**
-   * The most that picking among Gaussian hints can gain, as a share of the total, for a mu of 1.
+   * The most that an attacker gains by picking keys from what earlier releases leaked, as a share
+   * of the total, if the leak has a Gaussian privacy mu of 1.
    */
   private static final double SELECTION_GAIN = 0.4;
 
@@ -43,7 +44,7 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
   private int capacity;
   private int bytes = OBJECT_BYTES;
 
-  // As in Closing.
+  // These describe the sample that the keys were drawn from. See Closing.addSampling.
   private double earlierScale;
   private double earlierRoom;
   private double leak;
@@ -51,23 +52,24 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
   private long resets;
   private double removed;
 
-  /** What the sample that the keys were drawn from adds to the variance, in its square units. */
+  /** The variance that the earlier sample adds to what was removed, in its scale squared. */
   private double earlierVariance;
 
-  // Of the keys that stand for a unit.
+  // A light key weighs no more than the sample's unit. These count the light keys that were drawn,
+  // and those that resets have removed since.
   private int lightKeys;
   private int lightHits;
 
   private boolean keysChanged = true;
   private boolean needsRelease = true;
 
-  /** An empty one, to read into. */
+  /** An empty sketch, to restore into. */
   public ClosedSketch(ClosedShape shape) {
     super(FORMAT);
     this.shape = shape;
   }
 
-  /** Takes the place of a sketch, which may itself be closed, and keeps so many of its keys. */
+  /** Replaces a sketch, which may itself be closed, with a sample of about this many keys. */
   public static ClosedSketch of(TotalSketch sketch, int capacity, ClosedShape shape) {
     Closing source = new Closing();
     sketch.closeInto(source, 1);
@@ -84,13 +86,14 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
       byte[] text = closed.keys.text(place);
       textBytes += text == null ? 0 : text.length + TEXT_OVERHEAD;
     }
-    // The keys' length is rounded up to a power of two, so that it shows none of them.
+    // The average length of the kept keys is rounded up to a power of two, so that the size in
+    // bytes does not reveal which keys were kept.
     long each = Long.highestOneBit(2 * textBytes / Math.max(1, closed.keys.size()));
     closed.bytes = (int) (bytesFor(capacity, shape) + capacity * each);
     return closed;
   }
 
-  /** The heap for so many keys, without their text. */
+  /** The heap that a closed sketch of this capacity takes, without its keys' text. */
   public static long bytesFor(int capacity, ClosedShape shape) {
     return OBJECT_BYTES + (long) capacity * (Long.BYTES + (shape.countsKeys() ? 0 : Double.BYTES));
   }
@@ -113,7 +116,7 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
     countMoreResets(1);
   }
 
-  /** Resets so many keys at once. The set has the fingerprint and the id of each. */
+  /** Resets {@code count} keys in one pass. The set holds the fingerprint and the id of each. */
   public void resetEach(LongSet fingerprints, int count) {
     for (int place = keys.size() - 1; place >= 0; place--) {
       if (fingerprints.contains(keys.fingerprint(place))) {
@@ -123,7 +126,10 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
     countMoreResets(count);
   }
 
-  /** Only a distinct count is bounded by the number of resets. */
+  /**
+   * Counts resets, which bound how far a distinct count can have fallen. One reset can take any
+   * amount from another total, so there the count becomes {@link #ANY_NUMBER}.
+   */
   private void countMoreResets(int more) {
     countResets(shape.countsKeys() ? resets + more : ANY_NUMBER);
   }
@@ -155,7 +161,7 @@ public final class ClosedSketch extends AbstractEntry implements TotalSketch {
     }
   }
 
-  /** The resets, or up to an eighth more. */
+  /** The number of resets, rounded up by at most an eighth. */
   private long resetsBound() {
     long step = resets <= COUNTED_RESETS ? 1 : Long.highestOneBit(resets) / 8;
     return (resets + step - 1) / step * step;

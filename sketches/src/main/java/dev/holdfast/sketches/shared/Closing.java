@@ -20,7 +20,7 @@ public final class Closing {
 
   Release release = Release.exactly(0);
 
-  // Of the sample that the keys come from. All are 0 if the sketch held every key.
+  // These describe the sample that the keys come from. All are 0 if the sketch held every key.
   double scale;
   double room;
   double leak;
@@ -35,7 +35,7 @@ public final class Closing {
     return new Release(-owed.value(), owed.bias(), owed.deviation(), owed.exact(), owed.budget());
   }
 
-  /** Takes what the key adds to the estimate. */
+  /** Adds a held key. Its weight is what it contributes to the estimate. */
   public void addKey(long fingerprint, double weight, byte @Nullable [] text) {
     // A stored signed sum may hold keys that have returned to zero.
     if (weight == 0) {
@@ -49,10 +49,12 @@ public final class Closing {
   }
 
   /**
-   * Says that the keys are themselves a sample.
+   * Notes that the added keys are themselves a sample.
    *
-   * @param room the most that they can stand for, outsized amounts apart
-   * @param leak the mu of Gaussian privacy that releases have left to one of its coins
+   * @param scale what one unit of that sample stands for
+   * @param room the largest total that the sample can stand for, apart from outsized amounts
+   * @param leak how much the releases so far have revealed of any one sampling coin, as the mu of
+   *     Gaussian privacy
    */
   public void addSampling(double scale, double room, double leak) {
     this.scale = Math.max(this.scale, scale);
@@ -61,15 +63,16 @@ public final class Closing {
   }
 
   /**
-   * Keeps so many keys, each with a chance in proportion to its weight. A key that weighs at least
-   * the sample's unit is sure to be kept, and every other kept key stands for one unit.
+   * Draws about {@code most} keys, each with a chance in proportion to its weight. A key that
+   * weighs at least the sample's unit is always kept. Every other kept key stands for one unit.
    */
   WeightedKeys draw(int most, ClosedShape shape) {
     double unit = unitFor(most);
     int[] order = IntStream.range(0, weights.size()).toArray();
     IntArrayList kept = new IntArrayList();
-    // One step of a unit at a time gives the count and the total exactly. The order is drawn
-    // afresh, or the samples of two series with the same keys would be related.
+    // Systematic sampling: one key is kept for each unit of weight, which fixes the number of keys
+    // and their total. The keys are shuffled on the way, or two series with the same keys would get
+    // correlated samples.
     double gap = shape.random().nextOpenUnit() * unit;
     for (int i = 0; i < order.length; i++) {
       int other = i + shape.random().nextInt(order.length - i);
@@ -96,13 +99,14 @@ public final class Closing {
         shape.countsKeys() ? release.estimate() / Math.max(1, kept.size()) : unit);
   }
 
-  /** The weight at which the keys' chances add up to so many. It is 0 if there is room for all. */
+  /** The unit at which the keys' chances add up to {@code most}, or 0 if all keys fit. */
   private double unitFor(int most) {
     if (weights.size() <= most) {
       return 0;
     }
     double[] sorted = weights.doubleStream().map(Math::abs).sorted().toArray();
-    // The sums grow from the light end, since subtracting huge weights would lose them.
+    // Add from the lightest key up. Subtracting huge weights from a total would round the light
+    // ones away.
     double light = 0;
     double unit = 0;
     for (int i = 0; i < sorted.length; i++) {

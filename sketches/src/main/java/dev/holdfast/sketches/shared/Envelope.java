@@ -40,7 +40,7 @@ public final class Envelope {
     return wrap(format, FastByteArrayOutputStream.DEFAULT_INITIAL_CAPACITY, body);
   }
 
-  /** The same for a large body, whose rough size spares it being copied as it grows. */
+  /** Wraps a large body. Its expected size saves copying the buffer as it grows. */
   public static byte[] wrap(Format format, int expectedBytes, BodyWriter body) {
     FastByteArrayOutputStream out = new FastByteArrayOutputStream(expectedBytes);
     try {
@@ -105,7 +105,7 @@ public final class Envelope {
     return count;
   }
 
-  /** An entry inside another format: its own version (byte), and then one of its writes. */
+  /** Writes an entry inside another format: its version (byte), and then one write of it. */
   public static void writeEntry(DataOutput out, JournalEntry entry, boolean whole)
       throws IOException {
     out.writeByte(entry.format().version());
@@ -116,7 +116,7 @@ public final class Envelope {
     entry.read(in, entry.format().require(in.readUnsignedByte()));
   }
 
-  /** A constant is stored as its position, in one byte, so add new ones at the end. */
+  /** A constant is stored as its ordinal, in one byte, so add new constants at the end. */
   @SuppressWarnings("EnumOrdinal")
   public static void writeEnum(DataOutput out, Enum<?> constant) throws IOException {
     out.writeByte(constant.ordinal());
@@ -146,8 +146,11 @@ public final class Envelope {
   }
 
   /**
-   * A kind byte (1 exact; else 0, 2 or 3 by budget, plus 4 with a ceiling and 8 with a floor), the
-   * value, and unless exact, the bounds, any ceiling and any floor.
+   * Writes a release. The first byte is 1 for an exact release, and only the value follows.
+   *
+   * <p>Otherwise the byte is 0, 2 or 3 for an intact, low or spent budget, plus 4 if there is a
+   * ceiling and 8 if there is a floor. The value, the bias and the deviation follow, and then any
+   * ceiling and any floor.
    */
   public static void writeRelease(DataOutput out, Release release) throws IOException {
     boolean hasCeiling = release.ceiling() < Double.POSITIVE_INFINITY;

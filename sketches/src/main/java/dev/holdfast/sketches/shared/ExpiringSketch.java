@@ -13,12 +13,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Resets each key once it has been idle for a period. That is the paper's reset by predicate: a
- * held key sees all of its events, and a key that is not held has nothing to reset. When it sweeps
- * or renews depends on the input and on noisy counts alone.
+ * Resets each key once it has been idle for a period. This is the paper's reset by predicate: a
+ * held key sees all of its events, and a key that is not held has nothing to reset. The times of
+ * sweeps and renewals depend only on the input and on noisy counts.
  *
- * <p>A sample's scale never falls. So when a distinct count has fallen far, a fresh sketch is fed
- * beside it, and takes over once every key that it has missed has expired.
+ * <p>A sample's scale never falls, so a distinct count that has fallen far would stay imprecise. It
+ * is therefore <em>renewed</em>: a fresh sketch gets the same events as the current one, and
+ * replaces it once every key that the fresh sketch missed has expired.
  *
  * <pre>
  * latest event time (long) | the sketch | renewing (boolean) | if renewing: latest time missed (long), the fresh sketch
@@ -29,17 +30,17 @@ import org.jspecify.annotations.Nullable;
 public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
   private static final Format FORMAT = new Format("expiring sketch", 1);
 
-  /** Each event pays for this many keys of a sweep. */
+  /** A sweep is cheap if it visits at most this many keys for each event since the last sweep. */
   private static final int KEYS_PER_EVENT = 16;
 
   private static final int FREE_KEYS = 4096;
 
   private static final int OBJECT_BYTES = 104;
 
-  /** A sample that has just been thinned is at least half full. */
+  /** A sample that is less full is worth renewing. Thinning leaves it at least half full. */
   private static final double LOW_FILL = 0.4;
 
-  /** The rate of events is taken over this share of the period. */
+  /** The rate of events is measured over the period divided by this. */
   private static final int SPANS = 4;
 
   private final Supplier<StampedSketch> sketches;
@@ -88,7 +89,8 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
     if (expiry.hasExpired(expiry.eventTime())) {
       return;
     }
-    // Its pane's place may have gone to a later pane, and it expires once the clock has caught up.
+    // Skip an event that is a whole period older than the latest. A later pane may have reused its
+    // pane's number, and the event would expire anyway once the clock catches up.
     if (expiry.hasPanes() && expiry.eventTime() + expiry.period() <= latest) {
       return;
     }
@@ -103,7 +105,8 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
     update(current, key, amount, replaces);
     if (fresh != null) {
       update(fresh, key, amount, replaces);
-      // An empty event keeps alive a key that the fresh sketch may never have admitted.
+      // An event with an amount of 0 keeps its key alive, but does not add the key to the fresh
+      // sketch. So the fresh sketch may miss the key for another period.
       if (amount == 0 && !replaces && !fresh.isKnownToHold(key)) {
         latestMissed = Math.max(latestMissed, expiry.eventTime());
       }
@@ -115,7 +118,8 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
     long stamp = expiry.eventStamp();
     long held = sketch.stampOf(key);
     boolean isHeld = held != StampedSketch.NOT_HELD;
-    // A sample cannot keep the later time, or a key's stamp would depend on whether it was held.
+    // An older event from another partition has arrived late. An exact sketch keeps the key's later
+    // time. A sample must not, or the key's stamp would depend on whether the key was held.
     if (isHeld && held > stamp && sketch.isExact() && !Expiry.haveOneOrigin(held, stamp)) {
       if (time + expiry.period() <= Expiry.timeOf(held)) {
         return;
@@ -185,7 +189,8 @@ public final class ExpiringSketch extends AbstractEntry implements TotalSketch {
   }
 
   /**
-   * Whether events have become too few to fill the sample. That shows before a spike's keys expire.
+   * Ends the present span if it is long enough, and returns whether its events were too few to fill
+   * the sample. That shows the end of a spike before the spike's keys have expired.
    */
   private boolean endsLull() {
     long span = expiry.clock() - spanStart;

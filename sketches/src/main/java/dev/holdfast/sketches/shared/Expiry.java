@@ -5,22 +5,22 @@ import java.time.Duration;
 import java.util.function.LongConsumer;
 
 /**
- * The period and the time that all of a metric's expiring sketches go by, in epoch milliseconds.
- * Their owner moves the clock, and names each event's time before it applies the event.
+ * The period and the clock that all of a metric's expiring sketches share, in milliseconds. The
+ * owner of the sketches moves the clock, and calls {@link #onEvent} before it applies each event.
  */
 public final class Expiry {
   public static final long NEVER = Long.MIN_VALUE / 2;
 
   /**
-   * Keys are swept in steps of the period over this. A clock that is shared may lag by as much
-   * again.
+   * A sweep is due each time the clock has moved by the period divided by this. A clock that shards
+   * share may lag by one more such step.
    */
   private static final int STEPS = 400;
 
-  /** A stamp's low bits hold where its event came from. */
+  /** A stamp is an event's time, followed by this many bits for the event's origin. */
   private static final int ORIGIN_BITS = 10;
 
-  /** A sliding span has so many panes, and starts within one more. */
+  /** A sliding span is cut into this many panes. Unless aligned, it overlaps one more. */
   private static final int PANES = 60;
 
   private static final Duration MAX_PERIOD = Duration.ofDays(36_500);
@@ -36,8 +36,8 @@ public final class Expiry {
   }
 
   /**
-   * With panes, the owner gives a key another fingerprint in each, so that its amounts expire pane
-   * by pane.
+   * With panes, the owner of the sketches gives a key a different fingerprint in each pane, so that
+   * the key's amounts expire pane by pane.
    */
   public Expiry(Duration period, boolean hasPanes) {
     this.period = period.toMillis();
@@ -63,7 +63,7 @@ public final class Expiry {
   }
 
   /**
-   * The fingerprints that it has in all panes. A pane's number is used again once that pane has
+   * Passes on the key's fingerprint in every pane. A pane's number is used again once that pane has
    * expired.
    */
   public static void forEachPane(long fingerprint, LongConsumer action) {
@@ -72,7 +72,7 @@ public final class Expiry {
     }
   }
 
-  /** Stored sketches hold these, so never change the mix. */
+  /** Stored sketches hold these fingerprints, so never change this function. */
   private static long inPane(long fingerprint, int pane) {
     return HashCommon.murmurHash3(fingerprint + pane * 0x9E3779B97F4A7C15L);
   }
@@ -94,7 +94,7 @@ public final class Expiry {
     clock = Math.max(clock, time);
   }
 
-  /** Events of one origin, such as a partition, arrive in their order. Those of two need not. */
+  /** Sets the next event. Only events of one origin, such as a partition, arrive in order. */
   public void onEvent(long time, int origin) {
     eventTime = time;
     eventStamp = (time << ORIGIN_BITS) + origin % (1 << ORIGIN_BITS);

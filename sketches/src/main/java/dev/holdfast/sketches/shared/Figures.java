@@ -19,7 +19,7 @@ public final class Figures {
     return String.format(Locale.ROOT, Math.abs(count) < 1e15 ? "%,.0f" : "%.3g", count);
   }
 
-  /** With no exponent and no trailing zeros: {@code 0.5}, {@code 100}. */
+  /** Formats a number with no exponent and no trailing zeros: {@code 0.5}, {@code 100}. */
   public static String plain(double number) {
     return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }

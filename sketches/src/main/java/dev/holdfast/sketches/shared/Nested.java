@@ -7,8 +7,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stores one sketch inside another. It is written whole whenever it needs to be, without making its
- * neighbours follow.
+ * Stores one sketch inside another. Each nested sketch has its own flag for a whole write, so one
+ * can be written whole while the others write only their changes.
  *
  * <pre>
  * whole (boolean) | the sketch's version (byte) | the sketch
@@ -23,7 +23,7 @@ final class Nested {
     Envelope.writeEntry(out, sketch, ownWhole);
   }
 
-  /** Returns the sketch from before with the changes applied, or a new one for a whole write. */
+  /** Returns {@code before} with the changes applied, or a new sketch if the write is whole. */
   static <S extends JournalEntry> S read(DataInput in, @Nullable S before, Supplier<S> empty)
       throws IOException {
     S sketch = in.readBoolean() || before == null ? empty.get() : before;

@@ -6,8 +6,9 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * What one shard keeps for a window of a reach metric beside its segments: their secret, the keys'
- * charges, and recent answers. It takes only the segments that it made.
+ * What one shard keeps for one window of a reach metric, apart from the segments: the secret behind
+ * their priorities, the keys' charges, and recent answers. A ledger accepts only segments from its
+ * own {@link #newSegment}.
  */
 public interface ReachLedger extends JournalEntry {
   /** A release, for the segments as they were at {@code version}. */
@@ -22,10 +23,10 @@ public interface ReachLedger extends JournalEntry {
    */
   Answer answer(long query, List<? extends ResettingSketch> segments, long now);
 
-  /** Leaves no trace of the keys that were reset, but for their charges. Call it before a write. */
+  /** Erases the keys that were reset, and keeps only their charges. Call it before a write. */
   void eraseResetKeys(Supplier<Stream<? extends ResettingSketch>> segments);
 
-  /** About how much heap it takes. That follows the samples, so it must not be shown. */
+  /** About how much heap the ledger takes. It depends on the samples, so must not be shown. */
   long bytes();
 
   /** Forgets the charges and answers, before a whole write is read. The segments stay usable. */

@@ -9,8 +9,8 @@ public interface ReleasingSketch extends Sketch {
   boolean needsRelease();
 
   /**
-   * Unless {@link #needsRelease}, it must repeat the last one, or readers could average the noise
-   * away.
+   * Releases the value. While {@link #needsRelease} is false, this must repeat the last release, or
+   * readers could average the noise away.
    */
   Release release();
 

@@ -12,12 +12,15 @@ public final class RemovalError {
 
   private RemovalError() {}
 
-  /** Takes what one unit of the sample stands for. */
+  /** The bias to allow for, given what one unit of the sample stands for. */
   public static double bias(double scale) {
     return UNITS * scale;
   }
 
-  /** Takes the variance in square units. With no hit so far, that is still not known to be 0. */
+  /**
+   * The deviation to publish, given the variance in units of the scale squared. The variance counts
+   * as at least 1, since a sample in which no key was removed does not prove that none was.
+   */
   public static double deviation(double variance, double scale) {
     return DEVIATIONS / Release.Z * Math.sqrt(Math.max(1, variance)) * scale;
   }

@@ -31,7 +31,8 @@ public interface ResettingSketch extends Sketch {
   }
 
   /**
-   * Whether it holds every live key. What it holds then follows from the input, and is no secret.
+   * Whether the sketch holds every live key. Its content then follows from the input, and is no
+   * secret.
    */
   boolean isExact();
 
@@ -50,17 +51,20 @@ public interface ResettingSketch extends Sketch {
     return false;
   }
 
-  /** False for every key unless {@link #isExact}. */
+  /** Whether the sketch is exact and holds the key. A sample answers false for every key. */
   boolean isKnownToHold(KeyHasher key);
 
-  /** The same for any key that has this one's id. Two keys may share one, and yet be told apart. */
+  /**
+   * Like {@link #isKnownToHold}, but true for any held key with the same id. A sketch may tell two
+   * keys apart although they share an id.
+   */
   default boolean isKnownToHoldIdOf(KeyHasher key) {
     return isKnownToHold(key);
   }
 
-  /** How many keys it is known to hold. */
+  /** How many keys the sketch is known to hold. That is 0 for a sample. */
   long knownKeys();
 
-  /** Passes on the id of each key that it is known to hold. */
+  /** Passes on the id of each key that the sketch is known to hold. */
   void forEachKnownId(LongConsumer action);
 }

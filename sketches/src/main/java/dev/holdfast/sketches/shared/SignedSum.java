@@ -37,10 +37,12 @@ public final class SignedSum implements StampedSketch {
 
   @Override
   public void increment(KeyHasher key, double delta) {
-    // Otherwise a huge amount and its reversal would both stay, and round the rest away.
+    // Cancel against the key's opposite side first. Otherwise a huge amount and its reversal would
+    // both stay, and rounding would lose the other amounts.
     double left = (delta < 0 ? credits : debits).cancel(key, Math.abs(delta));
     (delta < 0 ? debits : credits).increment(key, left);
-    // An amount that was too small to cancel at once may match what is left of the other by now.
+    // An earlier amount may have been too small to cancel when it came. If the key's credit and
+    // debit are now within a factor of two, cancel them.
     double owed = debits.exactPartOf(key);
     double held = owed == 0 ? 0 : credits.exactPartOf(key);
     if (Math.min(owed, held) > Math.max(owed, held) / 2) {

@@ -23,7 +23,8 @@ public interface Sketch extends JournalEntry {
   boolean isFull();
 
   /**
-   * Gives up a quarter of its heap or more, and precision if it must. Returns false if it cannot.
+   * Frees at least a quarter of the sketch's heap, at the cost of precision if need be. Returns
+   * false if the sketch cannot shrink.
    */
   default boolean shrink() {
     return false;

@@ -11,22 +11,23 @@ public interface StampedSketch extends TotalSketch {
   long stampOf(KeyHasher key);
 
   /**
-   * The lowest stamp of the keys that it is known to hold, or the highest long if there are none.
+   * The lowest stamp among the keys that the sketch is known to hold, or {@code Long.MAX_VALUE} if
+   * there are none.
    */
   long lowestKnownStamp();
 
-  /** How many keys it holds while it is exact, and from then on its capacity. That is no secret. */
+  /** A size that is no secret: the number of keys while exact, and the capacity after that. */
   long publicSize();
 
   /**
-   * Takes up to this much off the part of a key's sum that is counted exactly, and so is no secret.
-   * Returns what is left of the amount.
+   * Subtracts up to this amount from {@link #exactPartOf} the key, and returns the rest of the
+   * amount.
    */
   default double cancel(KeyHasher key, double amount) {
     return amount;
   }
 
-  /** That part of the key's sum. */
+  /** The part of the key's sum that is counted exactly, and so is no secret. */
   default double exactPartOf(KeyHasher key) {
     return 0;
   }

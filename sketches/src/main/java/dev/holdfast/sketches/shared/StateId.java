@@ -62,7 +62,10 @@ public final class StateId {
         : URLEncoder.encode(value.toString(), UTF_8);
   }
 
-  /** {@code Double.toString} prints some values differently from Java 19 on. */
+  /**
+   * The shortest decimal that reads back as this number. {@code Double.toString} would not do,
+   * since it prints some values differently from Java 19 on.
+   */
   private static String shortest(double number) {
     for (int digits = 1; ; digits++) {
       BigDecimal rounded = new BigDecimal(number, new MathContext(digits));
@@ -72,7 +75,10 @@ public final class StateId {
     }
   }
 
-  /** As in {@code cap(5.0), error 0.05, 4 shards}. Older formats hold this, so never reword it. */
+  /**
+   * The id in words, as in {@code cap(5.0), error 0.05, 4 shards}. Older formats store this text,
+   * so never reword it.
+   */
   public String toProse() {
     return settings.entrySet().stream()
         .map(setting -> prose(setting.getKey(), setting.getValue().toString()))

@@ -7,7 +7,7 @@ import dev.holdfast.sketches.Release;
  * privacy.
  */
 public final class Swamping {
-  /** Of the estimate. */
+  /** A count is swamped once its interval's half-width passes this share of the estimate. */
   private static final double MAX_SHARE = 0.25;
 
   /** An interval within this many keys still shows that a count is small. */

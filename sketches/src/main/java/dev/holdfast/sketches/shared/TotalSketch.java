@@ -3,8 +3,8 @@ package dev.holdfast.sketches.shared;
 /** The sketch of a distinct count, a sum or another concave total. */
 public interface TotalSketch extends ResettingSketch, ReleasingSketch {
   /**
-   * The same sketch behind a buffer of updates, which is faster and, once it is large, takes 2 kB
-   * more.
+   * Returns this sketch behind a buffer of updates. That is faster, and takes 2 kB more once the
+   * sketch is large.
    */
   default TotalSketch batched() {
     return this;

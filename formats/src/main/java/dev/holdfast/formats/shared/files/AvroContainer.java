@@ -53,7 +53,7 @@ public final class AvroContainer {
   private final Wanted everything = Wanted.everything();
   private long leftInBlock;
 
-  /** Whether the input starts as a container does. It reads nothing away. */
+  /** Whether the input starts as a container does. The input's position is left unchanged. */
   public static boolean isOne(BufferedInputStream in) throws IOException {
     in.mark(DataFileConstants.MAGIC.length);
     byte[] start = in.readNBytes(DataFileConstants.MAGIC.length);

@@ -23,7 +23,8 @@ final class Canal implements Feed {
           "rename", Op.UNTRACKED);
 
   /**
-   * A name in a statement, perhaps after its database's. A rename's own fields give just one table.
+   * A table's name in SQL, perhaps after its database's name. A rename's record names only one of
+   * its tables in its fields, so the others are taken from the statement.
    */
   private static final Pattern NAME =
       Pattern.compile("(?:(`[^`]++`|[^\\s`.,;]++)\\.)?(`[^`]++`|[^\\s`.,;]++)");
@@ -83,7 +84,7 @@ final class Canal implements Feed {
     return change;
   }
 
-  /** The batch has been split by now. */
+  /** The array's only row. A record with several rows has already been split into one for each. */
   private static Object sole(Object array) {
     return array instanceof List<?> rows && rows.size() == 1 ? rows.get(0) : Marker.ABSENT;
   }

@@ -27,7 +27,7 @@ final class Debezium implements Feed {
   private static final List<String> IN_SOURCE =
       List.of("connector", "ts_ms", "db", "schema", "table", "collection", "lsn", "file", "pos");
 
-  /** These mark a change of schema, and a transaction's start or end. */
+  /** Fields that mark a change of schema, or a transaction's start or end. */
   private static final List<String> OF_CONTROL = List.of("ddl", "tableChanges", "event_count");
 
   private final JsonReader json = new JsonReader();
@@ -90,7 +90,7 @@ final class Debezium implements Feed {
     return change;
   }
 
-  /** A heartbeat has nothing but its time. */
+  /** Whether the record changes no row. That includes a heartbeat, whose only field is its time. */
   private static boolean isControl(Struct record) {
     return (record.fullSize() == 1 && record.has("ts_ms"))
         || (!record.has("op") && OF_CONTROL.stream().anyMatch(record::has));
@@ -111,7 +111,7 @@ final class Debezium implements Feed {
     }
   }
 
-  /** That connector's record key is the document's id, as JSON in a string. */
+  /** In Debezium's MongoDB connector, the record key is the document's id, as JSON in a string. */
   @Nullable Struct documentKeyIn(Object recordKey) {
     return recordKey instanceof Struct key && key.exactly("id") instanceof String id
         ? RowChange.documentKey(json.orText(id))

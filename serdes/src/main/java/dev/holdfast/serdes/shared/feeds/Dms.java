@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 
 /** The JSON that AWS Database Migration Service writes to Kafka. */
 final class Dms implements Feed {
-  /** Its manual spells some ops differently from its records. */
+  /** Some ops have two spellings, since the manual of DMS and its real records differ. */
   private static final Map<String, Op> OPS =
       Map.ofEntries(
           Map.entry("insert", Op.INSERT),
@@ -24,7 +24,7 @@ final class Dms implements Feed {
           Map.entry("droptable", Op.TRUNCATE),
           Map.entry("rename-table", Op.UNTRACKED));
 
-  /** A task names the before image itself, so any other object in the record is taken for it. */
+  /** Any other object is taken for the before image, whose name is a setting of the DMS task. */
   private static final Set<String> NO_IMAGE = Set.of("data", "metadata", "control");
 
   /** A transformation rule adds a column's old value under this prefix. */
@@ -65,7 +65,8 @@ final class Dms implements Feed {
       change.before = beforeImage(record);
       change.mayHideKeyChange = true;
     }
-    // By default it leaves NULL out. In an update, that looks like a column that was not logged.
+    // By default DMS leaves out NULL columns. In an update, a missing column may instead be one
+    // that the source did not log.
     change.omitsNulls = change.op != Op.UPDATE;
     change.isKeyedByRecord = metadata.text("partition-key-type").equals("primary-key");
     change.setTime(

@@ -18,24 +18,30 @@ public interface Feed {
   /** Whether the record has this feed's envelope. */
   boolean recognises(Struct record);
 
-  /** The supplier gives the record's key as a decoded value, or ABSENT. */
+  /** Reads one change. The supplier gives the Kafka record's key as a decoded value, or ABSENT. */
   RowChange read(Struct record, Supplier<Object> recordKey);
 
   /** How to make the feed send every column with each change. */
   String remedyForLeftOut();
 
-  /** Wants the envelope, and has the function want the columns in each row. */
+  /**
+   * Marks what the feed reads of its envelope as wanted. The two consumers add the columns that are
+   * wanted of the new row and of the old one.
+   */
   default void addTo(Wanted record, Consumer<Wanted> newRow, Consumer<Wanted> oldRow) {
-    // The record names the key's columns, so any of them may be needed.
+    // Each record names its own primary key's columns, so any column may be needed.
     record.addAll();
   }
 
-  /** The primary key that a record's key stands for, or null. A tombstone has nothing else. */
+  /** The primary key that a Kafka record's key stands for, or null. Tombstones go by this. */
   default @Nullable Struct primaryKeyIn(Object recordKey) {
     return null;
   }
 
-  /** The array that holds several rows of one record, followed by the arrays that go with it. */
+  /**
+   * For a feed whose records hold several rows: the name of the array of rows, followed by the
+   * names of the arrays that run parallel to it.
+   */
   default List<String> batch() {
     return List.of();
   }

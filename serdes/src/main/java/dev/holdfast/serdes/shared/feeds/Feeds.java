@@ -8,7 +8,7 @@ import java.util.Optional;
 public final class Feeds {
   private Feeds() {}
 
-  /** A record goes to the first that recognises it. */
+  /** The order matters, since a record belongs to the first feed that recognises it. */
   private static List<Feed> all() {
     return List.of(
         new MongoDb(), new Debezium(), new Maxwell(), new Canal(), new GoldenGate(), new Dms());

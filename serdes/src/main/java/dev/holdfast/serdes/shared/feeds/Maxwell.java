@@ -80,7 +80,7 @@ final class Maxwell implements Feed {
     return new TableName(parent.text("database"), "", parent.text("table"));
   }
 
-  /** It is {"database": d, "table": t, "pk.id": 7}, or else [d, t, [{"id": 7}]]. */
+  /** The key is either {"database": d, "table": t, "pk.id": 7} or [d, t, [{"id": 7}]]. */
   @Override
   public @Nullable Struct primaryKeyIn(Object recordKey) {
     Struct key = new Struct();

@@ -24,11 +24,11 @@ public final class RowChange {
     SNAPSHOT,
     UPDATE,
     DELETE,
-    /** Also a drop. */
+    /** Removes all rows. A dropped table counts as this too. */
     TRUNCATE,
-    /** It changes the rows without saying which, as a rename or a dropped partition does. */
+    /** Changes rows without saying which, as a rename or a dropped partition does. */
     UNTRACKED,
-    /** It changes no row, as a heartbeat or most DDL. */
+    /** Changes no row, as with a heartbeat or most DDL. */
     CONTROL
   }
 
@@ -36,7 +36,7 @@ public final class RowChange {
       Pattern.compile(
           "(?i)^\\s*+(truncate|drop\\s++table|rename\\s++table)\\b|\\b(truncate|drop|exchange)\\s++partition\\b");
 
-  /** As the record spells it. */
+  /** The op as the record spells it. */
   public final String opName;
 
   /** Null if the feed has no such op. */
@@ -53,44 +53,44 @@ public final class RowChange {
   /** For a rename, the other tables that it may concern. */
   public List<TableName> otherTables = List.of();
 
-  /** Rises along the database's log; 0 if unknown. */
+  /** The change's position in the database's log, which rises along the log; 0 if unknown. */
   public long offset;
 
   /** When the database made the change. */
   public @Nullable ReadTime time;
 
-  /** When the feed sent it, in epoch milliseconds, or 0. */
+  /** When the feed sent the record, in epoch milliseconds, or 0. */
   public long sentAt;
 
   /** The primary key's columns, if the record names them. */
   public @Nullable Struct primaryKey;
 
-  /** The same before an update, if the record shows them. */
+  /** The primary key's columns before an update, if the record shows them. */
   public @Nullable Struct formerPrimaryKey;
 
   /** Whether the record's key is the row's primary key. */
   public boolean isKeyedByRecord;
 
-  /** Whether the row lacks a column only where that is NULL. */
+  /** Whether a column that the row lacks is known to be NULL. */
   public boolean omitsNulls;
 
-  /** Whether it is an update whose feed shows the old primary key only on request. */
+  /** Whether this is an update whose feed shows the old primary key only if configured to. */
   public boolean mayHideKeyChange;
 
-  /** The map's names are in small letters. */
+  /** Looks up the op. The keys of the map must be in lower case. */
   RowChange(String opName, Map<String, Op> ops) {
     Op known = ops.get(opName);
     this.opName = opName;
     this.op = known != null ? known : ops.get(opName.toLowerCase(Locale.ROOT));
   }
 
-  /** For a feed that puts a deleted row where it puts a new one. */
+  /** Sets the row, for a feed that puts a deleted row in the same field as a new one. */
   void setRow(Object data) {
     row = op == Op.DELETE ? Marker.ABSENT : data;
     before = op == Op.DELETE ? data : Marker.ABSENT;
   }
 
-  /** For a feed that gives the old values of just the columns that have changed. */
+  /** Builds {@link #before}, for a feed that gives the old values of only the changed columns. */
   void setChangedColumns(Object old) {
     if (op == Op.UPDATE && row instanceof Struct now && old instanceof Struct changed) {
       Map<String, Object> byName = new HashMap<>();
@@ -117,7 +117,7 @@ public final class RowChange {
     }
   }
 
-  /** Takes the primary key from the rows, which must be set. Does nothing without names. */
+  /** Takes the named columns from the two rows, which must be set first, as the primary key. */
   void setKeyColumns(Object names) {
     if (names instanceof List<?> list && !list.isEmpty()) {
       primaryKey = columns(list, row, before);
@@ -126,7 +126,7 @@ public final class RowChange {
     }
   }
 
-  /** A feed may leave a column that has not changed out of either row. */
+  /** Prefers the first row, but a feed may leave an unchanged column out of either. */
   private static Struct columns(List<?> names, Object first, Object second) {
     if (names.size() > Limits.KEY_COLUMNS) {
       throw Limits.exceeded("the primary key", Limits.KEY_COLUMNS, "columns");
@@ -142,8 +142,8 @@ public final class RowChange {
   }
 
   /**
-   * A document's key is its {@code _id}, and a field that it lacks is null. But an update that
-   * comes with no document has left out every field.
+   * Makes a document's {@code _id} the primary key. A field that a document lacks counts as null.
+   * But in an update that comes with no document, every field counts as left out.
    */
   void setDocumentId(Object id) {
     omitsNulls = op != Op.UPDATE || !(row instanceof Marker);
@@ -155,7 +155,7 @@ public final class RowChange {
     return new Struct(1).add("_id", ExtendedJson.unwrapAll(id));
   }
 
-  /** For MySQL's DDL that its feed calls an ALTER, or gives no name. */
+  /** Whether MySQL DDL removes or moves rows, where the feed reports only ALTER or no op. */
   static boolean movesRows(String sql) {
     return MOVES_ROWS.matcher(sql).find();
   }

@@ -10,12 +10,13 @@ import org.jspecify.annotations.Nullable;
 public record TableName(String database, String schema, String table) {
   public static final TableName UNKNOWN = new TableName("", "", "");
 
-  /** Stored state holds it. It is 0 for an unknown table. */
+  /** A hash of the name, and 0 for an unknown table. Stored state holds it, so never change it. */
   public int hash() {
     return (database.hashCode() * 1_000_003 + schema.hashCode()) * 1_000_003 + table.hashCode();
   }
 
-  // A record's own equals is several times slower, and each change needs this.
+  // Written out, since a record's generated equals is several times slower, and every change calls
+  // it.
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof TableName name
@@ -29,7 +30,7 @@ public record TableName(String database, String schema, String table) {
     return hash();
   }
 
-  /** Whether a user could mean it by this name, which may lack the database or the schema. */
+  /** Whether a user could mean this table by the name, which may lack the database or schema. */
   public boolean isCalled(String name) {
     String wanted = "." + name.toLowerCase(Locale.ROOT);
     return !table.isEmpty()

@@ -10,7 +10,8 @@ import dev.holdfast.serdes.shared.input.Update;
 import dev.holdfast.serdes.shared.tree.Marker;
 
 /**
- * A field that some records lack, where each should have every field: in a table, or by a schema.
+ * Notices a field that some records have and others lack, where every record should have every
+ * field: in a table, or under a schema.
  */
 final class AbsentField implements Check {
   private final Field field;

@@ -25,7 +25,7 @@ final class KeySpellings implements Check {
           "undefined",
           "(null)");
 
-  /** Spares longer keys their hash code. */
+  /** A longer key need not be hashed and looked up. */
   private static final int LONGEST_NULL =
       NULLS.stream().mapToInt(String::length).max().orElseThrow();
 

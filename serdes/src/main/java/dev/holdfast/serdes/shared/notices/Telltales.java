@@ -32,7 +32,7 @@ final class Telltales {
 
   private Telltales() {}
 
-  /** Asks for the fields that the mapping leaves unread, but that look meant to be read. */
+  /** Checks for fields that the mapping leaves unread, although they look meant to be read. */
   static List<Check> of(Fields fields, Notices notices) {
     InputMapping mapping = fields.mapping();
     List<Check> checks = new ArrayList<>();

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Tombstones that delete nothing, because the records' keys are not the events' keys. */
 final class TombstoneKeys implements Check {
 
-  /** Decoding every record's key would slow a stream that has no tombstones. */
+  /** Only this many keys are compared, since decoding every record's key would be slow. */
   private static final int COMPARED = 1000;
 
   private final Notices notices;
@@ -64,12 +64,13 @@ final class TombstoneKeys implements Check {
         matchedInBinary += update.keyIsInValue() && decoded.isBinary() ? 1 : 0;
       }
     } catch (Rejection e) {
-      // A tombstone with such a key is rejected, so that one needs no notice.
+      // A tombstone with an unreadable key is rejected, which already shows the mistake.
     }
   }
 
   private void judge(Update tombstone, byte @Nullable [] recordKey) {
-    // The bytes of a large number can happen to spell text.
+    // The record keys are binary numbers, but this one's bytes happen to spell text, and were read
+    // as text.
     boolean misread =
         matchedInBinary > 0
             && recordKey != null

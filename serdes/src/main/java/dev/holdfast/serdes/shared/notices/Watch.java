@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs the checks on one partition's events. Not thread-safe. */
 public final class Watch {
-  /** A field that few events have should get its chance to appear. */
+  /** How long to wait before reporting a missing field, since few events may have it. */
   private static final long PATIENCE_MILLIS = 5000;
 
   private final List<Check> checks;
@@ -27,12 +27,12 @@ public final class Watch {
     this.notices = notices;
   }
 
-  /** For a private stream, of which nothing may be shown. */
+  /** A watch with no checks, for a private stream, whose notices would reveal its input. */
   public static Watch none() {
     return new Watch(new ArrayList<>(), Notices.ignored());
   }
 
-  /** Call it once the metrics have asked for their fields. It asks for some more. */
+  /** Call it after the metrics have asked for their fields. The checks ask for a few more. */
   public static Watch of(Fields fields, Notices notices) {
     InputMapping mapping = fields.mapping();
     List<Check> checks = new ArrayList<>();
@@ -40,7 +40,7 @@ public final class Watch {
     List<Field> labels = new ArrayList<>();
     for (Field field : fields.columns()) {
       if (field.named() && fields.isUsed(field)) {
-        // A map, which a path goes into, is free to lack a key.
+        // A dotted path may go into a map, and a schema does not make every map have the same keys.
         boolean isOfSchema = mapping.decoder().isPresent() && !field.name().contains(".");
         if (!isFeed && !field.isOfHeader() && (mapping.isTable() || isOfSchema)) {
           checks.add(new AbsentField(field, mapping.isTable(), notices));
@@ -86,7 +86,8 @@ public final class Watch {
           checks.remove(i--);
         }
       } catch (Rejection unread) {
-        // A check may read the whole record, but a part that no metric reads must reject nothing.
+        // A check may read the whole record. A fault in a part that no metric reads must not reject
+        // the event.
       }
     }
   }

@@ -4,7 +4,7 @@ import dev.holdfast.sketches.internal.BlockFunction;
 import dev.holdfast.sketches.shared.Randomness;
 import java.nio.ByteBuffer;
 
-/** A key's level, checksum and cells, from AES under a secret. It holds one key's at a time. */
+/** Derives a key's level, checksum and cells, with AES under a secret, for one key at a time. */
 final class CellHash {
   static final int MAX_ROWS = 12;
 

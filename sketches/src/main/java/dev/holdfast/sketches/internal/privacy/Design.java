@@ -6,11 +6,13 @@ import it.unimi.dsi.fastutil.HashCommon;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The sizes that a plan comes to. {@code docs/private-distinct.md} derives them.
+ * The sizes of a private count, worked out from its plan. {@code docs/private-distinct.md} derives
+ * them.
  *
  * @param tooHigh a noisy count above this makes a level unusable
- * @param capacity of a KSET, a noise margin above that
- * @param rows the KSET's hash functions
+ * @param capacity the most keys that a level's {@link KSet} decodes: {@code tooHigh} plus a margin
+ *     for the noise
+ * @param rows how many hash functions a {@link KSet} has
  * @param blocklist null if no key is ever blocked
  */
 public record Design(
@@ -33,7 +35,7 @@ public record Design(
       return height > 1;
     }
 
-    /** Of one release. */
+    /** The typical standard deviation of one release's noise. */
     public double typicalDeviation() {
       return Math.sqrt(variance * Math.max(1, height / 2.0));
     }
@@ -45,11 +47,13 @@ public record Design(
   }
 
   /**
-   * How a bound is enforced.
+   * How the bound on a key's events is enforced. A key is first watched, and is blocked once it has
+   * used its allowance.
    *
-   * @param variance sigma^2 of a node over the size of a level's watch list
-   * @param capacity of that list
-   * @param watchChance that an event starts a watch on its key
+   * @param variance sigma^2 of a node in the tree that adds noise to the size of a level's watch
+   *     list
+   * @param capacity the most keys on a level's watch list
+   * @param watchChance the chance that an event starts a watch on its key
    * @param allowance how many more events a key may have once watched
    * @param blocksEarly whether a key that keeps to the bound can be blocked
    */
@@ -63,7 +67,7 @@ public record Design(
     PROMISED_FLIPS
   }
 
-  /** Level 0 has all keys, and level i a share of 4^-i. Eight reach two billion keys a shard. */
+  /** Level 0 has all keys, and level i a share of 4^-i. Eight count two billion keys a shard. */
   private static final int LEVELS = 8;
 
   /** A key is in level 0 and at most one other. */
@@ -75,29 +79,31 @@ public record Design(
   /** At this margin the KSETs take about a gigabyte. */
   private static final int MAX_MARGIN = 2 * MAX_THRESHOLD;
 
-  /** The watch list is far less sensitive than the count, so it gets little of the budget. */
+  /** The watch list gets little of the budget, since it is far less sensitive than the count. */
   private static final double WATCH_SHARE = 0.05;
 
   /**
-   * Up to this bound nearly every key would be watched anyway, so all are, from their first event.
+   * If the bound is at most this many events, every key is watched from its first event. Nearly all
+   * would be watched anyway.
    */
   private static final int WATCH_ALL = 64;
 
-  /** Past this many events between two commits, a whole write replaces the list of them. */
+  /** The most events that are journaled between two commits. More cause a whole write. */
   static final int MAX_JOURNALED = 1 << 19;
 
   /**
    * Sizes a sketch.
    *
    * @param events the most events, or flips, that one key may have
-   * @param versionOne whether to size it as version 1 of the stored state was. That always has a
-   *     tree, and takes the events before a key's watch starts out of its allowance.
+   * @param versionOne whether to use the sizes of format version 1. Those always have a tree, and
+   *     deduct the events before a key's watch starts from the key's allowance.
    * @throws IllegalArgumentException if no sketch of a sensible size will do
    */
   public static Design of(
       Privacy privacy, int events, Limit limit, long horizon, boolean versionOne) {
     boolean enforced = limit == Limit.ENFORCED_EVENTS;
-    // Half of delta converts rho. The other half covers four kinds of failure, on both neighbours.
+    // Half of delta pays for converting rho-zCDP to (epsilon, delta). The other half covers four
+    // kinds of failure, on both of two neighbouring streams.
     double rho = new Privacy(privacy.epsilon(), privacy.delta() / 2).rho();
     double failure = privacy.delta() / 2 / (1 + Math.exp(privacy.epsilon())) / 4;
     double eachTime = failure / horizon / LEVELS_PER_KEY;
@@ -106,7 +112,8 @@ public record Design(
     int allowance = events - (versionOne ? unwatched : 1);
     double counted = enforced ? (double) unwatched + allowance + 1 : events;
     int height = Long.SIZE - Long.numberOfLeadingZeros(horizon);
-    // The neighbours' flips need not come at the same events, which can cost 1 more in each layer.
+    // Two neighbouring streams need not flip at the same events. That can add 1 to the squared
+    // sensitivity of each layer of the tree.
     double perLayer = 4 * counted - (limit == Limit.PROMISED_FLIPS ? 2 : 3);
     Noise tree = noise(height, height * perLayer, enforced ? rho * (1 - WATCH_SHARE) : rho);
     // One key moves each release by at most 1, however many events it has.
@@ -123,7 +130,8 @@ public record Design(
       throw new IllegalArgumentException(
           "the noise would drown any count; raise epsilon, or lower the horizon or the bound per key");
     }
-    // The level in use has at least a quarter of this, so the noise is then about 4% of it.
+    // The level in use holds at least a quarter of the threshold. With a threshold of 100
+    // deviations, the noise is at most about 4% of that level's count.
     double wanted = 100 * noise.typicalDeviation();
     int tooHigh = (int) Math.max(margin, Math.max(MIN_THRESHOLD, Math.min(MAX_THRESHOLD, wanted)));
     int capacity = tooHigh + (int) noise.margin(eachTime);
@@ -156,7 +164,8 @@ public record Design(
             ? (long) HashCommon.arraySize(blocklist.capacity(), Hash.DEFAULT_LOAD_FACTOR)
                 * (Long.BYTES + Integer.BYTES)
             : 0;
-    // One more KSET is copied to decode, and the journal holds a commit's events.
+    // Decoding copies one KSET, hence the extra level. The last term is the journal's list of a
+    // commit's events.
     return levels * watchList
         + (levels + 1L) * KSet.BYTES_PER_CELL * rows * KSetSizing.width(capacity)
         + (long) Long.BYTES * MAX_JOURNALED;

@@ -55,7 +55,8 @@ final class DiscreteGaussian {
   }
 
   /**
-   * The same for a ratio g of at most 1: coins of chance g, g/2, g/3... first fail at an odd one.
+   * True with probability exp(-g), for a ratio g of at most 1. It tosses coins of chance g, g/2,
+   * g/3 and so on, and returns whether the first to fail has an odd number.
    */
   private static boolean smallCoin(
       BigInteger numerator, BigInteger denominator, Randomness random) {

@@ -10,9 +10,10 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /**
- * Ganguly's k-set: a linear sketch that any number of keys may pass through, and that gives up its
- * exact size whenever no more than its capacity are left. Each key is in one cell of each row.
- * Decoding peels: it finds a cell with one key, takes that key out of all rows, and goes on.
+ * Ganguly's k-set, the paper's KSET: a linear sketch that any number of keys may pass through. It
+ * tells its exact size whenever the keys that remain are within its capacity. Each key is in one
+ * cell of each row. Decoding peels: it finds a cell with one key, takes that key out of all rows,
+ * and repeats.
  *
  * <pre>
  * cells in use (int) | cell index (int), count (long; in version 1, int), sum of ids (long), sum of checksums (long)...
@@ -22,7 +23,7 @@ final class KSet implements KeyCounts {
   static final long PRIME = (1L << 61) - 1;
   static final int BYTES_PER_CELL = 3 * Long.BYTES;
 
-  /** Most cells hold a small count, and an inverse is slow to work out. */
+  /** The inverses of small counts, which most cells hold. An inverse is slow to work out. */
   private static final long[] INVERSES = LongStream.range(0, 256).map(KSet::inverse).toArray();
 
   private final int capacity;
@@ -75,7 +76,7 @@ final class KSet implements KeyCounts {
       if (id < 0) {
         continue;
       }
-      // The paper's own addition: past the capacity, failure must be certain.
+      // The paper adds this rule to Ganguly's k-set: past the capacity, decoding must always fail.
       if (++found > capacity) {
         return OptionalInt.empty();
       }
@@ -90,8 +91,8 @@ final class KSet implements KeyCounts {
   }
 
   /**
-   * The singleton test: the cell's one id, or -1. The paper's sum of squares can be fooled once
-   * counts may be negative, so a checksum takes its place.
+   * The singleton test: returns the id if the cell holds exactly one key, and otherwise -1. It uses
+   * a checksum, since the paper's sum of squares can be fooled once counts may be negative.
    */
   private long singleton(int cell) {
     long count = counts[cell];
@@ -123,7 +124,7 @@ final class KSet implements KeyCounts {
     return reduce((low & PRIME) + ((low >>> 61) | (Math.multiplyHigh(a, b) << 3)));
   }
 
-  /** By Fermat's little theorem. */
+  /** The inverse modulo the prime, by Fermat's little theorem. */
   private static long inverse(long value) {
     long result = 1;
     for (long exponent = PRIME - 2, power = value;

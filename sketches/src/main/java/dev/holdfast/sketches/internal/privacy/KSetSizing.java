@@ -6,12 +6,12 @@ final class KSetSizing {
 
   private KSetSizing() {}
 
-  /** Three keys a cell is light enough to peel at six rows or more. */
+  /** The cells in a row. Three keys to a cell are few enough to peel, given six rows or more. */
   static int width(int capacity) {
     return Math.max(64, capacity / 3);
   }
 
-  /** The fewest rows at which each of the two ways to fail is rarer than the given chance. */
+  /** The fewest rows at which stuck peeling and a false singleton are each within the chance. */
   static int rowsFor(int capacity, double chance) {
     double[] logNoSingleton = logNoSingleton(capacity);
     for (int rows = MIN_ROWS; rows <= CellHash.MAX_ROWS; rows++) {
@@ -26,7 +26,8 @@ final class KSetSizing {
   }
 
   /**
-   * Peeling fails exactly when some set of keys has no singleton in any row. This is a union bound.
+   * A union bound on the chance that peeling gets stuck. That happens exactly when some set of keys
+   * has no singleton in any row.
    */
   static double stuck(double[] logNoSingleton, int rows) {
     int capacity = logNoSingleton.length - 1;
@@ -50,7 +51,8 @@ final class KSetSizing {
     double x = Math.sqrt(2 / width);
     for (int size = 2; size <= capacity; size++) {
       logFactorial += Math.log(size);
-      // One step toward the best x, from that of the size before.
+      // Start from the previous size's x, and take one step toward the x that gives the tightest
+      // bound.
       x *= Math.sqrt(size / width * (Math.exp(x) - x) / (x * Math.expm1(x)));
       bounds[size] =
           Math.min(

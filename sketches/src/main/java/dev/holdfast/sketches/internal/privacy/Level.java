@@ -14,8 +14,9 @@ import java.util.OptionalDouble;
 /**
  * The paper's COUNTING-KSET for one share of the keys, with its part of the blocklist.
  *
- * <p>Noise is drawn at every release whatever the KSET does, and a failed KSET looks the same from
- * outside as a noisy count that is too high. The watch list overflows under the same cover.
+ * <p>Noise is drawn at every release, whether or not the KSET decodes. From outside, a KSET that
+ * fails to decode looks the same as a noisy count that is too high. So does a watch list that has
+ * overflowed.
  *
  * <pre>
  * count tree | watch tree | retired (boolean) | if whole: {@link KSet}, watched (int), id (long), events left (int)...
@@ -31,7 +32,7 @@ final class Level {
   /** How many more events each watched key may have. At 0 it is blocked. */
   private Long2IntOpenHashMap watched = new Long2IntOpenHashMap(0);
 
-  /** Once the watch list is too long, the bound can no longer be enforced here. */
+  /** Whether the watch list has overflowed, so that the level can no longer enforce the bound. */
   private boolean retired;
 
   private double noise;
@@ -79,7 +80,7 @@ final class Level {
     }
   }
 
-  /** As of the last tick, about the most keys that may be blocked though they keep to the bound. */
+  /** About the most keys that were blocked though they kept to the bound, as of the last tick. */
   double blockedEarly() {
     return design.blocklist() != null && design.blocklist().blocksEarly()
         ? Math.max(0, noisyWatched)

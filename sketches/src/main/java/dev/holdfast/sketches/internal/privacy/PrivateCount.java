@@ -27,7 +27,7 @@ import java.util.stream.Stream;
 public final class PrivateCount extends JournaledLongs implements ReleasingSketch {
   private static final Format FORMAT = new Format("private count", 2);
 
-  /** An id has 61 bits, which leaves room in an event for these. */
+  /** A journaled event is a 61-bit id, with this flag and the next in the bits above it. */
   private static final long DELETES = 1L << 61;
 
   private static final long STARTS_WATCH = 1L << 62;
@@ -179,7 +179,8 @@ public final class PrivateCount extends JournaledLongs implements ReleasingSketc
   @Override
   public void read(DataInput in, int version) throws IOException {
     if ((version < 2 || in.readBoolean()) && !hasVersionOneDesign) {
-      // The published noise was drawn for that design, and hides no more than it allows.
+      // Keep the sizes of format version 1. The noise that is already published was drawn for them,
+      // and would not protect a key under other sizes.
       hasVersionOneDesign = true;
       design = versionOneDesign.get();
       levels = newLevels();

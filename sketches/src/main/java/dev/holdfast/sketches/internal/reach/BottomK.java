@@ -21,10 +21,11 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One segment: the keys with the lowest priorities. When a key leaves, the threshold stays, so what
- * is held is always every live key below it.
+ * One segment's sample: the keys with the lowest priorities. The threshold does not move when a key
+ * leaves, so the sample is always every live key whose priority is below the threshold.
  *
- * <p>A sorted array keeps a key to 8 bytes and makes unions a merge. Changes wait in a small map.
+ * <p>The priorities are in a sorted array, which takes 8 bytes a key and makes a union a merge.
+ * Recent changes wait in a small map until they are merged into the array.
  *
  * <pre>
  * version, threshold (longs) | whole (boolean) | count (int) | priority (long; inverted to remove), text if kept...
@@ -35,7 +36,7 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   private static final int PENDING_SHARE = 32;
 
-  // The heap of a segment with no keys, of a waiting change, and of a key's text beside its bytes.
+  // Heap sizes: a segment with no keys, one pending change, and the overhead of one key's text.
   private static final int OBJECT_BYTES = 240;
   private static final int PENDING_BYTES = 24;
   private static final int TEXT_OVERHEAD = 72;
@@ -53,18 +54,18 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
   private final @Nullable Long2ObjectOpenHashMap<String> texts;
   private LowPriorities settled = LowPriorities.EMPTY;
 
-  /** 1 to add and 0 to remove. */
+  /** Changes that are not settled yet, by priority: 1 to add the key, and 0 to remove it. */
   private Long2IntOpenHashMap pending = new Long2IntOpenHashMap(0);
 
   private long version;
 
-  /** Of all keys that were added, whether or not they were sampled. It is not stored. */
+  /** The longest key added, sampled or not, so that it reveals no sample. It is not stored. */
   private int longestText;
 
-  /** A secret share of the threshold, up to which an answer may go. */
+  /** An answer may sample up to this secret share of the threshold, which hides the threshold. */
   private double usableShare;
 
-  /** How often a union with this segment has come out barely exhausted. It is not stored. */
+  /** How many exhaustion tests of unions with this segment were close calls. It is not stored. */
   int closeCalls;
 
   BottomK(int capacity, Priorities priorities, Charges charges, Noise noise, boolean keepsKeys) {
@@ -171,7 +172,7 @@ public final class BottomK extends JournaledLongs implements ResettingSketch {
 
   @Override
   public boolean isExact() {
-    // Changes that are waiting may take it past its capacity.
+    // Pending changes may take the segment past its capacity, so merge them in first.
     return (settled.isExact() && settled.sorted().length + pending.size() >= capacity
             ? view()
             : settled)

@@ -16,12 +16,16 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How much the answers have revealed of each key. A key has an entry of its own from its first
- * charge until it is erased, and then leaves its charge in the {@link SharedCharges}.
+ * Tracks how much reach answers have revealed about each key. Every fresh answer that counts a key
+ * adds to the key's <em>charge</em>. Keys are identified by their priorities.
  *
- * <p>An entry also says whether its key has joined a segment since its first charge, and whether it
- * has left one. Only such moves can follow what the answers revealed. Before version 3 they were
- * not recorded, so those keys count as having done both.
+ * <p>A key has an entry here from its first charge until it is erased. Erasing the key removes the
+ * entry and moves the charge to the {@link SharedCharges}, so that a reset does not refund it.
+ *
+ * <p>An entry also has two flags: whether the key has joined a segment since its first charge, and
+ * whether it has left one. An attacker can act on what answers revealed only by such later moves,
+ * so {@link Selection} allows more bias for flagged keys. Format versions before 3 had no flags, so
+ * their keys are read with both set.
  *
  * <pre>
  * total (long) | {@link SharedCharges} | since version 2: close calls (int) |
@@ -39,17 +43,18 @@ public final class Charges {
   private final Long2IntOpenHashMap byKey = new Long2IntOpenHashMap(0);
   private SharedCharges shared;
 
-  /** Not stored. It is worked out from the charges when first needed, and then kept up to date. */
+  /** The wear of all charged keys. Not stored: built on first use, and then kept up to date. */
   private @Nullable WearByPriority pool;
 
   /**
-   * Keys that were reset. One that comes straight back, as a row that moves does, is not erased.
+   * Keys that were reset and wait to be erased. A key that is added again first, as when a row
+   * moves between segments, is taken off this list and keeps its entry.
    */
   private LongSet leaving = new LongOpenHashSet(0);
 
   private boolean manyAreLeaving;
 
-  /** Null until the first save. */
+  /** The keys whose entries have changed since the last save. Null until the first save. */
   private @Nullable LongSet unsaved;
 
   private long total;
@@ -77,7 +82,10 @@ public final class Charges {
     return entry & ~MOVES;
   }
 
-  /** A key that has a charge and no entry was erased, and may have come back. */
+  /**
+   * The key's charge and flags. A key with no entry inherits its charge from the shared counters.
+   * It may have been erased and added again, so it counts as having both joined and left.
+   */
   private int entryOf(long priority) {
     int own = byKey.get(priority);
     if (own > 0) {
@@ -87,7 +95,7 @@ public final class Charges {
     return inherited == 0 ? 0 : inherited | MOVES;
   }
 
-  /** Spent keys are in no count, and so are left out. */
+  /** Adds up the wear of these keys. Spent keys add nothing, since no answer counts them. */
   Wear wearOf(long[] priorities) {
     double all = 0;
     double joined = 0;
@@ -104,7 +112,7 @@ public final class Charges {
   WearByPriority.Pool poolBelow(double rate) {
     if (pool == null) {
       pool = new WearByPriority();
-      // Erased keys have left no priority, so they count at every rate.
+      // The priorities of erased keys are not kept, so their wear counts at every rate.
       double erased = shared.wear(calibration);
       pool.add(0, erased, erased);
       Long2IntMaps.fastForEach(byKey, key -> addToPool(key.getLongKey(), 0, key.getIntValue()));
@@ -125,7 +133,10 @@ public final class Charges {
     return total >= maxCharge && of(priority) >= maxCharge;
   }
 
-  /** The charge of a key that had a part in everything. It is public, and no key has more. */
+  /**
+   * The charge that a key would have if every answer and every close test had charged it. This
+   * number is public, and is an upper bound on any live key's charge.
+   */
   long total() {
     return total;
   }
@@ -135,7 +146,10 @@ public final class Charges {
     total += amount;
   }
 
-  /** Leaves the total as it is, since whether there are any such keys is secret. */
+  /**
+   * Charges the keys without raising {@link #total}. The total is public, and must not reveal
+   * whether any sampled key was erased.
+   */
   void chargeInAdvance(long[] priorities, int amount) {
     for (long priority : priorities) {
       int before = entryOf(priority);
@@ -170,7 +184,7 @@ public final class Charges {
     }
   }
 
-  /** The key has joined or left a segment. */
+  /** Flags a charged key as having joined a segment, or as having left one. */
   void onMove(long priority, boolean joined) {
     int before = byKey.get(priority);
     int after = before | (joined ? JOINED : LEFT);
@@ -186,15 +200,19 @@ public final class Charges {
     }
   }
 
-  /** Such a reset also covers keys that a segment has dropped, and so cannot name. */
+  /**
+   * Notes a reset by predicate, or of all keys. Such a reset also covers charged keys that a
+   * segment no longer samples, and the segment cannot name those. So {@link #takeLeaving} will
+   * return every charged key that no segment holds.
+   */
   void onResetOfMany() {
     manyAreLeaving = !byKey.isEmpty();
   }
 
   /**
-   * The keys with an entry that were reset since the last call, in ascending order.
+   * Returns the keys that have an entry and were reset since the last call, in ascending order.
    *
-   * @param held every priority in a segment; read only after a reset of many keys
+   * @param held the priorities that any segment holds; read only after a reset of many keys
    */
   long[] takeLeaving(Supplier<LongStream> held) {
     if (manyAreLeaving) {
@@ -208,7 +226,10 @@ public final class Charges {
     return priorities;
   }
 
-  /** In the order of their slots, they would pile up in another table as it grows. */
+  /**
+   * Sorts the priorities. Inserted in one hash table's slot order, they would cluster in another
+   * table while that table grows.
+   */
   private static long[] sorted(LongSet set) {
     long[] priorities = set.toLongArray();
     Arrays.sort(priorities);
@@ -228,7 +249,7 @@ public final class Charges {
     return byKey.size();
   }
 
-  /** In place, since the segments refer to it. */
+  /** Empties this object instead of replacing it, since the segments hold references to it. */
   void clear() {
     byKey.clear();
     leaving.clear();

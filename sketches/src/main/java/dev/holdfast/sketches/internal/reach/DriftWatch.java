@@ -6,11 +6,12 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The sample that an answer was counted from, kept to tell whether the answer still holds.
+ * Tells whether a standing answer still holds, by comparing the sample that the answer was counted
+ * from with the union's present sample.
  *
- * <p>This is the sparse vector technique, on the difference between two samples. A key that is in
- * both cancels out, so polling costs it nothing. A key that came or went pays, if the test is
- * close.
+ * <p>This is the sparse vector technique, on the difference between the two samples. A key that is
+ * in both cancels out, so polling does not charge it. A key that joined or left is charged, but
+ * only if the test is a close call.
  */
 final class DriftWatch {
   private final ReachEstimator estimator;
@@ -30,13 +31,14 @@ final class DriftWatch {
   }
 
   /**
-   * The same sample of the union as it is now, or null if the segments no longer hold all of it.
+   * The union's present sample at the watched rate, or null if its segments no longer allow that
+   * rate.
    */
   long @Nullable [] sampleOf(Union union) {
     return rate <= union.maxRate() ? union.below(rate) : null;
   }
 
-  /** In keys. */
+  /** The bias that an attacker could have given the sample, as a number of sampled keys. */
   private double biasOf(Union union, long[] sample) {
     return estimator.calibration.target()
         * estimator.bias(union, rate, estimator.charges.wearOf(sample));
@@ -45,7 +47,8 @@ final class DriftWatch {
   boolean hasDrifted(Union union, long[] sample) {
     long[] arrived = without(sample, counted);
     long[] departed = without(counted, sample);
-    // Bias counts too, or keys that an attacker has picked could come and go unseen.
+    // Added bias counts as drift. Otherwise an attacker could swap in picked keys, and the test
+    // would not notice.
     double drift =
         Math.abs(active(arrived) - active(departed) - erased)
             + Math.max(0, biasOf(union, sample) - bias);
@@ -58,7 +61,7 @@ final class DriftWatch {
     return outcome != NoisyLimit.Outcome.BELOW;
   }
 
-  /** An erased key cannot be named at a later test, so it pays in advance. */
+  /** Charges the watched keys that are being erased, since no later test could name them. */
   void onErase(long[] priorities) {
     long[] gone =
         LongStream.of(priorities)
@@ -75,7 +78,7 @@ final class DriftWatch {
     return LongStream.of(keys).filter(priority -> !estimator.charges.isSpent(priority)).count();
   }
 
-  /** Both are in ascending order. */
+  /** The keys that are not among the others. Both arrays must be in ascending order. */
   private static long[] without(long[] keys, long[] others) {
     LongArrayList rest = new LongArrayList();
     int next = 0;

@@ -15,7 +15,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
- * Answers with the tracking estimator, and remembers the latest answers.
+ * Answers reach queries with the paper's tracking estimator, and remembers the latest answers.
  *
  * <pre>
  * secret (16 bytes) | {@link Charges} | count (int) | query, version, time, sequence (longs), release...
@@ -26,7 +26,7 @@ public final class Ledger extends JournaledLongs implements ReachLedger {
 
   private static final int MAX_ANSWERS = StandingQueries.MAX_QUERIES;
 
-  /** An answer and its standing query, in their maps. */
+  /** The heap that one remembered answer and its standing query take, with their map entries. */
   private static final int ANSWER_BYTES = 240;
 
   private final Priorities priorities;
@@ -57,7 +57,7 @@ public final class Ledger extends JournaledLongs implements ReachLedger {
   @Override
   public Answer answer(long query, List<? extends ResettingSketch> chosen, long now) {
     List<BottomK> segments = chosen.stream().map(BottomK.class::cast).toList();
-    // Versions never fall, so their sum is unchanged only if each is.
+    // A segment's version never falls, so an unchanged sum means that no segment has changed.
     long version = segments.stream().mapToLong(BottomK::version).sum();
     Answer known = answers.get(query);
     if (known != null && known.version() == version) {
@@ -101,8 +101,8 @@ public final class Ledger extends JournaledLongs implements ReachLedger {
         requireWholeWrite();
       }
     }
-    // A segment's update can mark a key as having joined or left, and that must commit with the
-    // update.
+    // An update to a segment can flag a key as having joined or left. The flag must be committed in
+    // the same transaction as the update.
     if (charges.hasUnsaved()) {
       markDirty();
     }
@@ -143,7 +143,7 @@ public final class Ledger extends JournaledLongs implements ReachLedger {
 
   @Override
   public void read(DataInput in, int version) throws IOException {
-    // Another instance has answered in the meantime.
+    // Another instance wrote this state, so the standing answers held here are out of date.
     standing.clear();
     priorities.read(in);
     charges.read(in, version);

@@ -15,7 +15,10 @@ public record LowPriorities(long[] sorted, long threshold) {
 
   static final LowPriorities EMPTY = new LowPriorities(new long[0], ALL);
 
-  /** Keeps what is below the k-th of the first {@code size} priorities. */
+  /**
+   * Keeps the lowest of the first {@code size} priorities. If there are at least {@code capacity}
+   * of them, the one at that rank becomes the threshold and is left out.
+   */
   public static LowPriorities lowest(long[] sorted, int size, long threshold, int capacity) {
     return new LowPriorities(
         Arrays.copyOf(sorted, Math.min(size, capacity - 1)),

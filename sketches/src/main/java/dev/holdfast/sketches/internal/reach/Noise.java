@@ -5,7 +5,7 @@ import dev.holdfast.sketches.shared.Randomness;
 /**
  * The source of reach's noise.
  *
- * @param share 1, except in the games that show what the noise prevents
+ * @param share scales all noise. It is 1, except in the attacks that show what the noise prevents.
  */
 public record Noise(Randomness random, double share) {
   double laplace(double scale) {

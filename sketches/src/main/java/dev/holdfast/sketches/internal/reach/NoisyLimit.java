@@ -1,10 +1,11 @@
 package dev.holdfast.sketches.internal.reach;
 
 /**
- * Compares a count with a limit, under Laplace noise. An outcome that was all but certain reveals
- * next to nothing, so the caller need pay only for the close calls.
+ * Compares a count with a limit, under Laplace noise. An outcome that was almost certain reveals
+ * almost nothing. So the caller spends budget only on a <em>close call</em>, in which the noisy
+ * count is barely above the limit.
  *
- * @param margin the limit, in scales of the noise
+ * @param margin the limit divided by the scale of the noise
  */
 record NoisyLimit(double limit, double margin) {
   enum Outcome {

@@ -8,8 +8,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 
 /**
- * Gives each key a secret priority, uniform on the non-negative longs. Unlike the resettable
- * sketches' coins it must be the same every time, so it is a pseudorandom function of the key.
+ * Gives each key a secret priority, uniform on the non-negative longs. A key's priority must be the
+ * same every time, unlike the coins of the resettable sketches. So it is a pseudorandom function of
+ * the key.
  */
 public final class Priorities {
   private final BlockFunction function;
@@ -21,7 +22,7 @@ public final class Priorities {
     function = new BlockFunction(random);
   }
 
-  /** Remembers the last key, which a reset asks for once in each segment. */
+  /** Caches the last key, since a reset asks for the same key once in each segment. */
   public long of(long fingerprint) {
     if (!cached || input.getLong(0) != fingerprint) {
       function.apply(input.putLong(0, fingerprint).array(), output.array());

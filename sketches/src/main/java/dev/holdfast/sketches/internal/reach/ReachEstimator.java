@@ -5,17 +5,18 @@ import java.util.function.LongPredicate;
 import java.util.stream.LongStream;
 
 /**
- * The paper's three estimators. The robust two raise a rate tau until the noisy count of keys below
- * it reaches a target, so that the answer says little of any one key.
+ * The paper's three estimators. The two robust ones search for a sampling rate, the paper's tau.
+ * They raise the rate until the noisy count of keys below it reaches a target, so that the answer
+ * reveals little about any one key.
  *
- * <p>A spent key is left out of every number. It shows in one place alone, the noisy test of
- * whether a union is exhausted, and that test has a budget of its own.
+ * <p>No answer counts a spent key. Spent keys affect only the noisy test of whether a union is
+ * exhausted, and that test has a budget of its own.
  */
 public final class ReachEstimator {
-  /** An exhausted union has no number. */
+  /** The answer for an exhausted union, which has no estimate. */
   static final Release EXHAUSTED = new Release(0, 0, 0, false, Release.Budget.SPENT);
 
-  /** The rate for 2^60 keys or so. */
+  /** The search starts at this rate, which suits a union of about 2^60 keys. */
   private static final double MIN_RATE = 1e-13;
 
   /** A release, and the rate that it was counted at. */
@@ -31,7 +32,7 @@ public final class ReachEstimator {
     this.noise = noise;
   }
 
-  /** Algorithm 2. */
+  /** The paper's Algorithm 2: the standard bottom-k estimator, which is not robust. */
   public static Release standard(Union union) {
     int size = union.keys().sorted().length;
     double rate = union.keys().rate();
@@ -40,7 +41,10 @@ public final class ReachEstimator {
         : new Release(size / rate, 0, Math.sqrt(size + 1.0) / rate, false);
   }
 
-  /** Algorithm 3. It knows no charges, so its interval allows for worn keys that were picked. */
+  /**
+   * The paper's Algorithm 3: robust, but with no charges. Since the wear is unknown, the interval
+   * assumes that the keys are worn and that an attacker picked them.
+   */
   public Release stateless(Union union) {
     return union.keys().isExact()
         ? standard(union)
@@ -50,7 +54,7 @@ public final class ReachEstimator {
             Release.Budget.INTACT);
   }
 
-  /** Algorithm 4. */
+  /** The paper's Algorithm 4: the tracking estimator, which charges each key that it counts. */
   public Release tracked(Union union) {
     return union.keys().isExact() ? standard(union) : sampled(union).release();
   }
@@ -59,7 +63,7 @@ public final class ReachEstimator {
     Crossing crossing = search(union, priority -> !charges.isSpent(priority));
     long[] counted = union.below(crossing.rate());
     Release release = isExhausted(counted) ? EXHAUSTED : releaseWithWear(union, crossing, counted);
-    // A refusal depends on where the search stopped, so it is charged too.
+    // A refusal also reveals something about where the search stopped, so it charges the keys too.
     charges.charge(counted, 1);
     return new Sampled(release, crossing.rate());
   }
@@ -70,7 +74,8 @@ public final class ReachEstimator {
       return false;
     }
     if (charges.closeCalls() >= calibration.closeCalls()) {
-      // A caller may by now know which keys are spent, and so which are sampled.
+      // The budget of close calls is spent. A caller may have learned which keys are spent, and
+      // therefore which are sampled.
       return true;
     }
     long spent = LongStream.of(counted).filter(charges::isSpent).count();
@@ -85,7 +90,7 @@ public final class ReachEstimator {
   double bias(Union union, double rate, Wear counted) {
     double picked =
         Selection.bias(counted, charges.poolBelow(rate), calibration.choiceBias(union.segments()));
-    // However keys are picked, all answers together reveal no more than this.
+    // However an attacker picks keys, no key can have more wear than all answers together cause.
     return Math.min(picked, calibration.wear((double) charges.total()));
   }
 
@@ -101,7 +106,7 @@ public final class ReachEstimator {
             : Release.Budget.INTACT);
   }
 
-  /** Which keys are counted is secret, so their wear gets noise that hides any one key. */
+  /** Adds noise to a sum of wear to hide any one key, since which keys were counted is secret. */
   private double noisy(double wear) {
     double oneKey = calibration.wear(calibration.spent()) / calibration.target();
     return Math.max(0, wear + noise.gaussian(Math.sqrt(2) * calibration.noise() * oneKey));
@@ -111,7 +116,8 @@ public final class ReachEstimator {
 
   private Crossing search(Union union, LongPredicate active) {
     long[] sorted = union.keys().sorted();
-    // Only spent keys can take the search to the union's own threshold, and it is then refused.
+    // The search reaches the union's own threshold only if many keys are spent. The union is then
+    // refused, so the threshold does not show.
     double maxRate = Math.min(union.maxRate(), union.keys().rate());
     int keys = 0;
     int count = 0;
@@ -124,7 +130,7 @@ public final class ReachEstimator {
       }
       double noisy = count + noise.laplace(calibration.noise());
       if (noisy >= calibration.target() || rate == maxRate) {
-        // Short of the target, keys were deleted: give what there is.
+        // The count is below the target only if the search ran out of keys, as after deletions.
         return new Crossing(rate, Math.min(calibration.target(), noisy));
       }
     }

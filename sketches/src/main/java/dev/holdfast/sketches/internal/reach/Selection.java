@@ -3,11 +3,13 @@ package dev.holdfast.sketches.internal.reach;
 import org.apache.commons.numbers.gamma.InverseErfc;
 
 /**
- * How far an attacker can bias a union by picking its keys out of many that answers have counted.
- * It is argued to first order, and measured. All amounts are shares of the target count.
+ * Bounds the bias that an attacker can give a union by picking its keys out of many that earlier
+ * answers have counted. The bound is argued to first order, and measured. All amounts are shares of
+ * the target count.
  *
- * <p>Keeping the best share q of keys that have the wear w biases their count by w * phi(Phi^-1(q))
- * / q. That factor is 0.8 for a half, 2.9 for 1 in 200, and 3.4 for 1 in 1,000.
+ * <p>Suppose that keys have the wear w, and the attacker keeps the share q that look most sampled.
+ * That biases their count by w * phi(Phi^-1(q)) / q. The factor on w is 0.8 for a half, 2.9 for 1
+ * in 200, and 3.4 for 1 in 1,000.
  */
 final class Selection {
   /** Plans for an attacker who throws away 999 keys for each one that stays. */
@@ -26,11 +28,12 @@ final class Selection {
    */
   static double bias(Wear counted, WearByPriority.Pool pool, double wholeSegments) {
     double anyKeys = gain(counted.all(), pool.all());
-    // Short of choosing segments, an attacker must move charged keys: good ones in, or bad ones
-    // out.
+    // Apart from choosing among segments, an attacker can pick only by moving charged keys: adding
+    // those that help the attack, or removing those that do not.
     double stayed = counted.all() - counted.joined();
     double byMoving = gain(counted.joined(), pool.all()) + gain(stayed, stayed + pool.left());
-    // The floor keeps the meaning of `queries` for a union that nobody could have picked.
+    // The bias is never less than the wear itself, so a union that nobody could have picked is
+    // still degraded after `queries` answers.
     return Math.max(counted.all(), Math.min(anyKeys, byMoving + wholeSegments));
   }
 

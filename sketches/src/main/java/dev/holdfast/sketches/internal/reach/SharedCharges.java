@@ -9,15 +9,16 @@ import java.util.BitSet;
 import java.util.stream.IntStream;
 
 /**
- * The charges of erased keys, in fixed memory and without a trace of the keys. A key raises each of
- * its counters to its charge, and reads the lowest. So sharing can overcharge, and never
- * undercharges.
+ * The charges of erased keys, in fixed memory that holds no trace of the keys. Each key hashes to a
+ * few counters. Erasing the key raises each of them to at least its charge, and a lookup takes the
+ * lowest. So keys that share counters can be overcharged, but never undercharged.
  *
  * <pre>
  * since version 2: counters for each key (byte) | count (int) | counter index (int), value (unsigned short)...
  * </pre>
  *
- * <p>Version 1 kept every key's charge here, in one counter, and such state goes on with one.
+ * <p>Format version 1 kept every key's charge here, with one counter for each key. State from that
+ * version keeps using one.
  */
 final class SharedCharges {
   private static final int MIN_COUNTERS = 1 << 22;
@@ -65,7 +66,7 @@ final class SharedCharges {
     }
   }
 
-  /** About the wear of all keys that were erased. */
+  /** Estimates the total wear of all keys that were erased. */
   double wear(Calibration calibration) {
     double sum = 0;
     int used = 0;

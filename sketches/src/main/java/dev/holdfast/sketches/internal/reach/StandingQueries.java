@@ -7,19 +7,23 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets a query's answer stand while its union stays near it, so that polling spends little.
+ * Reuses a query's last answer while the union's size stays close to it, so that polling spends
+ * little budget. Such an answer is said to <em>stand</em>.
  *
  * <p>None of this is stored. After a restart, a union that has changed gets a fresh answer.
  */
 public final class StandingQueries {
-  /** Each holds a sample. A query without one gets a fresh answer in place of each test. */
+  /**
+   * The most queries that have a {@link DriftWatch}, each of which holds a whole sample. A query
+   * with no watch gets a fresh answer whenever it is due for a drift test.
+   */
   public static final int MAX_WATCHES = 64;
 
   static final int MAX_QUERIES = 4096;
 
   private static final int MAX_CLOSE_CALLS_A_SEGMENT = 100;
 
-  /** A query's last fresh answer. Versions are those of its segments, added up. */
+  /** A query's last fresh answer. Each version here is the sum of its segments' versions. */
   private static final class Standing {
     final Release release;
     final long version;
@@ -54,7 +58,7 @@ public final class StandingQueries {
   private final ReachEstimator estimator;
   private final Calibration calibration;
 
-  /** The one that was asked longest ago comes first. */
+  /** The remembered queries, least recently asked first. */
   private final Long2ObjectLinkedOpenHashMap<Standing> queries =
       new Long2ObjectLinkedOpenHashMap<>();
 
@@ -65,10 +69,11 @@ public final class StandingQueries {
     this.calibration = estimator.calibration;
   }
 
-  /** The version must rise by at least as much as the union can have changed. */
+  /** The version must rise by at least the number of keys that can have joined or left. */
   Release answer(long query, long version, List<BottomK> segments) {
     Standing last = queries.remove(query);
-    // A refused union may have shrunk until it is exact, but not while a segment samples.
+    // A refused union may have shrunk until it is exact, so it is looked at again. That is possible
+    // only if all of its segments are exact.
     if (last != null
         && last.holdsAt(version)
         && !(last.isRefusal() && segments.stream().allMatch(BottomK::isExact))) {
@@ -81,7 +86,8 @@ public final class StandingQueries {
     if (last != null && last.holdsAt(version)) {
       return keep(query, last, version);
     }
-    // One segment that keeps its unions at the edge must not use up the close calls of all.
+    // Cap the close calls of each segment. Otherwise one segment that keeps its unions at the edge
+    // of exhaustion could spend the close calls of the whole shard.
     if (segments.stream().anyMatch(segment -> segment.closeCalls >= MAX_CLOSE_CALLS_A_SEGMENT)) {
       return keep(query, refusal(last, version), version);
     }
@@ -139,8 +145,8 @@ public final class StandingQueries {
   }
 
   /**
-   * New keys may dilute the spent ones. It looks ever more rarely, since each look may be a close
-   * call.
+   * A standing refusal. New keys may dilute the spent ones, so the union is tested again later. The
+   * wait doubles after each refusal, since every test may be a close call.
    */
   private Standing refusal(@Nullable Standing last, long version) {
     double patience =
@@ -150,7 +156,10 @@ public final class StandingQueries {
     return new Standing(ReachEstimator.EXHAUSTED, version, 0, patience);
   }
 
-  /** Only an idle query loses its watch, or too many pollers would all keep losing theirs. */
+  /**
+   * Returns whether there is room for another watch, after taking one from an idle query if need
+   * be. An active query keeps its watch, or too many pollers would keep evicting each other.
+   */
   private boolean makeRoomForWatch() {
     List<Standing> watching =
         queries.values().stream().filter(query -> query.watch != null).toList();
@@ -164,7 +173,7 @@ public final class StandingQueries {
     return oldest.watch == null;
   }
 
-  /** The priorities are in ascending order. */
+  /** Tells every watch of the erased keys, whose priorities must be in ascending order. */
   void onErase(long[] erased) {
     queries.values().stream()
         .flatMap(query -> Stream.ofNullable(query.watch))

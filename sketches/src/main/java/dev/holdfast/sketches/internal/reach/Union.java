@@ -6,12 +6,12 @@ import java.util.List;
 /**
  * The sketch of a union.
  *
- * @param maxRate the highest rate that an answer may use. A segment's own threshold is a key's
- *     priority, and must not show.
+ * @param maxRate the highest rate that an answer may use. It is below every segment's threshold,
+ *     since a threshold is some key's priority and must stay secret.
  * @param segments how many segments the caller chose
  */
 public record Union(LowPriorities keys, double maxRate, int segments) {
-  /** A union whose keys the caller chose one by one, as the lab does. */
+  /** A union whose keys the caller chose one by one, as the attacks do. */
   public Union(LowPriorities keys, double maxRate) {
     this(keys, maxRate, Integer.MAX_VALUE);
   }

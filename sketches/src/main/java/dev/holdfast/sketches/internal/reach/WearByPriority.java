@@ -5,14 +5,14 @@ import java.util.Arrays;
 /**
  * The wear of every key that was ever charged: the pool that an attacker could pick a union from.
  *
- * <p>An answer depends on it without charging its keys. So the sums never fall and are rounded up,
- * and a caller sees only a few coarse steps.
+ * <p>An answer depends on these sums, but does not charge the keys in them. To limit what that
+ * reveals, the sums never fall and are rounded up, so a caller sees only a few coarse steps.
  */
 final class WearByPriority {
   /**
-   * Shares of the target count.
+   * Sums of wear, as shares of the target count.
    *
-   * @param left the part in keys that left a segment after their first charge
+   * @param left the wear of the keys that left a segment after their first charge
    */
   record Pool(double all, double left) {}
 
@@ -37,13 +37,13 @@ final class WearByPriority {
         roundUp(Arrays.stream(left, 0, bins).sum() / target));
   }
 
-  /** A double's exponent, and the first two bits after it. */
+  /** The bin is the priority's exponent as a double, and the top two bits of its mantissa. */
   private static int binOf(long priority) {
     long bits = Double.doubleToRawLongBits((double) Math.max(1, priority));
     return (int) ((bits - Double.doubleToRawLongBits(1)) >>> 50);
   }
 
-  /** Below a thousandth, the steps would be fine enough to show single keys. */
+  /** Rounds up coarsely, and to at least a thousandth. Finer steps would reveal single keys. */
   private static double roundUp(double wear) {
     return Math.pow(STEP, Math.ceil(Math.log(Math.max(1e-3, wear)) / Math.log(STEP)));
   }

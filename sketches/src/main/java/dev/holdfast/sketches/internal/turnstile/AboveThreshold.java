@@ -6,8 +6,9 @@ import java.io.DataOutput;
 import java.io.IOException;
 
 /**
- * The sparse vector technique: tells when a count first passes a threshold, at one privacy cost
- * however many counts were below it. Each copy of a tracker may change a count by 1.
+ * The sparse vector technique: tells when a count first passes a threshold. The privacy cost is
+ * paid once, however many counts were below the threshold. Each copy of a tracker may change a
+ * count by 1.
  */
 final class AboveThreshold {
   private final double threshold;

@@ -12,13 +12,13 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bucketed AMS sketch: each key adds itself, with a random sign, to one random counter.
+ * The bucketed AMS sketch: each key adds its value, with a random sign, to one random counter.
  *
- * <p>Its own mixing is quick, and some fixed sets of keys defeat it under every seed. So its keys
- * must be secret fingerprints already, or else it must be made by {@link #ofAnyKeys}.
+ * <p>The built-in hash is quick, but some fixed sets of keys defeat it under every seed. So either
+ * the keys must be secret fingerprints already, or the sketch must come from {@link #ofAnyKeys}.
  */
 public final class Ams implements Tracker {
-  /** After such a fall, rounding may have swamped the running sum. */
+  /** Below this share of its peak, rounding may swamp the running sum, so it is recounted. */
   private static final double DEEP_FALL = 0x1p-24;
 
   private final double[] counters;
@@ -64,7 +64,8 @@ public final class Ams implements Tracker {
 
   @Override
   public double estimate() {
-    // Written so that it also holds for NaN, which an overflow that has passed leaves behind.
+    // The test is negated so that NaN also causes a recount. An earlier overflow leaves the running
+    // sum at NaN.
     if (!(squares >= peak * DEEP_FALL)) {
       recount();
     }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The constants of {@link RobustDifference}, which its paper leaves as orders of growth.
  *
- * @param step the share of the phase's base by which the answer must be off to change
+ * @param step the answer changes once it is off by this share of the phase's base
  * @param range the paper's level W; null if Guardian's copies stand in for it
  * @param levels the difference estimators, of which level j spans 2^j steps
  */
@@ -19,15 +19,16 @@ public record DifferenceSizes(
     Level guardian,
     @Nullable Level range,
     List<Level> levels) {
-  /** With fewer, a vote would be too coarse. */
+  /** With fewer copies, a vote would be too coarse. */
   private static final int MIN_COPIES = 24;
 
-  /** As in the wrapper, a copy's deviation goes this many times into what it votes on. */
+  /** The distance that copies vote on, divided by one copy's deviation, as in RobustSketch. */
   private static final double VOTE_MARGIN = 2.25;
 
   /**
-   * A caller's estimators may all be wrong at once, and then Guardian alone keeps the answer within
-   * the error. For that, its copies' deviation goes this many times into the error.
+   * The error divided by the standard deviation of Guardian's copies, when the caller supplies
+   * estimators. Those may all be wrong at once, and Guardian alone must then keep the answer within
+   * the error.
    */
   private static final double SOLE_GUARD = 6;
 
@@ -46,7 +47,7 @@ public record DifferenceSizes(
   /** The paper's log(1 / error) levels, each with half the cap and twice the width of the last. */
   public static DifferenceSizes of(double error, int flips) {
     double step = 0.4 * error;
-    // A steady fall leaves the phase's range soonest.
+    // Plan for the most phases. A steady fall leaves a phase's range in the fewest steps.
     double phases = flips * step / (1 - 1 / RobustDifference.PHASE_RANGE);
     List<Level> levels = new ArrayList<>();
     for (int span = 1; span * error < 1; span *= 2) {
@@ -76,12 +77,12 @@ public record DifferenceSizes(
         sizes.flips, sizes.step, sizes.strong, guardian, sizes.range, sizes.levels);
   }
 
-  /** What a caller's difference estimator needs, at every level, as a share of the function. */
+  /** The deviation that a caller's difference estimator must reach, as a share of the value. */
   double differenceDeviation() {
     return step / VOTE_MARGIN;
   }
 
-  /** What version 1 of the stored state was made with: three levels, under one budget. */
+  /** The sizes of format version 1: three levels, under one budget. */
   public static DifferenceSizes ofVersionOne(double error) {
     int flips = 4096;
     Level strong = new Level(96, error / 4.5, flips);

@@ -14,9 +14,10 @@ import java.util.stream.IntStream;
 /**
  * Independent copies of a tracker that are read only through private votes and medians.
  *
- * <p>It also serves as toggle difference estimators. For AMS, the change 2&lt;u, w&gt; + |w|^2
- * since enabling is |u + w|^2 - |u|^2, so each copy keeps its estimate from then, and not its
- * counters. A caller's own estimator is a {@link Toggle}, and is enabled itself.
+ * <p>An ensemble also serves as the paper's toggle difference estimators. For AMS, the change
+ * 2&lt;u, w&gt; + |w|^2 since {@link #enable} equals |u + w|^2 - |u|^2. So it is enough to keep
+ * each copy's estimate from that moment, without its counters. A caller's own estimator is wrapped
+ * in a {@link Toggle}, and keeps its own starting point.
  */
 final class Ensemble {
   /** A caller's difference estimator, in the place of a copy. */
@@ -35,10 +36,16 @@ final class Ensemble {
   /** Epsilon times the number of copies. Noise overturns a unanimous vote once in 400,000. */
   private static final double VOTE_STRENGTH = 100;
 
-  /** A median far from all copies could be any number, so its chance is kept below 10^-10. */
+  /**
+   * Epsilon times the number of copies, for a median. A median that is far from all copies could be
+   * any number, so the chance of one is kept below 10^-10.
+   */
   private static final double MEDIAN_STRENGTH = 160;
 
-  /** Measured against attacks, not proved. One AMS sketch falls to a few answers per counter. */
+  /**
+   * This many copies withstand {@link #MEASURED_ANSWERS} answers. That is measured against attacks,
+   * not proved. A single AMS sketch is broken after a few answers for each of its counters.
+   */
   private static final int MEASURED_COPIES = 256;
 
   static final int MEASURED_ANSWERS = 2048;
@@ -73,7 +80,7 @@ final class Ensemble {
     }
   }
 
-  /** Whether it holds for most copies' estimates, each added to the offset. */
+  /** A private vote: whether most copies' estimates, each added to the offset, pass the test. */
   boolean mostly(double offset, DoublePredicate test) {
     return majority.isPassedBy(estimates(offset).filter(test).count());
   }

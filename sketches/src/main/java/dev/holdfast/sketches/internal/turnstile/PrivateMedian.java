@@ -5,15 +5,15 @@ import java.util.Arrays;
 
 /** The exponential mechanism for a median, over zero and the powers of a ratio near 1. */
 final class PrivateMedian {
-  /** Natural logarithms that stay inside the range of a double. */
+  /** The grid spans e^-700 to e^700, which is inside the range of a double. */
   private static final double LOG_RANGE = 700;
 
   private PrivateMedian() {}
 
   /**
-   * Picks a grid point with probability falling by e^(epsilon / 2) for each value that would have
-   * to change to make it a median. Points between two neighbouring values are alike, and so are
-   * weighed together.
+   * Picks a grid point at random. A point's probability falls by a factor of e^(epsilon / 2) for
+   * each value that would have to change to make the point a median. All points between two
+   * neighbouring values have the same probability, so they are weighed together.
    */
   static double of(double[] values, double resolution, double epsilon, Randomness random) {
     long top = (long) (LOG_RANGE / resolution);

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 public final class RobustDifference extends Wrapper {
   static final double PHASE_RANGE = 1.5;
 
-  /** Guardian steps in at this share of the error. */
+  /** Guardian starts a new phase once the answer is off by this share of the error. */
   static final double GUARDED_SHARE = 0.75;
 
   /** An ensemble, and how many answers it has given. */
@@ -61,10 +61,10 @@ public final class RobustDifference extends Wrapper {
   private double base;
   private int step;
 
-  /** For tests, which show what Guardian prevents. */
+  /** Tests turn this off, to show what Guardian prevents. */
   boolean guarded = true;
 
-  /** With no difference estimators, the levels subtract two estimates of a tracker. */
+  /** If {@code differences} is null, each level subtracts two estimates of a tracker instead. */
   public RobustDifference(
       double error,
       DifferenceSizes sizes,
@@ -138,7 +138,11 @@ public final class RobustDifference extends Wrapper {
     }
   }
 
-  /** The error is a share of the truth, and the interval a share of the answer. Both must hold. */
+  /**
+   * Whether the answer is too far from one of Guardian's estimates. It goes by the smaller of the
+   * two, since the promised error is a share of the truth and the published interval a share of the
+   * answer.
+   */
   private boolean guardianDisputes(double estimate) {
     return Math.abs(answer - estimate) > GUARDED_SHARE * error * Math.min(answer, estimate);
   }

@@ -17,7 +17,7 @@ public final class RobustSketch extends Wrapper {
   public RobustSketch(double error, int flips, Tracker.Factory factory, Randomness random) {
     super(error, flips, factory, random);
     int copies = Ensemble.copiesFor(Math.max(flips, Ensemble.MEASURED_ANSWERS));
-    // Narrow enough that a right answer is disputed by a few copies in a hundred.
+    // The copies are precise enough that only a few in a hundred dispute a right answer.
     ensemble = new Ensemble(newCopies(copies, error / 4.5), error, random);
   }
 

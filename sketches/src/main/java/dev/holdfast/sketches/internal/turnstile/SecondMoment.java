@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 public final class SecondMoment extends AbstractEntry implements ReleasingSketch {
   public static final Format FORMAT = new Format("F2 sketch", 3);
 
-  /** Nearly all that the map of updates holds, so exact counting takes no memory of its own. */
+  /** The map of pending updates holds about this many keys anyway, so exact counting is free. */
   public static final int EXACT_KEYS = 49_000;
 
   private static final int MAX_PENDING = 49_152;
@@ -42,15 +42,15 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
   private static final int OBJECT_BYTES = 360;
   private static final int LAST_KEYS = 4096;
 
-  /** In a map that has just doubled. */
+  /** The heap for one key in the worst case, when the map has just doubled. */
   private static final int BYTES_PER_KEY = 43;
 
-  /** Its square, times the shards, still fits a double. */
+  /** The limit on the sum of absolute deltas. Its square, times the shards, fits a double. */
   private static final double MAX_VOLUME = 1e148;
 
   /** The size of a plan's sketches. */
   public record Cost(int copies, long counterBytes) {
-    /** Builds the wrapper over placeholders, so that no size is stated twice. */
+    /** Builds a real wrapper over tiny trackers, so that its sizes need not be repeated here. */
     public static Cost of(Wrapper.Factory wrappers) {
       long[] counters = {0};
       Wrapper wrapper =
@@ -64,7 +64,7 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
       return new Cost(wrapper.trackers.size(), counters[0] * Double.BYTES);
     }
 
-    /** With the two maps of updates, which are three quarters full at most. */
+    /** The counters, plus the two maps of updates, which are at most three quarters full. */
     public long bytes() {
       return counterBytes + 2L * MAX_PENDING * 4 / 3 * (Long.BYTES + Double.BYTES);
     }
@@ -123,7 +123,7 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
     }
   }
 
-  /** Copy by copy, so that each one's counters stay in cache for the whole batch. */
+  /** Updates one copy after another, so that each copy's counters stay in the CPU cache. */
   private void flush(Wrapper into) {
     long[] keys = pending.keySet().toLongArray();
     double[] deltas = pending.values().toDoubleArray();
@@ -138,7 +138,8 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
   @Override
   public long bytes() {
     long exact = OBJECT_BYTES + (long) BYTES_PER_KEY * pending.size();
-    // The counters are made all at once, so room is taken for them while the last keys come in.
+    // The counters are allocated all at once. So the reported size rises toward theirs over the
+    // last exact keys, which gives the shard time to make room.
     int early = wrapper == null ? EXACT_KEYS - pending.size() : 0;
     if (early >= LAST_KEYS) {
       return exact;
@@ -227,7 +228,8 @@ public final class SecondMoment extends AbstractEntry implements ReleasingSketch
       }
     }
     int count = Envelope.readCount(in, MAX_PENDING);
-    // Entries come in slot order, which would pile up in a map that grows as it goes.
+    // Size the map first. The entries come in slot order, and would cluster in a map that grows
+    // while they are inserted.
     pending.ensureCapacity(Math.min(MAX_PENDING, pending.size() + count));
     for (; count > 0; count--) {
       long fingerprint = in.readLong();

@@ -6,29 +6,30 @@ import java.io.DataInput;
 import java.io.DataOutput;
 
 /**
- * Reads the median of three copies until it disputes the answer, takes that median, and never uses
- * those copies again. So the budget is counted in copies.
+ * Sketch switching. The answer stands until the median of three copies disputes it. That median
+ * then becomes the answer, and the three copies are never used again. So the budget is counted in
+ * copies.
  *
- * <p>One copy is not enough, since its error is far from normal when a few keys are heavy. It is
- * then nearly always right, and far off when two of those keys share a counter.
+ * <p>One copy at a time would not do. When a few keys are heavy, a copy's error is far from normal:
+ * the copy is nearly always right, but far off if two of those keys share a counter.
  */
 public final class SketchSwitching extends Wrapper {
   private static final int GROUP = 3;
 
-  /** A copy's deviation goes this many times into the error. */
+  /** The error divided by one copy's standard deviation. */
   private static final double DEVIATIONS = 6.4;
 
   /**
-   * The share of the error that is left for the median's own. By Chebyshev's inequality, a copy
-   * with symmetric errors is that far off to one side with a chance of at most 5.8%. Two of three
-   * are with a chance of at most 0.96%.
+   * The share of the error that is set aside for the median's own error. By Chebyshev's inequality,
+   * a copy with symmetric errors is that far off to one side with a chance of at most 5.8%. The
+   * chance that two copies of three are is at most 0.96%.
    */
   private static final double MARGIN = 0.46;
 
-  /** How many copies stay, to go on with once the budget is spent. */
+  /** How many copies are never retired, so that tracking can go on once the budget is spent. */
   private final int spare;
 
-  /** The sizes before version 3 have one copy for each flip, and so last a third as long. */
+  /** Sizes before version 3 have one copy for each flip, not three, so last a third as long. */
   public SketchSwitching(
       double error, int flips, int sizesVersion, Tracker.Factory factory, Randomness random) {
     super(error, sizesVersion < 3 ? flips : GROUP * flips, factory, random);

@@ -13,8 +13,8 @@ import java.util.function.LongFunction;
 import java.util.stream.Stream;
 
 /**
- * What the three methods share: copies of a tracker, an answer that stands until it is off, and a
- * budget of changes to it.
+ * The base of the three robust methods. Each keeps copies of a tracker, and an answer that stands
+ * until it is too far off. A change of the answer is a <em>flip</em>, and the flips have a budget.
  *
  * <pre>
  * answer (double) | flips (int) | since version 2: stopped (boolean) | the method's own state
@@ -24,9 +24,10 @@ public abstract class Wrapper {
   /** One method at one error and budget. */
   public interface Factory {
     /**
-     * Counters cannot be resized, so stored state keeps the sizes that it was made with.
+     * Builds a wrapper. Counters cannot be resized, so stored state keeps the sizes that it was
+     * made with.
      *
-     * @param sizesVersion {@link #SIZES_VERSION}, or what was stored
+     * @param sizesVersion {@link #SIZES_VERSION} for new state, and otherwise the stored version
      */
     Wrapper wrap(Tracker.Factory trackers, Randomness random, int sizesVersion);
   }
@@ -45,7 +46,7 @@ public abstract class Wrapper {
 
   private final Tracker.Factory factory;
 
-  /** Version 1 dropped the counters once the budget was spent, so such state cannot go on. */
+  /** Whether the counters are gone. Format version 1 dropped them once the budget was spent. */
   private boolean stopped;
 
   Wrapper(double error, int budget, Tracker.Factory factory, Randomness random) {
@@ -64,8 +65,8 @@ public abstract class Wrapper {
   }
 
   /**
-   * The copies that RobustSketch's own epsilon calls for, if its noise is to stay below a tenth of
-   * them over 2^32 releases with probability 99%.
+   * How many copies RobustSketch would need with the epsilon of its proof, to keep its noise below
+   * a tenth of the copies over 2^32 releases with probability 99%.
    */
   public static double provedCopies(int flips) {
     double delta = 0.01;
@@ -123,7 +124,7 @@ public abstract class Wrapper {
     }
   }
 
-  /** Past the budget it goes on tracking, with no claim to be robust. */
+  /** Once the budget is spent, tracking goes on with no claim to be robust. */
   public final Release release() {
     if (!stopped) {
       review();
@@ -157,7 +158,7 @@ public abstract class Wrapper {
     readOwn(in, version);
   }
 
-  /** Only for AMS sketches. */
+  /** Writes the live copies, which must be {@link Ams} sketches. */
   public final void writeCopies(DataOutput out) throws IOException {
     for (Tracker tracker : live()) {
       ((Ams) tracker).write(out);

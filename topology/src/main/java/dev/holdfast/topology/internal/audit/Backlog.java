@@ -13,15 +13,15 @@ import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.TopicPartition;
 
 /**
- * How far the whole group has got through one stream's topics, going by its committed offsets. So
- * it also sees a partition whose task is stuck, restoring or on a dead instance. The stream's tasks
- * on an instance share it. Thread-safe.
+ * Tracks how far the whole consumer group has got through one stream's topics, by its committed
+ * offsets. So it also sees a partition whose task is stuck, restoring or on a dead instance. The
+ * stream's tasks on an instance share one object. Thread-safe.
  *
- * <p>It works in rounds. A round notes where the input topics end, and waits until the group has
- * committed that far. It then does the same for the rerouted topic.
+ * <p>It works in rounds. A round notes the end offsets of the input topics, and waits until the
+ * group has committed that far. It then does the same for the rerouted topic.
  */
 public final class Backlog {
-  /** A round takes two commits and a few lookups. This is what it may take beyond the commits. */
+  /** The group is far behind once a round takes this much longer than two commit intervals. */
   private static final Duration PATIENCE = Duration.ofSeconds(6);
 
   private final Brokers brokers;
@@ -70,9 +70,10 @@ public final class Backlog {
   }
 
   /**
-   * Once true, it stays so until all that had been produced by then has been applied.
+   * Whether some partition is far behind. Once true, this stays true until everything that had been
+   * produced by then has been applied.
    *
-   * @param knownToBe whether the caller can tell so from its own partition
+   * @param knownToBe whether the caller already knows that its own partition is far behind
    */
   public synchronized boolean isFarBehind(boolean knownToBe, long now) {
     if (knownToBe || now - roundStart > roundMillis) {
@@ -88,7 +89,7 @@ public final class Backlog {
     boolean mayBegin = true;
     while (hasReached(committed)) {
       if (!awaitsRerouted) {
-        // What the committed records sent on is in the rerouted topic by now.
+        // The input is committed, so every event that it rerouted is in the rerouted topic by now.
         unreached.putAll(brokers.offsets(rerouted, OffsetSpec.latest()));
         awaitsRerouted = true;
         continue;
@@ -112,7 +113,7 @@ public final class Backlog {
         .entrySet()
         .removeIf(goal -> committed.getOrDefault(goal.getKey(), 0L) >= goal.getValue());
     for (TopicPartition partition : List.copyOf(unreached.keySet())) {
-      // An offset that is still moving needs no explanation.
+      // Scan the log only if the committed offset has stopped moving.
       if (!Objects.equals(committed.get(partition), lastCommitted.get(partition))
           || !isEmptyUpTo(
               partition,
@@ -125,7 +126,10 @@ public final class Backlog {
     return true;
   }
 
-  /** The group may never commit past the markers and aborted records at the end of a quiet log. */
+  /**
+   * Whether the log holds no record between the committed offset and the goal. The group may never
+   * commit past the transaction markers and aborted records at the end of a quiet log.
+   */
   private boolean isEmptyUpTo(TopicPartition partition, long committed, long goal) {
     LogScanner.Scan known = scans.get(partition);
     boolean isUseful = known != null && known.emptyUpTo() >= committed;

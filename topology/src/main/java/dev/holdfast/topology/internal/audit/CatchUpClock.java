@@ -3,8 +3,8 @@ package dev.holdfast.topology.internal.audit;
 import java.time.Duration;
 
 /**
- * The latest time up to which the task has read everything that the log held. Compaction can have
- * dropped an unread tombstone only if that time is longer ago than tombstones are kept.
+ * The latest time at which the log held nothing that the task has not read since. Compaction can
+ * have dropped an unread tombstone only if that time is longer ago than tombstones are kept.
  */
 final class CatchUpClock {
   private static final long MAX_STEP_MILLIS = Duration.ofHours(1).toMillis();

@@ -9,22 +9,23 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * Where each generation stands that has not had all of its task's records. The positions are stored
- * with the state, so a generation gets each record once, through crashes too.
+ * The positions of the generations that have not had all of their task's records. The positions are
+ * stored with the state, so a generation gets each record once, even through crashes.
  */
 public final class Cursors {
   private final Positions positions;
   private final Set<Long> reading = new HashSet<>();
 
-  /** It starts with no generation kept or reading. */
+  /** Starts with no generation kept or catching up. */
   public Cursors(TaskState<?> state) {
     this.positions = state.positions;
     positions.kept.clear();
   }
 
   /**
-   * The generation gets no records from here on. Unless it has positions, it is to go on from the
-   * start of these topics, and from where the task is in the others.
+   * Stops giving records to the generation, and remembers where it must go on. If it has no
+   * positions yet, that is the start of the given topics, and the task's present position in the
+   * others.
    */
   public void keep(long generation, List<String> fromStart) {
     if (positions.kept.add(generation)) {
@@ -33,7 +34,7 @@ public final class Cursors {
     }
   }
 
-  /** The generation is to catch up: from its positions, or else from the start of these topics. */
+  /** Makes the generation catch up: from its positions, or else from these topics' start. */
   public void catchUp(long generation, List<String> fromStart) {
     reading.add(generation);
     beginIfNew(generation, fromStart);
@@ -54,14 +55,14 @@ public final class Cursors {
     positions.hasChanged = true;
   }
 
-  /** The generation is in step, or deleted. */
+  /** Drops the generation's positions, since it is now in step or deleted. */
   public void forget(long generation) {
     reading.remove(generation);
     positions.kept.remove(generation);
     positions.hasChanged |= positions.behind.remove(generation) != null;
   }
 
-  /** Whether the generation must leave the task's records of the topic alone. */
+  /** Whether the generation is behind in this topic, and so must not get its live records. */
   public boolean isBehind(long generation, String topic) {
     return positions.behind.getOrDefault(generation, Map.of()).containsKey(topic);
   }
@@ -84,7 +85,7 @@ public final class Cursors {
     return live == null ? 0 : live.next();
   }
 
-  /** The generations that are catching up take the topic's records with the task from here on. */
+  /** The generations that are catching up get this topic's live records from here on. */
   void join(String topic) {
     reading.forEach(generation -> requireNonNull(positions.behind.get(generation)).remove(topic));
     positions.hasChanged = true;

@@ -7,7 +7,7 @@ public final class DeletionWatch {
   private final PeriodicLookup<Brokers.Extent> lookups;
   private Brokers.@Nullable Extent last;
 
-  /** Use it while the task has a {@link TaskAudit} open. */
+  /** Use it only while the task has a {@link TaskAudit} open, which holds the brokers' client. */
   public DeletionWatch(Brokers brokers, String topic) {
     lookups =
         new PeriodicLookup<>(
@@ -16,7 +16,7 @@ public final class DeletionWatch {
             () -> brokers.inBackground(() -> brokers.extentOf(topic)));
   }
 
-  /** Whether records may have gone since the last call. Compaction leaves the start where it is. */
+  /** Whether records may have been deleted since the last call. Compaction does not count. */
   public boolean hasDropped(long now) {
     return lookups.poll(now).map(this::hasDropped).orElse(false);
   }

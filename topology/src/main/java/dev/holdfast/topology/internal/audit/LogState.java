@@ -3,9 +3,10 @@ package dev.holdfast.topology.internal.audit;
 /**
  * What the brokers say of one partition that a task reads.
  *
- * @param partitions how many its topic has
+ * @param partitions how many partitions the topic has
  * @param committed the group's offset, or {@link #NO_OFFSET}
- * @param committedByTask whether a task got there by reading, and was not set by a tool
+ * @param committedByTask whether a task committed that offset after reading, as opposed to a tool
+ *     setting it
  * @param start the oldest retained offset, looked up after {@code committed}
  * @param end the offset that the next record will get
  * @param time when the lookup began
@@ -24,7 +25,7 @@ record LogState(
     return new LogState(topicId, partitions, committed, committedByTask, start, end, time);
   }
 
-  /** For a position that the group's offset says nothing about. */
+  /** The same state without the group's offset, for a position that does not follow the group. */
   LogState withoutGroup() {
     return new LogState(topicId, partitions, NO_OFFSET, false, start, end, time);
   }

@@ -1,9 +1,9 @@
 package dev.holdfast.topology.internal.audit;
 
 /**
- * A reader begins after a topic's first record.
+ * Says that a reader began after a topic's first record.
  *
- * @param upTo the records that it lacks were produced before this time
+ * @param upTo the missed records were produced before this time
  * @param areRetained whether the topic still holds some of them
  */
 public record Missed(long upTo, boolean areRetained) {}

@@ -27,7 +27,8 @@ final class PartitionAudit {
   private PeriodicLookup<Observation> lookups;
 
   /**
-   * A busy log's end keeps moving, so this stays at where one lookup found it until it is reached.
+   * The lookup whose end offset the task must reach to count as caught up. A busy log's end keeps
+   * moving, so the goal stays fixed until it is reached.
    */
   private @Nullable LogState goal;
 
@@ -42,7 +43,7 @@ final class PartitionAudit {
   private long frontierAtLastLookup = -1;
   private boolean partitionsAdded;
 
-  /** A record that a scan found. Until the task has passed it, another scan would find it again. */
+  /** The offset of the record that the last scan found. No scan runs until the task passes it. */
   private volatile long nextRecord = -1;
 
   PartitionAudit(
@@ -124,7 +125,8 @@ final class PartitionAudit {
   }
 
   /**
-   * The first time, new partitions put the estimates in doubt. The second time, they stop the task.
+   * Handles added partitions. The first lookup that finds them puts the estimates in doubt, and the
+   * next one stops the task.
    */
   private void checkPartitions(LogState found) {
     if (found.partitions() <= maxPartitions) {
@@ -146,12 +148,15 @@ final class PartitionAudit {
     verify(resumed, found, resumed.next());
     position = resumed;
     nextRecord = -1;
-    // A lookup that is under way may describe the log as it was.
+    // Discard any lookup that is under way, since it may describe the log from before this point.
     lookups = newLookups();
     return resumed;
   }
 
-  /** A tool may have moved the group's offset, or the changelog may have lost its tail. */
+  /**
+   * Whether the log holds a record between the stored position and the group's offset. A tool may
+   * have moved the offset, or the changelog may have lost its tail.
+   */
   private boolean skipsRecord(Position stored, LogState found) {
     long from = Math.max(stored.frontier(), found.start());
     if (!stored.isIn(found) || found.committed() <= from || found.committed() > found.end()) {
@@ -166,7 +171,7 @@ final class PartitionAudit {
 
   private Position start(LogState found) {
     if (!positions.inherited) {
-      // The consumer goes back to the start from an offset that the log does not have.
+      // If the log does not have the committed offset, the consumer starts at the log's start.
       boolean retained = found.start() <= found.committed() && found.committed() <= found.end();
       long offset = retained ? found.committed() : found.start();
       if (offset > 0) {
@@ -180,7 +185,8 @@ final class PartitionAudit {
     if (found.committed() == LogState.NO_OFFSET && found.end() > 0 && !brokers.groupHadOffsets()) {
       // Most of the log is probably in the state, so reading it again would give a larger error.
       losses.accept(Loss.NO_POSITION);
-      // A shard may have started before the combiner, which needs its full release.
+      // Stop short of this run's own releases. A shard may have started before the combiner, and
+      // the combiner needs that shard's full release.
       return Position.at(brokers.endBeforeOwnReleases(partition, found), found);
     }
     return Position.at(Math.max(0, found.committed()), found);
@@ -206,7 +212,7 @@ final class PartitionAudit {
 
   /** Whether records that were in the log when the task started are still unread. */
   boolean hasOldRecords() {
-    // One offset is most likely the marker of a transaction.
+    // A gap of one offset is most likely a transaction marker.
     return caughtUpAt() == 0
         && goal != null
         && goal.end() - requireNonNull(position).frontier() > 1;

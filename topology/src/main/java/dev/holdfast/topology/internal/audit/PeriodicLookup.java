@@ -26,7 +26,7 @@ final class PeriodicLookup<T> {
   private long due;
   private long warningDue;
 
-  /** The subject completes "Could not look up ...". */
+  /** The subject completes the warning "Could not look up ...". */
   PeriodicLookup(String subject, Duration interval, Supplier<CompletableFuture<T>> lookup) {
     this.subject = subject;
     this.intervalMillis = interval.toMillis();
@@ -39,8 +39,9 @@ final class PeriodicLookup<T> {
   }
 
   /**
-   * The result that has arrived since the last call, if any. If Kafka failed, that is logged and
-   * tried again. Any other failure is a fault in Holdfast, and is thrown.
+   * Returns the result that has arrived since the last call, if any, and starts the next lookup
+   * when it is due. A failure of Kafka is logged, and the lookup is tried again. Any other failure
+   * is a fault in Holdfast, and is thrown.
    */
   Optional<T> poll(long now) {
     CompletableFuture<T> current = pending;

@@ -26,7 +26,7 @@ final class Position {
 
   private final CatchUpClock caughtUp;
 
-  /** Whether storage lacks a change. */
+  /** Whether the position has changed since it was last stored. */
   boolean dirty;
 
   private Position(String topicId, long next, long verified, long caughtUpAt) {
@@ -43,7 +43,7 @@ final class Position {
     return position;
   }
 
-  /** For a metric that is to read the log from its beginning, wherever that will be. */
+  /** A position at the log's start, whichever offset that turns out to be when reading begins. */
   static Position unstarted() {
     return new Position("", 0, 0, 0);
   }
@@ -56,7 +56,10 @@ final class Position {
     return new Position(topicId, next, verified, caughtUp.time);
   }
 
-  /** Moves past a record, for a reader that fails when offsets are gone, and so never jumps. */
+  /**
+   * Moves past a record, and takes all offsets before it as verified. Only for a reader that fails
+   * when offsets are gone, and so never skips a record silently.
+   */
   void pass(long offset, LogState log) {
     if (isUnstarted()) {
       topicId = log.topicId();
@@ -67,7 +70,7 @@ final class Position {
     dirty = true;
   }
 
-  /** Whether compaction may have dropped a tombstone that is still unread. It says so once. */
+  /** Whether compaction may have dropped an unread tombstone. Each such loss is reported once. */
   boolean hasOutlastedTombstones(long tombstoneMillis, long now) {
     boolean hasOutlasted = !isUnstarted() && now - caughtUp.time > tombstoneMillis;
     caughtUp.time = hasOutlasted ? now : caughtUp.time;
@@ -122,7 +125,8 @@ final class Position {
       return Optional.of(Loss.SKIPPED);
     }
     if (log.committedByTask() && log.committed() <= log.end() && !hasUnverifiedJump()) {
-      // The task passed these without meeting a record, so they may have expired at no loss.
+      // The task itself passed these offsets without meeting a record, so nothing is lost if they
+      // have since expired.
       verifyTo(log.committed());
     }
     return Optional.empty();
@@ -138,7 +142,7 @@ final class Position {
   /**
    * Verifies the offsets that the task has passed.
    *
-   * @param passed up to where the log was read before its start was looked up
+   * @param passed the offset up to which the log had been read before its start was looked up
    * @param tombstoneMillis how long compaction keeps a tombstone
    */
   Optional<Loss> verify(LogState log, long passed, long tombstoneMillis) {

@@ -26,24 +26,24 @@ final class Positions implements JournalEntry {
   final Map<String, Position> byTopic = new TreeMap<>();
 
   /**
-   * By generation and topic, where a metric stands that has not had all of the task's records. With
-   * no position for a topic, it is in step there.
+   * The positions of the generations that have not had all of the task's records, by generation and
+   * topic. A generation with no position for a topic is in step there.
    */
   final Map<Long, Map<String, Position>> behind = new TreeMap<>();
 
-  /** Those of them that get no records at present. */
+  /** The generations that are kept, and so get no records at present. */
   final Set<Long> kept = new HashSet<>();
 
-  /** Whether a position has been added there, or removed. */
+  /** Whether {@link #behind} has gained or lost a position since the last save. */
   boolean hasChanged;
 
-  /** Whether the state was stored without positions, so that it rests on the group's offsets. */
+  /** Whether the state was first stored without positions, and so rests on the group's offsets. */
   boolean inherited;
 
   /** Whether the changelog holds this entry. */
   boolean stored;
 
-  /** Makes each kept generation stay where the task is, unless it stands further back. */
+  /** Gives each kept generation the task's present position, in topics where it has none yet. */
   void pinKept() {
     for (long generation : kept) {
       Map<String, Position> own = behind.computeIfAbsent(generation, absent -> new TreeMap<>());

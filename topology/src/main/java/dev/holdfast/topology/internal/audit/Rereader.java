@@ -26,23 +26,23 @@ import org.apache.kafka.streams.processor.api.ProcessingContext;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a task's partitions again, for the generations that are behind, until each has met the
- * task. Like Kafka Streams, it merges the topics by their timestamps. Use it on the task's thread,
- * once its audit has settled. A call that fails throws a {@code KafkaException}, and may be
- * repeated.
+ * Reads a task's partitions again for the generations that are behind, until each has caught up
+ * with the task. Like Kafka Streams, it merges the topics by their timestamps. Use it on the task's
+ * thread, once the task's audit has settled. A call that fails throws a {@code KafkaException}, and
+ * may be repeated.
  */
 public final class Rereader implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(10);
   private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
-  /** A record can be a pack of some hundred events. */
+  /** How often to check whether to go on. One record can be a pack of some hundred events. */
   private static final int RECORDS_PER_CHECK = 16;
 
   /** Takes what is read. */
   public interface Receiver {
     long timestampOf(ConsumerRecord<byte[], byte[]> record);
 
-    /** The list is the same object for as long as it has the same generations. */
+    /** The list is the same object for as long as it holds the same generations. */
     void onRecord(ConsumerRecord<byte[], byte[]> record, List<Long> generations);
 
     void onLoss(long generation, String topic, Loss loss);
@@ -63,7 +63,10 @@ public final class Rereader implements AutoCloseable {
     /** The task has applied the records below this. */
     long limit;
 
-    /** The generations that take the next record, and where the next one of the others stands. */
+    /**
+     * The generations that take the next record. The others are further on, and the nearest of them
+     * joins at {@link #nextJoinsAt}.
+     */
     List<Long> taking = List.of();
 
     long nextJoinsAt;
@@ -128,7 +131,7 @@ public final class Rereader implements AutoCloseable {
         }
       }
     } catch (OffsetOutOfRangeException e) {
-      // The next call finds out what is gone.
+      // The next call opens the reader again, and reports which records are gone.
       close();
     }
   }
@@ -181,7 +184,10 @@ public final class Rereader implements AutoCloseable {
         });
   }
 
-  /** Ends the feeds that have met the task. Returns null unless each of the others has a record. */
+  /**
+   * Returns the feed whose next record is the earliest, or null if some feed must fetch first. It
+   * also ends the feeds that have caught up with the task.
+   */
   private @Nullable Feed earliest(Consumer<byte[], byte[]> reader, List<Feed> open) {
     Feed earliest = null;
     long least = Long.MAX_VALUE;
@@ -239,8 +245,8 @@ public final class Rereader implements AutoCloseable {
   }
 
   /**
-   * In a compacted topic, offsets that hold no record may have held one. Each generation is told
-   * once.
+   * Reports a gap in the offsets of a compacted topic, since compaction may have removed a record
+   * there. Each generation is told once.
    */
   private void noteHole(Feed feed, long upTo) {
     if (feed.tombstoneMillis == Long.MAX_VALUE) {
@@ -255,7 +261,7 @@ public final class Rereader implements AutoCloseable {
         });
   }
 
-  /** How many in a hundred of the records below the task's position the generation has had. */
+  /** The percentage of the records below the task's position that the generation has had. */
   public int percentOf(long generation) {
     long read = 0;
     long all = 1;
@@ -269,7 +275,7 @@ public final class Rereader implements AutoCloseable {
     return (int) (100 * read / all);
   }
 
-  /** The next call to read starts from the cursors as they are then. */
+  /** Closes the consumer. A later read starts from the positions that the cursors have then. */
   @Override
   public void close() {
     if (consumer != null) {

@@ -35,8 +35,8 @@ public final class TaskAudit implements AutoCloseable {
    * Starts to audit the task's partition of each topic.
    *
    * @param urgent whether {@link #caughtUpAt} must be as fresh as can be
-   * @param losses told of the topic and the loss
-   * @param missed told of a topic that new state does not read from its beginning
+   * @param losses is told of each loss, with its topic
+   * @param missed is told of each topic that new state does not read from its beginning
    */
   public TaskAudit(
       Brokers brokers,
@@ -71,7 +71,7 @@ public final class TaskAudit implements AutoCloseable {
     brokers.acquire(context);
   }
 
-  /** A topic that was too narrow to reach this task may have grown since. */
+  /** A topic that had no partition for this task at start-up may have gained one since. */
   private PartitionAudit auditOf(String topic) {
     PartitionAudit audit = byTopic.get(topic);
     if (audit == null) {
@@ -87,13 +87,14 @@ public final class TaskAudit implements AutoCloseable {
       return auditOf(topic).advance(offset);
     } catch (KafkaException e) {
       warn(e);
-      // The record can be neither applied nor dropped. This aborts the transaction and starts the
-      // tasks again, where TaskCorruptedException would commit what this task has sent so far.
+      // The record can be neither applied nor dropped. TaskMigratedException aborts the transaction
+      // and restarts the tasks. TaskCorruptedException would instead commit what this task has sent
+      // so far.
       throw new TaskMigratedException("Task " + task + " could not check its position", e);
     }
   }
 
-  /** Whether every loss so far has been reported. Nothing may be released while that is unknown. */
+  /** Returns whether every loss so far has been reported. Until then nothing may be released. */
   public boolean settle(long now) {
     failing = !forEach(partition -> partition.settle(now));
     return !failing;

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** All that a task stores: the engine's state, and the positions that it was built up to. */
 public final class TaskState<S extends JournaledState> implements JournaledState {
-  /** No series key starts like this. */
+  /** The id of the positions' entry. No series key starts with a "!". */
   private static final String POSITIONS = "!positions";
 
   final Positions positions = new Positions();
@@ -22,7 +22,8 @@ public final class TaskState<S extends JournaledState> implements JournaledState
 
   @Override
   public @Nullable JournalEntry open(String id) {
-    // The header is restored first, and stored positions then overrule this.
+    // State that has a header but no stored positions is inherited. The header is restored first,
+    // so assume that here; reading stored positions then overwrites the flag.
     positions.inherited |= id.equals(HEADER) && !positions.stored;
     return id.equals(POSITIONS) ? positions : engine.open(id);
   }

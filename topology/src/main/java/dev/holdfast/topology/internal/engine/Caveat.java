@@ -6,7 +6,7 @@ import dev.holdfast.topology.internal.messages.Dropped;
 import dev.holdfast.topology.internal.messages.Progress;
 import org.jspecify.annotations.Nullable;
 
-/** Why an answer is not whole, and what that makes its status. A null reason is the default one. */
+/** What an answer lacks, and its status. A null reason stands for the status's default one. */
 record Caveat(Estimate.Status status, @Nullable String reason) {
   /** A series is degraded once more than one in so many of its events were dropped. */
   private static final int EVENTS_PER_DROP = 1000;
@@ -42,10 +42,10 @@ record Caveat(Estimate.Status status, @Nullable String reason) {
           "The window began before the metric's first record, so earlier events are missing.");
 
   /**
-   * The gravest thing that the series lacks, or null if it is whole.
+   * The most serious caveat of the series, or null if it has none.
    *
-   * @param doubt why it may be wrong, or null
-   * @param events how many it has taken
+   * @param doubt why the series may be wrong, or null
+   * @param events how many events the series has taken
    */
   static @Nullable Caveat of(
       Series series, Progress progress, @Nullable String doubt, Dropped dropped, long events) {
@@ -70,8 +70,8 @@ record Caveat(Estimate.Status status, @Nullable String reason) {
   }
 
   /**
-   * For a count of so many groups, in which each dropped event may stand for one more. Null if none
-   * was dropped.
+   * The caveat of a count of groups, in which each dropped event may stand for one more group. Null
+   * if no event was dropped.
    */
   static @Nullable Caveat ofGroups(Dropped dropped, long groups) {
     return dropped.events() == 0

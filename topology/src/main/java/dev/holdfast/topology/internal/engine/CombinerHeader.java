@@ -31,8 +31,8 @@ final class CombinerHeader extends AbstractEntry {
   final Map<String, MetricShards> metrics = new LinkedHashMap<>();
 
   /**
-   * A new series starts from here, so that a group or a metric that comes back never repeats a
-   * sequence.
+   * A new series starts its sequence from here, so that a group or a metric that comes back never
+   * repeats a sequence number.
    */
   long sequenceFloor;
 

@@ -10,7 +10,7 @@ import java.util.function.IntPredicate;
 
 /** Puts a shard's metrics in doubt, for causes in the input that may recur with every record. */
 final class Doubts {
-  /** A doubt covers the windows up to a day after it, so one that goes on is renewed this often. */
+  /** A lasting doubt is renewed this often, since it covers windows only up to a day ahead. */
   private static final long RENEWAL_MILLIS = Duration.ofHours(1).toMillis();
 
   private final ShardParts parts;
@@ -21,7 +21,7 @@ final class Doubts {
     this.header = header;
   }
 
-  /** Takes the metrics by their places in the stream's list. */
+  /** Puts the metrics in doubt whose indexes in the stream's list are chosen. */
   void raise(IntPredicate chosen, String reason, long now) {
     for (int metric = 0; metric < parts.updaters.size(); metric++) {
       if (chosen.test(metric)) {
@@ -41,7 +41,7 @@ final class Doubts {
   }
 
   void raise(MetricHeader metric, String reason, long now) {
-    // A private metric's status must not show that some one record was there.
+    // A private metric's status must not reveal that any one record was in the input.
     if (metric.spec.isPrivate()) {
       return;
     }

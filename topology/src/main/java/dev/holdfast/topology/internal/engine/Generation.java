@@ -28,27 +28,30 @@ final class Generation {
   final GenerationId id;
   final long key;
 
-  /** Tells its entries in the journal from those of the metric's other generations. */
+  /** Tells this generation's journal entries from those of the metric's other generations. */
   final int slot;
 
-  /** Whether it began after records that its topics held. */
+  /** Whether the generation started later than the first record of its topics. */
   boolean isLate;
 
   long since;
 
-  /** When the last shard stopped counting it, as far as this one knows. */
+  /** When the last shard stopped counting the generation, as far as this shard knows. */
   long keptSince;
 
-  /** Whether the other shards have been told of its present stage. */
+  /** Whether the other shards have been told of the generation's present stage on this shard. */
   boolean isAnnounced;
 
-  /** Null while it shares the shard's order with the metrics that are in step. */
+  /** The generation's own order of truncates and rows, or null while it shares the shard's. */
   @Nullable SourceOrder order;
 
-  /** Whether it has just stopped sharing, and still needs its copy of the recent keys. */
+  /** Whether the generation has just got its own order, and still needs the recent keys. */
   boolean needsHistory;
 
-  /** Its metric's header as stored, and that one's version. Null if it never counted here. */
+  /**
+   * The generation's {@link MetricHeader} as stored, in the format version {@link #storedVersion}.
+   * Null if the generation never counted on this shard, or is deleted.
+   */
   byte @Nullable [] stored;
 
   int storedVersion;
@@ -78,7 +81,7 @@ final class Generation {
     return stage() == Stage.IN_STEP || stage() == Stage.BEHIND;
   }
 
-  /** Sets this shard's own. */
+  /** Sets the generation's stage on this shard. */
   void setStage(Stage stage, int percent) {
     isAnnounced &= stage == stage() && percent == percents[shard];
     stages[shard] = stage;
@@ -98,7 +101,8 @@ final class Generation {
   }
 
   /**
-   * Whether no shard counts it any more. Until then, it may be in the middle of a rolling change.
+   * Whether no shard counts the generation any more. While some shard does, a rolling change may
+   * still be under way.
    */
   boolean isRetired() {
     return !isAnywhere(Stage.IN_STEP) && !isAnywhere(Stage.BEHIND);
@@ -123,7 +127,7 @@ final class Generation {
         .orElseThrow();
   }
 
-  /** From here on, it places events by itself. */
+  /** Gives the generation its own copy of the shared order, unless it has an order already. */
   void leave(SourceOrder shared) {
     if (order == null) {
       order = shared.copy();
@@ -136,7 +140,7 @@ final class Generation {
     return slot == 0 ? "" : "~" + slot + "~";
   }
 
-  /** The metric is null unless it is running. */
+  /** Writes the generation. The metric's header is null unless the generation is running. */
   void write(DataOutput out, @Nullable MetricHeader metric, int version) throws IOException {
     id.write(out);
     out.writeInt(slot);

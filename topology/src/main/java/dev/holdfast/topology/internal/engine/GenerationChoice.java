@@ -13,9 +13,10 @@ import java.util.Optional;
 import java.util.function.LongPredicate;
 
 /**
- * Decides at start-up which generation each configured metric goes on with. The rules use only what
- * all shards know alike, so they agree without asking each other. Where they still differ, each
- * hears that the other keeps its generation unread, and the estimates are partial.
+ * Decides at start-up which generation each configured metric goes on with. The rules use only
+ * facts that all shards share, so the shards agree without asking each other. If two shards still
+ * choose differently, each hears that the other does not count its generation, and the estimates
+ * are partial.
  */
 final class GenerationChoice {
   private final List<Generation> known;
@@ -24,7 +25,7 @@ final class GenerationChoice {
   private final long now;
 
   /**
-   * A new generation is added to the known ones.
+   * Chooses among the known generations, and adds any new generation to that list.
    *
    * @param retainsSince whether the stream's topics still hold every record since a moment
    */
@@ -81,7 +82,8 @@ final class GenerationChoice {
   }
 
   private Generation current(MetricHeader metric, List<Generation> usable) {
-    // Halfway through a rolling change, a backfill is what the other configuration asked for.
+    // Prefer a generation that is not a backfill. This metric has no start: earliest, so halfway
+    // through a rolling change a backfill belongs to the other configuration.
     Comparator<Generation> preferred =
         Comparator.<Generation, Boolean>comparing(other -> !other.id.isBackfill())
             .thenComparing(other -> other.id.number());

@@ -22,9 +22,10 @@ import java.util.function.LongPredicate;
 /**
  * Every generation that a shard has run or heard of. One runs for each configured metric.
  *
- * <p>The shard keeps any other unread, with the positions at which it stopped. That includes one
- * which only another instance's configuration has so far. So whichever way a rolling change ends,
- * each generation can go on to count every record once.
+ * <p>Every other generation is kept: its state stays unread, with the positions at which it
+ * stopped. That includes a generation which so far only another instance's configuration has. So
+ * whether a rolling change is completed or rolled back, each generation can go on to count every
+ * record once.
  */
 public final class Generations {
   private static final String PRIVATE_GAP =
@@ -39,7 +40,7 @@ public final class Generations {
 
   private List<Generation> known = new ArrayList<>();
 
-  /** In the order of the stream's metrics. */
+  /** The generation that runs for each metric, in the order of the stream's metrics. */
   private List<Generation> running;
 
   private boolean hasNews = true;
@@ -108,7 +109,8 @@ public final class Generations {
       metric.missedUpTo = generation.since;
     }
     if (generation.stage() == Stage.KEPT && metric.spec.isPrivate()) {
-      // The time that it took to catch up would show how many events it has.
+      // A private metric does not catch up, since the time that took would reveal how many events
+      // it has.
       metric.doubt = new Doubt(PRIVATE_GAP, now);
       generation.setStage(Stage.IN_STEP, 0);
     } else if (generation.stage() == Stage.KEPT) {
@@ -161,7 +163,11 @@ public final class Generations {
     onChange();
   }
 
-  /** It is to begin here where it did on the other shard: at about this moment, or at the start. */
+  /**
+   * Adds a generation that only another shard runs so far, as a kept one. If it ever runs here, it
+   * begins as it did there: from about this moment if it began late, and otherwise from the start
+   * of its topics.
+   */
   private Generation addUnknown(Standing theirs, long now) {
     int slot = GenerationChoice.freeSlot(known, theirs.id().metric());
     Generation added =
@@ -232,7 +238,7 @@ public final class Generations {
     return hasNews;
   }
 
-  /** Tells of each stage that has changed. Call it before sending an event or a release. */
+  /** Announces each stage that has changed. Call it before sending an event or a release. */
   public void announce(Consumer<Standing> otherShards, Consumer<Report> combiner) {
 
     hasNews = false;
@@ -243,14 +249,14 @@ public final class Generations {
       generation.isAnnounced = true;
       markDirty.run();
       otherShards.accept(generation.standing());
-      // The combiner may be on an instance that still has the metric.
+      // Tell the combiner too, since it may run on an instance that still has the metric.
       if (generation.stage() == Stage.KEPT && !isRunning(generation.id.metric())) {
         combiner.accept(Report.ofKept(generation.id.metric(), place.shard(), generation.since));
       }
     }
   }
 
-  /** For when the other shards may have lost what this one has announced. */
+  /** Repeats every stage at the next {@link #announce}, in case other shards have lost them. */
   public void announceAgain() {
     known.stream()
         .filter(generation -> generation.stage() != Stage.DELETED)
@@ -264,12 +270,12 @@ public final class Generations {
         .anyMatch(other -> other.key == key && other.stored == null && !other.isLate);
   }
 
-  /** This shard's own standing in each. */
+  /** This shard's own standing in each known generation. */
   public List<Standing> standings() {
     return known.stream().map(Generation::standing).toList();
   }
 
-  /** The running generations whose keys pass. */
+  /** The scope of the running generations whose {@link GenerationId#key} is chosen. */
   public Scope scopeOf(LongPredicate chosen, boolean isLive) {
     boolean[] byMetric = new boolean[running.size()];
     List<Long> keys = new ArrayList<>();
@@ -284,8 +290,8 @@ public final class Generations {
   }
 
   /**
-   * Who a message is for that was stored with no audience: any but a backfill, which reads its
-   * record itself.
+   * The audience of a message from a format version that had none: every running generation but the
+   * backfills. A backfill reads the message's original record itself.
    */
   public Audience audienceOfOldMessages() {
     return new Audience(
@@ -303,7 +309,7 @@ public final class Generations {
         true);
   }
 
-  /** How far the slowest shard has got with the metric at this place in the stream's list. */
+  /** The slowest shard's percentage, for the metric at this index in the stream's list. */
   public int percentOf(int metric) {
     return running.get(metric).percent();
   }

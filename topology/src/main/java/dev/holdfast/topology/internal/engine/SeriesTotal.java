@@ -31,17 +31,17 @@ final class SeriesTotal extends ShardReleases {
   private static final String SWAMPED =
       "The private count is swamped by noise, so go by its interval.";
 
-  /** Its metric and window, without its labels. Many series share the object. */
+  /** The series' metric and window, without its labels. Many series share one such object. */
   final Series frame;
 
   final String id;
 
-  /** Whether it is never published, since the series of its metric are derived from such parts. */
+  /** Whether the series is a hidden part, from which the published series are derived. */
   final boolean isPart;
 
   long sequence;
 
-  /** The events that the shards have reported for it. Some go unreported at a restart. */
+  /** How many events the shards have reported for the series. Some go unreported at a restart. */
   long events;
 
   /** The {@link Outlook#code} of its last estimate. */
@@ -52,7 +52,7 @@ final class SeriesTotal extends ShardReleases {
 
   boolean queuedToSave;
 
-  /** Whether the last shard that had it has removed it, so that it waits for its tombstone. */
+  /** Whether every shard has removed the series, so that it only waits for its tombstone. */
   boolean hasLeft;
 
   /** The shards whose latest release the combiner may have missed, or null if there are none. */
@@ -66,7 +66,7 @@ final class SeriesTotal extends ShardReleases {
     this.sequence = sequence;
   }
 
-  /** Returns whether that changes the series. */
+  /** Takes a shard's release, and returns whether that changes the series. */
   boolean accept(int shard, Release release, Map<String, Release> keys) {
     boolean changes = putList(shard, keys) || isStale(shard) || !release.equals(releaseOf(shard));
     put(shard, release);
@@ -75,7 +75,7 @@ final class SeriesTotal extends ShardReleases {
     return changes;
   }
 
-  /** Returns whether the shard had made a release. */
+  /** Drops the shard's release, and returns whether there was one. */
   boolean forget(int shard) {
     boolean had = isHeldBy(shard);
     if (had) {
@@ -86,7 +86,7 @@ final class SeriesTotal extends ShardReleases {
     return had;
   }
 
-  /** The same for this shard and all later ones. */
+  /** Like {@link #forget}, for this shard and all shards with higher numbers. */
   boolean forgetFrom(int first) {
     boolean had = false;
     for (int shard = first; shard < shardLimit(); shard++) {
@@ -133,8 +133,9 @@ final class SeriesTotal extends ShardReleases {
   }
 
   /**
-   * Whether its last estimate says something that no longer holds. One that was whole when it was
-   * released stays so, however far a partition falls behind afterwards.
+   * Whether the last estimate's outlook no longer holds, so that the series must be published
+   * again. A partition that falls behind is no reason for that: an estimate that was whole when it
+   * was released stays right for that moment.
    */
   boolean isOutdated(MetricShards shards) {
     return !isPart

@@ -33,19 +33,22 @@ final class ShardHeader extends AbstractEntry {
   private static final Map<String, List<String>> BOOLEAN_SPELLINGS =
       Map.of("true", List.of("true", "on", "yes"), "false", List.of("false", "off", "no"));
 
-  /** That of the metrics which are in step on every shard. */
+  /** The order of truncates and rows, shared by the metrics that are in step on every shard. */
   final SourceOrder order = new SourceOrder();
 
   final Generations generations;
   KeyHasher hasher;
 
-  /** Whether this partition of a table has had a row that its record key does not name. */
+  /** Whether this partition of a table has had a row whose key is not its Kafka record's key. */
   boolean sawOtherRecordKey;
 
-  /** Whether this partition has had an event, which a metric that is added later has missed. */
+  /** Whether this partition has had any event, which a metric added later would have missed. */
   boolean sawInput;
 
-  /** Whether the shard holds the series of its running generations, as a former standby does. */
+  /**
+   * Whether the shard already holds the series of its running generations. That is so when a task
+   * that was active here is restored again, after a time as a standby.
+   */
   boolean isInUse;
 
   private final List<MetricHeader> metrics;
@@ -117,7 +120,7 @@ final class ShardHeader extends AbstractEntry {
     return generations.stream().map(generation -> generation.prefix() + generation.key).toList();
   }
 
-  /** Older versions did not note that a metric was added later, but its start shows it. */
+  /** Versions before 7 did not note that a metric was added later, but its start time shows it. */
   private void upgrade(List<Generation> stored, int version) {
     long firstStart = stored.stream().mapToLong(old -> old.since).min().orElse(0);
     for (Generation old : stored) {
@@ -128,7 +131,10 @@ final class ShardHeader extends AbstractEntry {
     }
   }
 
-  /** Releases before version 5 read YAML's on and off as booleans, also in a metric's name. */
+  /**
+   * Refuses state that is stored under a misread name. The Holdfast versions that wrote headers
+   * before version 5 read YAML's on and off as booleans, even in a metric's name.
+   */
   private void refuseIfMisreadName(String stored) {
     List<String> names = metrics.stream().map(metric -> metric.spec.name()).toList();
     List<String> spellings = BOOLEAN_SPELLINGS.getOrDefault(stored, List.of());

@@ -9,9 +9,9 @@ import java.io.IOException;
  * Puts a table's truncates in order with its rows on one shard. A truncate is on one partition, so
  * it may reach a shard before rows that it removed, or after rows that followed it.
  *
- * <p>A truncate locks the table, so every change before it has a lower offset in the database's
- * log, and every change after it a higher one. Without offsets the times decide, and a tie is in
- * doubt.
+ * <p>Offsets here are positions in the database's log, not Kafka offsets. A truncate locks the
+ * table, so every change before it has a lower offset, and every change after it a higher one.
+ * Without offsets the times decide, and equal times leave the order unknown.
  *
  * <pre>
  * highest offset, its time | latest time | latest time of a row with no offset | offset and time of the last truncate (longs) | whether it may have overtaken rows (boolean) |
@@ -19,11 +19,11 @@ import java.io.IOException;
  * </pre>
  */
 final class SourceOrder {
-  /** Where the rows so far stand to a truncate, or one row to the last truncate. */
+  /** Where all rows so far stand relative to a new truncate, or a new row to the last one. */
   enum Place {
     BEFORE,
     AFTER,
-    /** Some came after it, and their offsets tell which. */
+    /** Some rows came after the truncate, and their offsets tell which. */
     MIXED,
     UNKNOWN
   }
@@ -37,12 +37,15 @@ final class SourceOrder {
   private SourcePosition truncate = SourcePosition.UNKNOWN;
   private boolean mayHaveOvertaken;
 
-  /** A topic may carry several tables, and the rows do not remember theirs. */
+  /**
+   * The hash of the first table that was seen, or 0. A topic may carry several tables, and the
+   * sketches do not record which table a row came from.
+   */
   private int firstTable;
 
   private boolean sawOtherTable;
 
-  /** Whether all rows so far had the same offset. It is not known after a restore. */
+  /** Whether all rows so far had the same offset. It is false after a restore. */
   private boolean hasOneOffset = true;
 
   /** Notes the table of a change, and returns whether the shard has met any other. */
@@ -52,12 +55,15 @@ final class SourceOrder {
     return sawOtherTable;
   }
 
-  /** Whether the shard cannot have had this insert before. Ask before {@link #onRow}. */
+  /** Whether the insert follows all rows so far, and so is no repeat. Ask before onRow. */
   boolean isNewInLog(SourcePosition insert) {
     return insert.offset() > highest.offset();
   }
 
-  /** Whether every row so far was of this row's snapshot, which has each primary key once. */
+  /**
+   * Whether all rows so far belong to the same snapshot as this row. A snapshot has each primary
+   * key once, so the row's key is then new.
+   */
   boolean isOfSoleSnapshot(SourcePosition row) {
     return hasOneOffset && row.offset() > 0 && row.offset() == highest.offset();
   }
@@ -99,7 +105,7 @@ final class SourceOrder {
   /**
    * Notes a truncate, and returns the place of the rows so far.
    *
-   * @param inOrder whether it has kept its place among this shard's records
+   * @param inOrder whether the truncate is known to have arrived in order with this shard's rows
    */
   Place onTruncate(SourcePosition at, boolean inOrder) {
     Place rows = placeOfRows(at, inOrder);

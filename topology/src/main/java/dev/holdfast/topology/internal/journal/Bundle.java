@@ -26,10 +26,10 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class Bundle extends AbstractEntry {
-  /** An entry that writes more gets records of its own. */
+  /** An entry whose write is larger than this leaves the bundle, and gets records of its own. */
   static final int MAX_WRITE_BYTES = 32 << 10;
 
-  /** With that, a whole write is no larger than a full sketch's. */
+  /** Keeps a bundle's whole write to about 16 MiB, which is no more than a full sketch's. */
   static final int MAX_MEMBERS = 512;
 
   static final Format FORMAT = new Format("bundle", 1);
@@ -40,22 +40,22 @@ final class Bundle extends AbstractEntry {
 
   /** Is told of the entries that leave a bundle as it is written or read. */
   interface Owner {
-    /** The entry was found too large, and so has not been saved. */
+    /** The member's write was too large for a bundle, so the member has not been saved. */
     void onOutgrown(BundledEntry member);
 
-    /** A stored item has replaced or removed this member, if there was one. */
+    /** A restored item has replaced or removed this member, which is null if there was none. */
     void onLeft(@Nullable BundledEntry member);
   }
 
   final String id;
-  // So few ids cost little even if they all collide.
+  // This map needs no secret hash: a bundle has so few ids that even colliding ones cost little.
   final Map<String, BundledEntry> members = new Object2ObjectOpenHashMap<>();
   private final Owner owner;
   private final ShortWrite scratch;
   private final ArrayList<BundledEntry> changed = new ArrayList<>();
   private final ArrayList<String> left = new ArrayList<>();
 
-  /** Bundles share the scratch space. */
+  /** All bundles of a journal share one scratch buffer. */
   Bundle(String id, Owner owner, ShortWrite scratch) {
     super(FORMAT);
     this.scratch = scratch;
@@ -144,11 +144,11 @@ final class Bundle extends AbstractEntry {
     out.writeByte(END);
   }
 
-  /** It only gathers the writes, since a later item may take their entry away. */
+  /** Gathers the members' writes unapplied, since a later item may remove the member again. */
   @Override
   public void read(DataInput in, int version) throws IOException {
     for (int kind = in.readUnsignedByte(); kind != END; kind = in.readUnsignedByte()) {
-      // The entry has the same text, and so may other shards.
+      // Interned, since the entry holds the same id, and so may other shards.
       String name = in.readUTF().intern();
       switch (kind) {
         case WHOLE -> {

@@ -19,7 +19,7 @@ final class BundledEntry {
   /** The version of the entry's format in the changelog, or 0 if it has yet to be written whole. */
   int version;
 
-  /** What its writes take, from the last whole one on. */
+  /** The size of the entry's stored writes, from the last whole one on. */
   int bytes;
 
   boolean queued;

@@ -26,15 +26,16 @@ final class Bundles implements JournaledState, Bundle.Owner {
   private final List<BundledEntry> outgrown = new ArrayList<>();
 
   /**
-   * Entries that the state holds, and that have left their bundle or been rewritten on another
-   * instance.
+   * The ids of entries that the state still holds, but that another instance has since rewritten or
+   * taken out of their bundle.
    */
   private final List<String> former = new ArrayList<>();
 
   /**
-   * By their ids, the bundles that the next drain stores unread. Entries that the state keeps leave
-   * their bundles for these, since a bundle could not write them again. Such an id is a unique
-   * text, a space, and what the state keeps the members as.
+   * New bundles of kept entries, by bundle id, which the next drain stores. An entry that the state
+   * keeps unread must leave its old bundle, since that bundle could not write an unopened entry
+   * again. The id of such a bundle is a UUID, a space, and the members' {@link
+   * JournaledState#keptAs}.
    */
   private final Map<String, List<BundledEntry>> kept = new HashMap<>();
 
@@ -117,7 +118,7 @@ final class Bundles implements JournaledState, Bundle.Owner {
   void takeOutgrown(BiConsumer<String, JournalEntry> receiver) {
     for (BundledEntry member : outgrown) {
       receiver.accept(member.id, requireNonNull(member.entry));
-      // If it has left its bundle empty, the next drain deletes that.
+      // If the member has left its bundle empty, the next drain deletes the bundle.
       touchBundleOf(member);
     }
     outgrown.clear();
@@ -176,11 +177,11 @@ final class Bundles implements JournaledState, Bundle.Owner {
     bundles.keySet().forEach(id -> restoreMembers(id, state));
   }
 
-  /** The same for one bundle. */
+  /** Applies the writes that one bundle has gathered. */
   void restoreMembers(String id, JournaledState state) {
     Bundle bundle = bundles.get(id);
     if (bundle == null) {
-      return; // It is kept unread.
+      return; // The bundle is kept unread.
     }
     Map<String, List<BundledEntry>> leaving = new HashMap<>();
     for (BundledEntry member : List.copyOf(bundle.members.values())) {

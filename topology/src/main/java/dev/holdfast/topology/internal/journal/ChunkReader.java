@@ -11,7 +11,7 @@ import java.util.NavigableMap;
 final class ChunkReader extends InputStream {
   private final Format format;
 
-  /** That of the chunks, or -1 until the first has been read. */
+  /** The format version of the chunks, or -1 until the first has been read. */
   int version;
 
   private final NavigableMap<Integer, Spill.Held> chunks;

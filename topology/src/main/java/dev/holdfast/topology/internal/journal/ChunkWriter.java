@@ -8,10 +8,10 @@ import java.util.function.Consumer;
 
 /** Cuts one write into chunks and passes each on as it fills, so the write is never held whole. */
 final class ChunkWriter extends OutputStream {
-  /** A quarter of a broker's default record size. */
+  /** A quarter of a broker's default limit on the size of a record. */
   static final int CHUNK_BYTES = 256 << 10;
 
-  /** About what Kafka adds to a record, so that many tiny writes also lead to a whole write. */
+  /** About what Kafka adds to a record. It is counted so that tiny writes add up to a rewrite. */
   private static final int RECORD_OVERHEAD = 64;
 
   /** Most writes are small, and a thread may have hundreds of tasks, so they share one buffer. */

@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class EntryLog implements JournaledState.Changes {
 
-  /** Up to this size, a whole write costs less than a change and its later deletion. */
+  /** Up to this size, a whole write costs less than a record of changes and its tombstone. */
   private static final int ALWAYS_WHOLE_BYTES = 256;
 
   /** What the changelog holds of one entry. */
@@ -58,13 +58,16 @@ final class EntryLog implements JournaledState.Changes {
   private final byte[] keyPrefix;
   private final Map<String, Extent> extents = new HashMap<>();
 
-  /** Records read but not yet applied, the header's first. A standby holds its state like this. */
+  /**
+   * Records that were read but not yet applied, by entry id and chunk number. The header's id is
+   * empty, so it sorts first. A standby holds its whole state in this form.
+   */
   private final NavigableMap<String, NavigableMap<Integer, Spill.Held>> pending = new TreeMap<>();
 
   private final Set<String> deletedElsewhere = new HashSet<>();
   private final Map<String, Integer> obsoleteChunks = new HashMap<>();
 
-  /** How many chunks each entry may have that stays in the changelog unread. */
+  /** For each entry that stays in the changelog unread, an upper bound on its number of chunks. */
   private final Map<String, Integer> unread = new HashMap<>();
 
   private final Spill spill;
@@ -108,12 +111,12 @@ final class EntryLog implements JournaledState.Changes {
     return pending.isEmpty() && extents.isEmpty();
   }
 
-  /** Whether it has the entry, or has read any of its records. */
+  /** Whether this log has the entry, or has read any of its records. */
   boolean has(String id) {
     return pending.containsKey(id) || extents.containsKey(id);
   }
 
-  /** How many entries it has beside this one. */
+  /** How many entries this log has, apart from the one with this id. */
   int countOthers(String id) {
     return extents.size() - (extents.containsKey(id) ? 1 : 0);
   }
@@ -124,7 +127,7 @@ final class EntryLog implements JournaledState.Changes {
     return extent == null ? 0 : extent.bytes;
   }
 
-  /** Whether it has applied or written anything. */
+  /** Whether this log has applied or written any entry. */
   boolean hasEntries() {
     return !extents.isEmpty() || !deletedElsewhere.isEmpty();
   }
@@ -175,7 +178,7 @@ final class EntryLog implements JournaledState.Changes {
     extents.put(id, extent);
   }
 
-  /** The entry's format, under a name that tells the entry in an error. */
+  /** The entry's format, with the id added to its name, so that errors say which entry failed. */
   static Format formatOf(String id, JournalEntry entry) {
     Format format = entry.format();
     return id.equals(JournaledState.HEADER)
@@ -183,7 +186,7 @@ final class EntryLog implements JournaledState.Changes {
         : new Format(format.name() + " " + Text.quote(id), format.version());
   }
 
-  /** Deletes the entries that the state did not want back. */
+  /** Deletes the stored entries that the state neither opened nor keeps. */
   void deleteObsolete() {
     obsoleteChunks.forEach((id, chunks) -> deleteChunks(id, 0, chunks));
     obsoleteChunks.clear();

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Hashes ids for a map with open addressing, which takes a third of the memory of a {@code
- * HashMap}. The seed is secret, since users write the labels in an id, and could make them all
- * collide.
+ * HashMap}. The seed is secret, since ids hold labels from the input, and a producer could
+ * otherwise make them all collide.
  */
 public final class IdHash implements Hash.Strategy<String> {
   private static final IdHash INSTANCE = new IdHash();

@@ -8,18 +8,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes a {@link JournaledState} as changelog records, and restores it from them.
  *
- * <p>An entry has records of its own in an {@link EntryLog}. Kafka's cost is mostly per record,
- * though, so where there are many small entries they share {@link Bundles}, which are the entries
- * of a second such log.
+ * <p>An entry normally has records of its own, in an {@link EntryLog}. Kafka's cost is mostly per
+ * record, though. So where there are many small entries they share {@link Bundles}, which are the
+ * entries of a second {@link EntryLog}.
  *
- * <p>The keys of the first have no prefix, as in version 1 of the journal. Those of the bundles
- * start with 0xff, which UTF-8 never holds, and the journal's version.
+ * <p>The first log's record keys have no prefix, as in version 1 of the journal. The second log's
+ * keys start with the byte 0xff, which never occurs in UTF-8, and the journal's version.
  */
 public final class Journal implements JournaledState.Changes, AutoCloseable {
   private static final Format FORMAT = new Format("journal", 2);
   private static final byte VERSIONED = (byte) 0xff;
 
-  /** Up to so many entries have their own records, whatever their size. */
+  /** The first this many entries get records of their own, however small they are. */
   private static final int FEW_ENTRIES = 64;
 
   /** Where records go; a null value deletes. */
@@ -58,13 +58,14 @@ public final class Journal implements JournaledState.Changes, AutoCloseable {
       throw new IllegalArgumentException("the changelog lacks its header");
     }
     if (single.hasEntries() || bundled.hasEntries()) {
-      // An entry may have moved between the logs, so all are dropped before any is opened.
+      // An entry may have moved between the two logs. So former members of bundles are dropped
+      // first, and present members are opened last.
       bundled.catchUp(bundles, id -> {});
       bundles.dropFormerMembers(state);
       single.catchUp(state, id -> {});
       bundles.restoreMembers(state);
     } else {
-      // One bundle at a time, so that only one's writes are on the heap.
+      // Restore one bundle at a time, so that only one bundle's writes are on the heap.
       single.catchUp(state, id -> {});
       bundled.catchUp(bundles, id -> bundles.restoreMembers(id, state));
     }
@@ -105,7 +106,8 @@ public final class Journal implements JournaledState.Changes, AutoCloseable {
     if (!entry.isDirty() || bundles.saveIfMember(id, entry)) {
       return;
     }
-    // Well below the size at which it would leave again.
+    // An entry joins a bundle only if it is well below the size at which it would have to leave
+    // again.
     if (single.countOthers(id) >= FEW_ENTRIES && single.bytesOf(id) <= Bundle.MAX_WRITE_BYTES / 4) {
       single.delete(id);
       bundles.add(id, entry);

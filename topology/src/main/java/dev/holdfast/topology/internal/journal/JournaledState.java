@@ -13,7 +13,7 @@ public interface JournaledState {
     void save(String id, JournalEntry entry);
 
     /**
-     * The same, for an entry that may be one of thousands. Those are restored in any order, after
+     * Saves an entry that may be one of thousands. Such entries are restored in any order, after
      * all others.
      */
     default void saveOneOfMany(String id, JournalEntry entry) {
@@ -26,7 +26,7 @@ public interface JournaledState {
     default void deleteUnkept() {}
   }
 
-  /** What a former standby holds cannot be brought up to date, so it must restore from nothing. */
+  /** A former standby's state cannot be brought up to date, so its task must restore afresh. */
   final class OutdatedException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
@@ -41,8 +41,9 @@ public interface JournaledState {
   @Nullable JournalEntry open(String id);
 
   /**
-   * For an entry that it does not open: null if that is to be deleted. If it is to stay in the
-   * changelog, an id that stands for all entries which are opened or deleted together with it.
+   * Says what becomes of an entry that {@link #open} did not want. Null means that it is deleted.
+   * Otherwise it stays in the changelog unread, and the result is an id that stands for all entries
+   * which will be opened or deleted together with it.
    */
   default @Nullable String keptAs(String id) {
     return null;

@@ -7,7 +7,8 @@ import java.io.IOException;
 import java.io.OutputStream;
 
 /**
- * Holds one write of an entry, unless that is too long for a bundle. Then it just counts the bytes.
+ * A buffer for one write of an entry. If the write is too long for a bundle, only its length is
+ * kept.
  */
 final class ShortWrite extends OutputStream {
   private final DataOutputStream data = new DataOutputStream(this);
@@ -18,7 +19,7 @@ final class ShortWrite extends OutputStream {
     bytes = new byte[maxBytes];
   }
 
-  /** Replaces what it holds. */
+  /** Replaces the buffer's content with a write of this entry. */
   ShortWrite of(JournalEntry entry, boolean whole) throws IOException {
     length = 0;
     entry.write(data, whole);

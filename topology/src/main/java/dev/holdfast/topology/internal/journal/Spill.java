@@ -19,13 +19,13 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Holds the changelog records that a restore or a standby has read but not applied. They stay on
- * the heap while that has room for them, and else go to a temporary file, which has no name on
- * systems that allow that.
+ * the heap while there is room, and otherwise go to a temporary file. Where the system allows it,
+ * the file is unlinked as soon as it is open, so a crash leaves nothing behind.
  */
 final class Spill implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Spill.class);
 
-  /** A smaller record takes hardly more heap than its place in a file would. */
+  /** A smaller record stays on the heap, since its place in the file would take nearly as much. */
   private static final int MIN_BYTES = 256;
 
   /** A record's value, or else its place in the file. */

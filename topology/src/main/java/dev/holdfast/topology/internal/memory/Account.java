@@ -5,13 +5,13 @@ package dev.holdfast.topology.internal.memory;
  * heap. Every figure in it follows from the input and from released values alone.
  */
 public final class Account implements AutoCloseable {
-  /** Room is made at this share of a budget, which leaves the rest for series to grow into. */
+  /** Making room starts at this share of a budget. The rest is for series to grow into. */
   private static final double SHORT_AT = 0.9;
 
-  /** Growth ends at this share, since the collector leaves some gaps between objects. */
+  /** Series stop growing at this share, since the collector leaves gaps between objects. */
   private static final double SPENT_AT = 0.96;
 
-  /** Making room goes on down to this share of where it began, so that it is not needed often. */
+  /** Making room goes on down to this share of its starting level, so that it is seldom needed. */
   private static final double RELIEVED_AT = 0.94;
 
   private static final long MAX_STEP = 64 << 10;
@@ -19,7 +19,7 @@ public final class Account implements AutoCloseable {
   private final Heap heap;
   private final Heap.Holding holding;
 
-  /** Where room is made. */
+  /** The size at which making room starts: {@link #SHORT_AT} of the shard's budget. */
   private final double budget;
 
   private Heap.Share share = new Heap.Share(Long.MAX_VALUE, Long.MAX_VALUE, 1);
@@ -28,30 +28,30 @@ public final class Account implements AutoCloseable {
   private long other;
   private long reviewAt;
 
-  /** Takes the shard's share of the metric's budget, or the highest long. */
+  /** The budget is this shard's share of {@code total_memory}, or a huge number if none is set. */
   public Account(Heap heap, String metric, long budget) {
     this.heap = heap;
     this.holding = heap.open(metric);
     this.budget = SHORT_AT * budget;
   }
 
-  /** Adds to what the shard itself holds, or takes from it. */
+  /** Adds to the bytes of the metric's series on this shard. The amount may be negative. */
   public void add(long bytes) {
     own += bytes;
   }
 
-  /** The same for the copies of its series, which the combiner and the estimates hold. */
+  /** Adds to the bytes of the series' copies, which the combiner and the estimates hold. */
   public void addCopies(long bytes) {
     copies += bytes;
   }
 
-  /** Sets what it holds beside its series. That counts towards the heap alone. */
+  /** Sets the bytes that the metric holds beside its series. Only the heap's limit counts them. */
   public void setOther(long bytes) {
     heap.other().addAndGet(bytes - other);
     other = bytes;
   }
 
-  /** How much it may hold beside its series. */
+  /** How many bytes the metric may hold apart from its series. */
   public long otherAllowance() {
     return heap.otherAllowance(other);
   }
@@ -60,7 +60,7 @@ public final class Account implements AutoCloseable {
     return own + copies;
   }
 
-  /** Whether it has grown enough that its share of the heap should be looked up again. */
+  /** Whether the metric has grown enough that its share of the heap should be looked up again. */
   public boolean needsReview() {
     return bytes() > reviewAt;
   }
@@ -70,7 +70,7 @@ public final class Account implements AutoCloseable {
     reviewAt = bytes() + Math.min(MAX_STEP, share.bytes() / 100);
   }
 
-  /** 1 where room must be made. */
+  /** How full the tighter limit would be with this many more bytes. Above 1, room must be made. */
   private double fill(long more) {
     return Math.max((bytes() + more) / budget, heapFill(more));
   }
@@ -88,7 +88,7 @@ public final class Account implements AutoCloseable {
     return fill(0) <= RELIEVED_AT;
   }
 
-  /** Whether it has no room for so much more, not even in the part that is kept for growth. */
+  /** Whether this many more bytes would not fit even in the room that is kept for growth. */
   public boolean isSpentWith(long more) {
     return fill(more) * SHORT_AT > SPENT_AT;
   }
@@ -97,7 +97,10 @@ public final class Account implements AutoCloseable {
     return fill(more) > 1;
   }
 
-  /** How much of an even share it takes. The shards that are behind it will need theirs. */
+  /**
+   * How full the account would be if the metric's share of the heap were split evenly among its
+   * shards. The shards that are behind this one will need their parts.
+   */
   public double evenFill() {
     return Math.max(bytes() / budget, heapFill(0) * share.bytes() / Math.max(1, share.evenBytes()));
   }

@@ -9,29 +9,35 @@ import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
 
 /**
- * Shares out the part of a process's heap that Holdfast's state may take. It adds up what the parts
- * say they hold, and never asks the collector, whose figures would follow the secret samples.
- * Thread-safe.
+ * Shares out the part of a process's heap that Holdfast's state may take. It adds up the sizes that
+ * the state reports. It never asks the garbage collector, whose figures would depend on the secret
+ * samples. Thread-safe.
  */
 public final class Heap {
   public static final Heap OF_PROCESS = ofThisSize();
 
-  /** For the libraries, Kafka's buffers and HTTP. */
+  /** The heap that is set aside for the libraries, Kafka's buffers and HTTP. */
   private static final long RESERVE = 64_000_000;
 
-  /** The rest is for the collector, for tables while they double, and for restores. */
+  /**
+   * The state's share of the heap after the reserve. The rest is for the garbage collector, for
+   * hash tables while they double, and for restores.
+   */
   private static final double STATE_SHARE = 0.45;
 
-  /** A metric that cannot shrink keeps what it has. The others may then pass the limit by this. */
+  /**
+   * A metric that cannot shrink keeps what it has, even above its fair share. So that the others
+   * still get theirs, the total may reach the limit times this.
+   */
   private static final double OVERDRAFT = 1.15;
 
-  /** However full the heap is, a shard's metric gets this share of an equal part. */
+  /** However full the heap is, each holding gets at least this share of an equal part. */
   private static final double LEAST_SHARE = 0.125;
 
   /** Past this share of the limit, shards remember fewer recent keys and dropped events. */
   private static final double OTHER_SHARE = 1 / 3.0;
 
-  /** A series' total and its latest estimate, apart from its key and labels. */
+  /** The heap for a series' total and its latest estimate, apart from its key and labels. */
   private static final int COPY_BYTES = 400;
 
   /** What one metric holds on one shard, as of its last report. */
@@ -44,7 +50,7 @@ public final class Heap {
       this.usage = usage;
     }
 
-    /** Notes the new figures, and returns what it may take. */
+    /** Notes the new figures, and returns how much this holding may take. */
     Share report(long ownBytes, long copyBytes) {
       synchronized (Heap.this) {
         usage.add(ownBytes - own, copyBytes - copies, nanos.getAsLong());
@@ -73,10 +79,10 @@ public final class Heap {
   }
 
   /**
-   * What a shard's metric may take.
+   * How much heap one metric may take on one shard.
    *
-   * @param evenBytes what it would get if the metric's other shards grew as much
-   * @param copyRatio how many times each byte of copies counts
+   * @param evenBytes what this shard would get if the metric's other shards grew as much
+   * @param copyRatio the real bytes for each byte of copies that the shard counts
    */
   record Share(long bytes, long evenBytes, double copyRatio) {}
 
@@ -101,12 +107,12 @@ public final class Heap {
     this.nanos = nanos;
   }
 
-  /** A new account of this process's heap. */
+  /** A new instance for the size of this process's heap, with nothing counted yet. */
   public static Heap ofThisSize() {
     return new Heap(Runtime.getRuntime().maxMemory(), System::nanoTime);
   }
 
-  /** The same for a process with no Kafka clients and no HTTP, which needs no reserve. */
+  /** Like {@link #ofThisSize}, but with no reserve, for a process with no Kafka and no HTTP. */
   public static Heap withoutKafka() {
     long size = Runtime.getRuntime().maxMemory();
     return new Heap(size, (long) (STATE_SHARE * size), System::nanoTime);
@@ -117,7 +123,7 @@ public final class Heap {
     return (long) (STATE_SHARE * Math.max(size / 2, size - RESERVE));
   }
 
-  /** The inverse of {@link #limitOf}. */
+  /** A heap size that is enough for this much state, and at least twice the reserve. */
   public static double sizeFor(double stateBytes) {
     return RESERVE + Math.max(RESERVE, stateBytes / STATE_SHARE);
   }
@@ -141,7 +147,7 @@ public final class Heap {
     return restoring;
   }
 
-  /** Whether more of them may. */
+  /** Whether more changelog records may wait on the heap. */
   public boolean hasRoomToRestore() {
     return restoring.get() < limit / 2;
   }
@@ -156,7 +162,7 @@ public final class Heap {
     usageOf(metric).shardsPerSeries = Math.max(1, shards);
   }
 
-  /** How much one holding may keep beside its series, if it keeps so much now. */
+  /** How many bytes a holding may keep beside its series, if it keeps {@code held} now. */
   synchronized long otherAllowance(long held) {
     long all = (long) (OTHER_SHARE * limit);
     int sharing = Math.max(1, holdings.size());
@@ -174,7 +180,11 @@ public final class Heap {
     return byMetric.computeIfAbsent(metric, absent -> new Usage());
   }
 
-  /** All that the others leave, or else an equal share with those that want more. */
+  /**
+   * How much the asking holding may take. While the heap has room, that is all that the others
+   * leave. Otherwise the smaller holdings keep what they have, and the larger ones share the rest
+   * equally.
+   */
   private long shareOf(Holding asking, long others) {
     if (others + asking.bytes() < limit - limit / 8) {
       return limit - others;

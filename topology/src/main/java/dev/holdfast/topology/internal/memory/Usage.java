@@ -8,18 +8,18 @@ import java.util.concurrent.atomic.AtomicLong;
  * guards it.
  *
  * <p>Each series also has copies: its total in the combiner, and its latest estimate. A shard
- * cannot tell how many others have the same series, so each one counts the copies in full. A ratio
- * then corrects that figure. It is below 1 if the combiner has seen shards share series, and above
- * 1 if the estimates hold the series of other instances.
+ * cannot tell how many other shards have the same series, so each shard counts the copies in full.
+ * {@link #copyRatio} then corrects that figure. The ratio is below 1 if the combiner has seen
+ * shards share series, and above 1 if this instance holds the estimates of other instances' series.
  */
 final class Usage {
-  /** A deleted series leaves the estimates well within this. */
+  /** A deleted series leaves the store of estimates well within this time. */
   private static final long LAG_NANOS = Duration.ofSeconds(20).toNanos();
 
   /** The copies of all series that are published, whichever instance counts them. */
   final AtomicLong published = new AtomicLong();
 
-  /** As the combiner has last found it, if that runs here. */
+  /** On how many shards the average series is, as the combiner last found if it runs here. */
   double shardsPerSeries = 1;
 
   int shards;

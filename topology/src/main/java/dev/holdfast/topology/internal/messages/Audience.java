@@ -8,13 +8,13 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The metrics that a rerouted message is for.
+ * The generations of metrics that a rerouted message is for.
  *
  * <pre>
  * is live (boolean) | count (int) | key (long)...
  * </pre>
  *
- * @param generations the {@link GenerationId#key} of each
+ * @param generations the {@link GenerationId#key} of each generation
  * @param isLive false if the record was read again, for metrics that are behind
  */
 public record Audience(List<Long> generations, boolean isLive) {

@@ -21,7 +21,10 @@ public record Doubt(String reason, long time) {
   public static final String AMBIGUOUS_TRUNCATE =
       "One of the stream's tables was truncated, and its rows are still counted.";
 
-  /** A window that starts too long after the loss could not have taken the missing events. */
+  /**
+   * Whether the doubt applies to the series. It does not if the series' window starts over a day
+   * after the doubt was raised, since an event that far in the future would have been rejected.
+   */
   public boolean covers(Series series) {
     return series.window() == null
         || series.window().start().toEpochMilli() <= time + Limits.FUTURE_MILLIS;

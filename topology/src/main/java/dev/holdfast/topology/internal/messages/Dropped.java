@@ -20,19 +20,20 @@ public record Dropped(long events, Cause cause) {
   public enum Cause {
     LATE,
     TOO_MANY_GROUPS,
-    /** As the one before, but for groups that the shard does not have. */
+    /** Like {@link #TOO_MANY_GROUPS}, but only for groups that have no series on the shard. */
     TOO_MANY_NEW_GROUPS,
     OTHER_METRIC
   }
 
   /**
-   * A counter of dropped events.
+   * Identifies one counter of dropped events.
    *
-   * @param groups stands for one group or for many
+   * @param groups negative for one group's own counter. Other numbers are counters that many groups
+   *     share, or all; see {@code Drops}.
    */
   public record Cell(long windowEnd, int groups, Cause cause) {}
 
-  /** The sum, under the cause of the larger part. */
+  /** Adds up the events, and keeps the cause of the larger part. */
   public Dropped plus(Dropped other) {
     return new Dropped(events + other.events, other.events > events ? other.cause : cause);
   }

@@ -46,7 +46,7 @@ public final class Inputs {
 
   private Inputs() {}
 
-  /** No less than the entry takes in a batch. */
+  /** An upper bound on the bytes that the entry takes in a batch. */
   public static long bytesOf(Batch.Entry entry) {
     Input input = entry.input();
     byte[] value = input.record().value();
@@ -78,7 +78,7 @@ public final class Inputs {
     return first == null || bytes == null ? 0 : Math.max(0, Arrays.mismatch(first, bytes));
   }
 
-  /** Leaves out so many bytes at the start of the key and of the value. */
+  /** Leaves out the first {@code ofKey} bytes of the key, and {@code ofValue} of the value. */
   static void write(DataOutput out, Input input, int ofKey, int ofValue) throws IOException {
     out.writeInt(input.partition());
     out.writeLong(input.offset());
@@ -115,7 +115,7 @@ public final class Inputs {
     return new Batch(layout, entries);
   }
 
-  /** The first so many of these bytes come before those that are stored. */
+  /** The prefix that a stored key or value leaves out: the first {@code length} of these bytes. */
   @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
   private record Start(byte @Nullable [] bytes, int length) {
     static final Start NONE = new Start(null, 0);

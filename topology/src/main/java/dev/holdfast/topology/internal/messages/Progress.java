@@ -20,13 +20,13 @@ public record Progress(long missedUpTo, long closed, Lag lag) {
   /** Nothing was missed, and no window has closed. */
   public static final Progress START = new Progress(Long.MIN_VALUE, Long.MIN_VALUE, Lag.NONE);
 
-  /** Why the present values lack events that later ones will have. */
+  /** Why the present values lack events that later values will have, from mildest to worst. */
   public enum Lag {
     NONE,
     /** The metric's keys expire, and it has not counted for a whole period yet. */
     WARMING_UP,
     CATCHING_UP,
-    /** Some shard is reading records for the metric that its task has passed. */
+    /** Some shard is reading old records again for this metric. */
     BACKFILLING,
     /** Some shard's instance has no such metric, or another definition of it. */
     CHANGING;
@@ -41,7 +41,7 @@ public record Progress(long missedUpTo, long closed, Lag lag) {
     }
   }
 
-  /** What holds for the sum of two shards. */
+  /** The progress of two shards together, which is the worse of the two in each respect. */
   public Progress and(Progress other) {
     return new Progress(
         Math.max(missedUpTo, other.missedUpTo),
@@ -49,7 +49,7 @@ public record Progress(long missedUpTo, long closed, Lag lag) {
         lag.worse(other.lag));
   }
 
-  /** What holds for a window that every partition has passed, and that will not change again. */
+  /** The progress of an expired window, which every partition has passed: closed, with no lag. */
   public Progress atExpiry() {
     return new Progress(missedUpTo, Long.MAX_VALUE, Lag.NONE);
   }
@@ -58,7 +58,7 @@ public record Progress(long missedUpTo, long closed, Lag lag) {
     return series.window() != null && series.window().start().toEpochMilli() < missedUpTo;
   }
 
-  /** A backlog may still hold resets, so no window is final until it has been read. */
+  /** No window is final while there is any lag, since the unread records may hold resets. */
   public boolean isFinal(Series series) {
     return lag == Lag.NONE
         && series.window() != null

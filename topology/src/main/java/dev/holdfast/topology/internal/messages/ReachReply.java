@@ -43,7 +43,7 @@ public record ReachReply(
     Dropped dropped) {
   private static final Format FORMAT = new Format("reach reply", 5);
 
-  /** A reply with no more than version 3 could hold. */
+  /** A reply with only the fields of format version 3. */
   public ReachReply(
       long id,
       int shard,

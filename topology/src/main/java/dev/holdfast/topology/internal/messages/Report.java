@@ -14,7 +14,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a shard tells the combiner about one metric. Of the sketches, it holds only released values.
+ * What a shard tells the combiner about one metric. It holds only released values, and nothing else
+ * of the sketches.
  *
  * <pre>
  * metric (UTF) | shard (int) | since (long) | completes (boolean) | expiry (long) |
@@ -25,15 +26,17 @@ import org.jspecify.annotations.Nullable;
  *   since version 6: count (int), series key (UTF), {@link KeyLists}... | has more (boolean)
  * </pre>
  *
- * @param since when this shard began the metric; a new value voids what it reported before
+ * @param since when this shard began the metric; a new value voids the shard's earlier reports
  * @param completes whether the combiner now has all of this shard's series
  * @param expiry this shard has made its last release for windows that end at or before this
- * @param removed the series that the shard no longer has, before the releases are taken
- * @param events how many each series has taken since its last report; left out if none
+ * @param removed the series that the shard no longer has. The combiner applies these before the
+ *     releases.
+ * @param events how many events each series has taken since its last report; a series with none is
+ *     left out
  * @param dropped the counters of dropped events that have changed, with their new values
  * @param isSigned whether the releases can be negative; null if unknown
- * @param lists for a top, each released series' heaviest keys, which replace its earlier ones; left
- *     out if there are none
+ * @param lists for a top, each released series' heaviest keys, which replace its earlier ones; a
+ *     series with none is left out
  * @param hasMore whether another report of the same moment follows
  */
 public record Report(
@@ -53,7 +56,7 @@ public record Report(
     boolean hasMore) {
   private static final Format FORMAT = new Format("shard report", 6);
 
-  /** A report with no more than version 2 could hold. */
+  /** A report with only the fields of format version 2. */
   public Report(
       String metric,
       int shard,

@@ -28,9 +28,9 @@ import org.jspecify.annotations.Nullable;
  * 2 | query id (long) | metric (UTF) | deadline (long) | count (int) | segment (UTF)...
  * 3 | as 1, up to the horizon | the latest event's time, when it was produced (longs)
  * 4 | as 2 | a time in the window (long)
- * 5 | a batch of them
+ * 5 | a batch of inputs; see {@link Inputs}
  * 6 | {@link GenerationId} | shard (int) | stage, percent (bytes) | since (long) | is late (boolean)
- * 7 | metric (UTF)
+ * 7 | metric (UTF), whose series the combiner asks for again
  * </pre>
  *
  * <p>Since version 7, the {@link Audience} follows an event or a horizon.
@@ -111,8 +111,8 @@ public final class Rerouted {
   }
 
   /**
-   * The first input's original timestamp, which puts it in its place among the other partition's
-   * records.
+   * The original timestamp of the message's first input, or {@code otherwise} if it holds no input.
+   * That timestamp puts the message in order with the receiving partition's own records.
    */
   public static long timestampOf(byte @Nullable [] bytes, long otherwise) {
     if (bytes == null || !isInput(bytes)) {
@@ -122,7 +122,7 @@ public final class Rerouted {
     return bytes.length >= at + Long.BYTES ? ByteBuffer.wrap(bytes).getLong(at) : otherwise;
   }
 
-  /** How many inputs it holds: none if it is a shard's clock or a query. */
+  /** How many inputs the message holds. Only a single input or a batch holds any. */
   public static int inputsIn(byte @Nullable [] bytes) {
     if (bytes == null || !isInput(bytes)) {
       return 0;

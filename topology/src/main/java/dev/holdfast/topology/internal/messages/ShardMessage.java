@@ -7,12 +7,13 @@ import org.jspecify.annotations.Nullable;
 /** What a shard receives on the rerouted topic. */
 public sealed interface ShardMessage {
   /**
-   * An input record and where it came from.
+   * An input record, or one event of it, and where it came from.
    *
-   * @param topic empty if it was stored when a stream had just one
-   * @param line its number in a packed record, or in an array, in which case the value is that
+   * @param topic empty in messages from before format version 3, when a stream had one topic
+   * @param line the event's number within a packed record or an array, and the value is then that
    *     event alone, as JSON; otherwise 0
-   * @param refusedBy the metrics that its partition has already rejected or passed over it for
+   * @param refusedBy the metrics that have already rejected or passed over the event, on the
+   *     partition where it entered
    */
   record Input(
       String topic,
@@ -29,7 +30,7 @@ public sealed interface ShardMessage {
           : new Input(topic, partition, offset, line, timestamp, record, metrics);
     }
 
-    /** The event of that number in this record. */
+    /** The input for one of this record's events, given the event's number and its JSON. */
     public Input piece(int number, byte[] json) {
       return new Input(
           topic, partition, offset, number, timestamp, record.withValue(json), refusedBy);
@@ -39,22 +40,24 @@ public sealed interface ShardMessage {
   /**
    * Events of single keys, from one partition and in its order.
    *
-   * @param layout stands for the metrics that they were read for
+   * @param layout identifies what the sender's metrics read from an event. Only a receiver with the
+   *     same layout can use the changes as they are.
    */
   record Batch(int layout, List<Entry> entries) implements ShardMessage {
-    /** An event, and what was read from it. */
+    /** An event, and the encoded {@code Change} that the sender read from it. */
     @SuppressWarnings("ArrayRecordComponent") // Passed along, and never compared.
     public record Entry(Input input, byte[] change) {}
   }
 
   /**
-   * The partition will reroute no more events for windows that end by {@code time}. For a metric
-   * whose keys expire, its clock has reached that time.
+   * Tells the shards how far one partition has got in a metric's event time.
    *
-   * @param latest for such a metric, the partition's latest event
+   * @param time for a metric with windows, the partition will reroute no more events for windows
+   *     that end by this time. For a metric whose keys expire, the partition has reached this time.
+   * @param latest the partition's latest event, for a metric whose keys expire; otherwise null
    * @param streamTime for a metric with windows, the time by which the partition judges lateness
-   * @param earlyExpiry for the same, a shard has no memory left for the windows that end by this
-   *     time
+   * @param earlyExpiry for a metric with windows, some shard is short of memory and asks for the
+   *     windows that end by this time to expire early
    */
   record Horizon(
       String metric,
@@ -64,7 +67,7 @@ public sealed interface ShardMessage {
       long streamTime,
       long earlyExpiry)
       implements ShardMessage {
-    /** A horizon with no more than version 3 could hold. */
+    /** A horizon with only the fields of format version 3. */
     public Horizon(String metric, int partition, long time) {
       this(metric, partition, time, Long.MIN_VALUE);
     }
@@ -103,20 +106,22 @@ public sealed interface ShardMessage {
 
   /** What a shard does with one generation of a metric. */
   enum Stage {
-    /** It counts each record as the task reads it. */
+    /** The generation gets each record as the task reads it. */
     IN_STEP,
-    /** It is reading records that the task has passed. */
+    /** The generation is catching up on records that the task has already passed. */
     BEHIND,
-    /** The shard's configuration lacks it, so its state is kept unread. */
+    /** The shard's configuration lacks the generation, so its state is kept unread. */
     KEPT,
     DELETED
   }
 
   /**
-   * Tells the other shards of a generation's stage. It precedes the sender's events for that stage.
+   * Tells the other shards of a generation's stage on one shard. It is sent before any event that
+   * the sender reroutes at that stage.
    *
    * @param percent how far a generation that is behind has got
-   * @param isLate whether it began after records that its topics held
+   * @param isLate whether the generation started from a later point, and not from the first record
+   *     of its topics
    */
   record Standing(GenerationId id, int shard, Stage stage, int percent, long since, boolean isLate)
       implements ShardMessage {}

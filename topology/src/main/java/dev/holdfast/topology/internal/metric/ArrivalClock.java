@@ -3,17 +3,22 @@ package dev.holdfast.topology.internal.metric;
 import java.time.Duration;
 
 /**
- * A time that had surely come when a partition's latest record was appended. Live, that is about
- * the present. In a backlog it stands in for the wall clock, so that a producer whose clock is fast
- * cannot close the windows that the records behind it belong to.
+ * Estimates, from below, when a partition's latest record was appended. With live traffic that is
+ * about the present. In a backlog it replaces the wall clock as the limit on stream time. A
+ * producer whose clock is fast then cannot close windows that later records in the log still belong
+ * to.
  *
- * <p>A fast clock also sets its records' timestamps, so this goes by the earliest of many.
+ * <p>A fast producer's record timestamps are fast too, so the estimate is the earliest of many
+ * recent timestamps.
  */
 final class ArrivalClock {
-  /** The earliest is taken over one to two blocks of so many different timestamps. */
+  /** The estimate is the earliest in the last two blocks of up to this many timestamps. */
   private static final int BLOCK = 64;
 
-  /** By default, Kafka 4 refuses a timestamp that is further ahead of the broker's clock. */
+  /**
+   * The estimate trails the latest timestamp by at most this. By default, Kafka 4 refuses a
+   * timestamp that is further ahead of the broker's clock.
+   */
   private static final long MAX_SKEW_MILLIS = Duration.ofHours(1).toMillis();
 
   private long caughtUpAt;

@@ -12,9 +12,10 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Erasures that have yet to reach a metric's closed windows. Each must visit every series that the
- * index does not list, and there can be thousands. Closed windows take no inserts, so the erasures
- * can wait for the next release or commit, and then visit each series once for all.
+ * Batches the erasures that still have to reach a metric's closed windows. An erasure must visit
+ * every series that the {@link KeyIndex} does not list, and there can be thousands. Closed windows
+ * take no inserts, so erasures can wait for the next release or commit. Each series is then visited
+ * once for the whole batch.
  */
 final class DeferredErasures<S extends ResettingSketch> {
   private static final int MAX_KEYS = 1 << 14;
@@ -28,10 +29,10 @@ final class DeferredErasures<S extends ResettingSketch> {
   private final WindowClock clock;
   private LongArrayList fingerprints = new LongArrayList(0);
 
-  /** Carries the fingerprints to the sketches. */
+  /** The caller's hasher, which is borrowed to pass each fingerprint to the sketches. */
   private @Nullable KeyHasher hasher;
 
-  /** The erasures wait for the windows that end by this time. */
+  /** The waiting erasures apply to the windows that end by this time. */
   private long upTo = EventClock.NEVER;
 
   DeferredErasures(
@@ -43,7 +44,10 @@ final class DeferredErasures<S extends ResettingSketch> {
     table.beforeReading(this::apply);
   }
 
-  /** Takes the erasure for the windows that end by the time which it returns. */
+  /**
+   * Defers the key's erasure from the closed windows. Returns the time by which those windows end;
+   * the caller must erase the key from later windows itself.
+   */
   long add(KeyHasher key) {
     if (fingerprints.size() == MAX_KEYS || clock.closed() != upTo) {
       apply();
@@ -54,14 +58,17 @@ final class DeferredErasures<S extends ResettingSketch> {
     return upTo;
   }
 
-  /** An event that was rerouted under a longer grace may still reach a closed window. */
+  /**
+   * Applies the waiting erasures before an insert into a closed window, to keep the two in order.
+   * An event that was rerouted under a longer grace can still reach such a window.
+   */
   void beforeInsert(SeriesEntry<S> series) {
     if (series.windowEnd <= upTo) {
       apply();
     }
   }
 
-  /** The hasher's key is left as it was. */
+  /** Applies the waiting erasures, and then sets the borrowed hasher back to its caller's key. */
   private void apply() {
     if (fingerprints.isEmpty()) {
       return;

@@ -11,22 +11,22 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * The series that have left a shard since its last report. It is stored, or after a restart the
- * combiner would count their last releases for good.
+ * The series that have left a shard since its last report. The list is stored, since a restart
+ * would otherwise lose it, and the combiner would count those series' last releases for ever.
  *
  * <pre>
  * count (int) | series key (UTF)...
  * </pre>
  */
 public final class Departures extends AbstractEntry {
-  /** In the journal, this follows the metric's name. No series key has a "!". */
+  /** The entry's id is the metric's name followed by this mark. No series key has a "!". */
   public static final String MARK = "!left";
 
   private static final Format FORMAT = new Format("departed series", 1);
 
   private List<String> ids = new ArrayList<>();
 
-  /** How many of them storage has, or -1 if it has others too. */
+  /** How many of the ids are stored, or -1 if ids that were since reported are stored too. */
   private int saved;
 
   Departures() {
@@ -52,13 +52,13 @@ public final class Departures extends AbstractEntry {
     return taken;
   }
 
-  /** Empties it, for a restore. */
+  /** Empties the list, for a restore. */
   public Departures cleared() {
     take();
     return this;
   }
 
-  /** Most are reported before the next commit, and so are never stored. */
+  /** Most departures are reported before the next commit, and so are never stored. */
   void drain(String metric, JournaledState.Changes changes) {
     if (!ids.isEmpty()) {
       changes.save(metric + MARK, this);

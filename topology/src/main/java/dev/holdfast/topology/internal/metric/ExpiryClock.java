@@ -12,21 +12,31 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The time by which one metric's keys expire on one shard. It is the least of all partitions'
- * horizons, so a partition that lags, or whose instance is down, holds it back.
+ * The clock that expires one metric's keys on one shard. Each partition has a <em>horizon</em>, the
+ * event time that it has reached, and the clock is the lowest horizon. So a partition that lags, or
+ * whose instance is down, holds the clock back.
  *
- * <p>A partition's horizon is the time of its latest event. Once it has been read to its end, it
- * takes on the latest event of any partition. While that stays the latest, it moves on by the time
- * that has passed since that event was produced. So a backlog or a restart ends where live traffic
- * would have. Each shard works that last part out for all partitions, so an idle stream sends no
- * messages.
+ * <p>A horizon moves in three ways:
+ *
+ * <ol>
+ *   <li>It follows the time of its own partition's latest event.
+ *   <li>Once the partition has been read to its end, the horizon moves up to the latest event of
+ *       any partition. So a partition with no traffic does not hold the clock back.
+ *   <li>While no partition gets a later event, all horizons run on with the wall clock, from the
+ *       moment at which the latest event was produced. Say that the latest event is dated 10:00,
+ *       and was produced at 10:02. At 10:07 the clock is then about 10:05, whether the event was
+ *       read live, in a backlog, or before a restart.
+ * </ol>
+ *
+ * <p>Shards tell each other of the first two kinds of move. Each shard works out the third by
+ * itself, for all partitions, so an idle stream sends no messages.
  *
  * <pre>
  * own latest event, that of all partitions (time, produced at: longs) | the horizon of each partition (long)
  * </pre>
  */
 final class ExpiryClock implements EventClock {
-  /** Long enough for news of a later event on another partition to arrive. */
+  /** The clock runs on only after this much quiet, so that news of a later event can arrive. */
   private static final long QUIET_MILLIS = 2000;
 
   private static final LatestEvent NONE = new LatestEvent(Expiry.NEVER, 0);
@@ -40,8 +50,8 @@ final class ExpiryClock implements EventClock {
   private long announced = Expiry.NEVER;
 
   /**
-   * How far events have moved this partition's horizon. The others know the rest without being
-   * told.
+   * How far events have moved this partition's horizon. Only these moves are announced, since the
+   * other shards work out the moves of {@link #runOn} themselves.
    */
   private long reached = Expiry.NEVER;
 
@@ -49,14 +59,14 @@ final class ExpiryClock implements EventClock {
   private long caughtUpAt;
 
   /**
-   * The event whose time this partition takes on next, once it has read all that was produced by
-   * the moment below.
+   * The latest event of any partition, as of {@link #awaitedSince}. This partition's horizon moves
+   * up to that event's time once the partition has read everything that was produced by then.
    */
   private LatestEvent awaited = NONE;
 
   private long awaitedSince;
 
-  /** No key on this shard has an earlier time. */
+  /** A lower bound on the times of this shard's keys. */
   private long oldestKey = Long.MAX_VALUE;
 
   ExpiryClock(MetricSpec spec, Duration period) {
@@ -77,8 +87,8 @@ final class ExpiryClock implements EventClock {
   public void advance(int topic, long time, long timestamp, long now) {
     long counted = notAhead(time, timestamp, now);
     if (counted >= own.time()) {
-      // A backfill may keep old timestamps, but its records were not in the log when that was last
-      // read to its end.
+      // A producer that loads old events may give their records old timestamps. But this record
+      // cannot have been appended before the partition was last read to its end.
       own =
           new LatestEvent(
               counted, Math.max(caughtUpAt, timestamp > 0 ? Math.min(timestamp, now) : now));
@@ -93,7 +103,8 @@ final class ExpiryClock implements EventClock {
   }
 
   /**
-   * Names the event that the sketches are about to take, and returns the time that it counts at.
+   * Tells the sketches which event they are about to take, and returns the time that the event
+   * counts at.
    */
   long onEvent(long time, long timestamp, long now, int origin) {
     long counted = notAhead(time, timestamp, now);
@@ -102,14 +113,15 @@ final class ExpiryClock implements EventClock {
     return counted;
   }
 
-  /** An event from the future counts from when it was produced. */
+  /** The event's time, or the moment at which its record was produced if that is earlier. */
   private static long notAhead(long time, long timestamp, long now) {
     return Math.min(time, EventClock.producedAt(time, timestamp, now));
   }
 
   /**
-   * Whether a partition holds the clock so far back that this shard may count keys which the latest
-   * event has outlived. The count is then higher than it ever really was.
+   * Whether a slow partition holds the clock so far back that this shard may still count keys
+   * which, by the latest event's time, have expired. The count can then be higher than it ever
+   * really was.
    *
    * @param usualDelay by how much the clock may trail the latest event in live traffic
    */
@@ -156,7 +168,8 @@ final class ExpiryClock implements EventClock {
   }
 
   /**
-   * Moves on by the time for which the whole stream has had no later event than the awaited one.
+   * Moves all horizons on by the time that has passed since the latest event was produced, provided
+   * that the whole stream has been quiet since.
    *
    * @param appliedUpTo every record that was in any partition by this moment has reached its shard
    */
@@ -167,7 +180,7 @@ final class ExpiryClock implements EventClock {
         || quietUpTo - awaitedSince < QUIET_MILLIS) {
       return;
     }
-    // Soon no key is left, and the clock can rest.
+    // After two idle periods every key has expired, so the clock need not move further.
     long idle = Math.min(quietUpTo - awaited.producedAt(), 2 * expiry.period());
     long time = Math.min(quietUpTo, awaited.time() + idle);
     Arrays.setAll(horizons, of -> Math.max(horizons[of], time));

@@ -1,15 +1,18 @@
 package dev.holdfast.topology.internal.metric;
 
 /**
- * Tells when a partition should wait for the others. Windows close, and keys expire, by the slowest
- * partition. So one that runs ahead through a backlog piles up series that live traffic would never
- * have held at once.
+ * Tells when a partition should pause and wait for the others. Windows close, and keys expire, by
+ * the time of the slowest partition. So a partition that runs ahead through a backlog piles up
+ * series that live traffic would never have held at once.
  */
 public final class Lead {
-  /** Live traffic never leads by so much, and so never waits. */
+  /** A partition never waits for a smaller lead than this. Live traffic stays within it. */
   private static final long MARGIN_MILLIS = 30_000;
 
-  /** It waits once the series that cannot go yet take this much of its memory, or of its groups. */
+  /**
+   * A partition waits only once the series that cannot end yet take this share of the metric's
+   * memory, or of its {@code max_groups}.
+   */
   private static final double CROWDED = 0.6;
 
   /** If the slowest partition stands still for this long, waiting is no use. */

@@ -27,7 +27,7 @@ public final class MetricHeader {
   /** The plan's id, followed by the measure, the groups and the window. */
   public final StateId stateId;
 
-  /** Whichever of the two below the metric has, or null. */
+  /** Whichever of {@link #windows} and {@link #expiry} the metric has, or null. */
   public final @Nullable EventClock clock;
 
   final @Nullable WindowClock windows;
@@ -49,7 +49,7 @@ public final class MetricHeader {
 
   private Progress.Lag lag = Progress.Lag.NONE;
 
-  /** Why this metric lacks records that the stream's tasks have read, on any shard. */
+  /** The lag of this metric alone: its generation is behind or not running on some shard. */
   public Progress.Lag ownLag = Progress.Lag.NONE;
 
   /** Null unless the shard may have missed or misplaced events. */
@@ -90,7 +90,8 @@ public final class MetricHeader {
   }
 
   /**
-   * For a table: whether it counts each row that the stream has had, whatever is in its columns.
+   * For a table: whether this metric counts every row that the stream has had, whatever is in the
+   * row's columns.
    */
   public boolean holdsEveryRow() {
     Double amount = spec.measure().constant();
@@ -102,7 +103,7 @@ public final class MetricHeader {
         && missedUpTo == EventClock.NEVER;
   }
 
-  /** Whether events that reach it out of order can end a key's session too soon. */
+  /** Whether an event that reaches the metric out of order could end a key's session too soon. */
   public boolean maySplitSessions() {
     return hasSessions
         && expiry != null
@@ -127,7 +128,7 @@ public final class MetricHeader {
     out.writeLong(missedUpTo);
   }
 
-  /** The bytes of one such write, for a reader that may not have the metric. */
+  /** Reads what {@link #write} wrote as plain bytes, since the metric may not be configured. */
   public static byte[] readRaw(DataInput in, int version) throws IOException {
     FastByteArrayOutputStream out = new FastByteArrayOutputStream();
     byte[] stored = readClock(in);
@@ -138,7 +139,7 @@ public final class MetricHeader {
     return Arrays.copyOf(out.array, out.length);
   }
 
-  /** Takes what {@link #readRaw} gave, and the version of the shard's header that held it. */
+  /** Restores from the bytes of {@link #readRaw}. The version is that of the shard's header. */
   public void load(byte[] raw, int version) throws IOException {
     DataInput in = new DataInputStream(new ByteArrayInputStream(raw));
     byte[] stored = readClock(in);

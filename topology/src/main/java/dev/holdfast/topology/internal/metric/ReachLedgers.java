@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ReachLedgers {
   /**
-   * In the journal, this follows the metric's name, and the end of any window follows it. No series
-   * key has a "!".
+   * A ledger's id in the journal is the metric's name, this mark, and the window's end if there is
+   * a window. No series key has a "!".
    */
   private static final String MARK = "!ledger";
 
@@ -66,7 +66,7 @@ public final class ReachLedgers {
     ended.clear();
   }
 
-  /** The ledger is emptied and not replaced, since its segments refer to it. */
+  /** An existing ledger is emptied and not replaced, since its segments refer to it. */
   public JournalEntry open(String id) {
     ReachLedger ledger = of(windowEndOf(id));
     ledger.clear();

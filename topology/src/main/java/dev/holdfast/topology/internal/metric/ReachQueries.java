@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * charges its own, their answers add up, and no sample leaves its shard.
  */
 public final class ReachQueries {
-  /** At 3 kB a name, the most that a record is sure to hold. */
+  /** The most names that are sure to fit in one Kafka record, at up to 3 kB a name. */
   private static final int NAMES_PER_REPLY = 256;
 
   /** The ledger knows a repeated query by the hash of these bytes, so they must never change. */
@@ -49,7 +49,7 @@ public final class ReachQueries {
     }
   }
 
-  /** A window that the shard does not have gets one reply, with no names. */
+  /** If the shard does not have the window, it sends one reply with no names. */
   private void listNames(
       ReachQuery query, @Nullable Long end, long now, Consumer<ReachReply> replies) {
     List<String> names =
@@ -69,7 +69,7 @@ public final class ReachQueries {
     }
   }
 
-  /** Null if the window has expired, or there is none yet. */
+  /** The end of the query's window. Null if that window has expired, or there is none yet. */
   private @Nullable Long windowEndOf(ReachQuery query, long now) {
     if (header.windows == null) {
       return WindowAssigner.Global.END;
@@ -125,7 +125,7 @@ public final class ReachQueries {
         dropped);
   }
 
-  /** Each segment's own size, as if the metric were published. */
+  /** Reports each segment's own size to the combiner, as if the metric were published. */
   public void release(KeyHasher hasher, Consumer<Report> combiner) {
     combiner.accept(report(table.all(), hasher));
   }
@@ -170,7 +170,7 @@ public final class ReachQueries {
     }
   }
 
-  /** The heap that it takes beside its segments. */
+  /** The heap that the metric's ledgers take. The segments are counted elsewhere. */
   public long bytes() {
     return ledgers.bytes();
   }

@@ -12,19 +12,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one metric within its memory on one shard. It gives up what matters least, in the order of
- * {@link Shortage.Step}, and stops as soon as there is room. It goes by public sizes alone, so no
- * choice depends on what a sample holds.
+ * Keeps one metric within its memory on one shard. It gives up what matters least first, in the
+ * order of {@link Shortage.Step}, and stops as soon as there is room. It goes by public sizes
+ * alone, so no choice depends on what a sample holds.
  */
 public final class RoomMaker<S extends Sketch> {
-  /**
-   * The keys that a closed series keeps on all shards together, from the first step to the last.
-   */
+  /** How many keys a closed series keeps on all shards together, after each round of shrinking. */
   private static final List<Integer> CLOSED_KEYS = List.of(2048, 1024, 512);
 
   private static final int LEAST_CLOSED_KEYS_PER_SHARD = 32;
 
-  /** When no room could be made, it tries again after one event for every so many series. */
+  /** After a failure to make room, the next try waits for one event per this many series. */
   private static final int SERIES_PER_EVENT = 4;
 
   /** Shrinks the series of a window that takes no more events. */
@@ -32,7 +30,7 @@ public final class RoomMaker<S extends Sketch> {
     /** An empty sketch, to restore into. */
     S empty();
 
-    /** Null if keeping so many keys would save too little. */
+    /** Returns a closed sketch with this many keys, or null if that would save too little. */
     @Nullable S close(S sketch, int keys);
   }
 
@@ -40,12 +38,13 @@ public final class RoomMaker<S extends Sketch> {
   private final MetricHeader header;
   private final Account account;
 
-  /** Null if its series cannot shrink when their window closes. */
+  /** Null if the metric's series cannot shrink when their window closes. */
   final @Nullable Closer<S> closer;
 
   @Nullable KeyIndex<?> index;
 
-  // What it waits for after it has failed.
+  // After a failure to make room, the next attempt waits for this many events, or for another
+  // window to close.
   private int eventsToWait;
   private long closedAtFailure;
 
@@ -60,13 +59,13 @@ public final class RoomMaker<S extends Sketch> {
     return header;
   }
 
-  /** Looks up its share of the heap, which other metrics and shards may have changed. */
+  /** Looks up the metric's share of the heap, which other metrics and shards may have changed. */
   public void review() {
     account.review();
     eventsToWait = 0;
   }
 
-  /** Call it before each event. */
+  /** Whether room must be made. Call it before each event. */
   public boolean isShort() {
     if (account.needsReview()) {
       account.review();
@@ -74,12 +73,18 @@ public final class RoomMaker<S extends Sketch> {
     return account.isShort();
   }
 
-  /** Takes what releases and deletes the windows that have expired, if it may do that now. */
+  /**
+   * Takes the steps that make room, unless it is too soon after a failed attempt.
+   *
+   * @param expire makes the last release of the expired windows and deletes them, if the caller can
+   *     do that now
+   */
   public void makeRoom(Runnable expire) {
     if (--eventsToWait > 0 && closed() == closedAtFailure) {
       return;
     }
-    // Its share of the heap depends on the others, and may fall while it makes room.
+    // Loop, since the metric's share of the heap depends on other metrics and shards, and may fall
+    // in the meantime.
     long before = Long.MAX_VALUE;
     for (account.review(); account.isShort() && account.bytes() < before; account.review()) {
       before = account.bytes();
@@ -112,7 +117,7 @@ public final class RoomMaker<S extends Sketch> {
     shrinkLargest();
   }
 
-  /** A table's rows are never late, so its windows go on taking them. */
+  /** A table's windows never close to rows, since its rows are never late. */
   boolean closesWindows() {
     return closer != null && header.windows != null && !header.spec.isTable();
   }
@@ -143,7 +148,7 @@ public final class RoomMaker<S extends Sketch> {
     }
   }
 
-  /** Always taking the largest brings them all down to a common ceiling. */
+  /** Shrinks the largest series again and again, which brings them down to a common size. */
   private void shrinkLargest() {
     if (account.isRelieved()) {
       return;

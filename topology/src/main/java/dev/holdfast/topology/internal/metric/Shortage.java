@@ -8,7 +8,7 @@ import dev.holdfast.topology.internal.memory.Account;
 
 /** Tells users what one metric gives up for want of memory, and what to do about it. */
 final class Shortage {
-  /** In the order in which they are taken. */
+  /** The ways to make room, in the order in which they are taken. */
   enum Step {
     EMPTY_GROUPS("its empty groups are deleted"),
     CLOSED_WINDOWS(
@@ -34,7 +34,11 @@ final class Shortage {
     this.notices = notices;
   }
 
-  /** Whoever sets a budget expects the steps that lose no series and no event. */
+  /**
+   * Raises a notice of the step. Under {@code total_memory}, the steps before early expiry get
+   * none, since whoever sets a budget expects them. They lose no data of a live series, and no
+   * event.
+   */
   void onTaken(Step step) {
     if (account.isHeapTighter() || step.compareTo(Step.EARLY_EXPIRY) >= 0) {
       notices.raise(

@@ -2,7 +2,10 @@ package dev.holdfast.topology.internal.metric;
 
 /** How far the events of one partition of one topic have got, for one windowed metric. */
 final class StreamTime {
-  /** A partition is idle after both, so that a pause of the process does not look like one. */
+  /**
+   * A partition is idle only after both this many ticks and {@link #IDLE_MILLIS}. The ticks keep a
+   * pause of the process from looking like an idle partition.
+   */
   private static final int IDLE_TICKS = 3;
 
   private static final long IDLE_MILLIS = 3000;
@@ -21,7 +24,8 @@ final class StreamTime {
   private final long maxLeap;
   private final ArrivalClock arrival = new ArrivalClock();
 
-  // What the events say. The two times above follow as far as the arrival clock has got.
+  // What the events' own times claim. The fields time and agreed follow these two, but never pass
+  // the arrival clock.
   private long claimedTime = EventClock.NEVER;
   private long claimedAgreed = EventClock.NEVER;
 
@@ -31,7 +35,7 @@ final class StreamTime {
   private long quietSince;
   private int quietTicks;
 
-  /** A leap of more than so many milliseconds needs the next event to agree. */
+  /** A leap of more than {@code maxLeap} milliseconds needs the next event to agree. */
   StreamTime(long maxLeap) {
     this.maxLeap = maxLeap;
   }
@@ -59,8 +63,9 @@ final class StreamTime {
   }
 
   /**
-   * An idle partition takes on the others' times, or it would keep every window open. One that
-   * waits for its records, as behind an open transaction, is not idle.
+   * Lets an idle partition adopt the other partitions' times, since it would otherwise keep every
+   * window open. A partition that waits for its records, as behind an open transaction, is not
+   * idle.
    */
   void onTick(long now, long caughtUpAt, long othersTime, long othersHorizon) {
     arrival.onCaughtUp(caughtUpAt);
