@@ -29,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 public enum Contender {
   ORDERS_NO_OP(Workload.ORDERS, Peers::noOp),
   ORDERS(Workload.ORDERS, "{name: d, statistic: distinct, group_by: country, window: 1d}"),
+  TEN_METRICS(Workload.ORDERS, Contender.TEN_KINDS),
   ORDERS_HLL(Workload.ORDERS, HllPeer::ofOrders),
   ORDERS_EXACT_DSL(Workload.ORDERS, Peers::dslOfOrders),
   AVRO_NO_OP(Workload.AVRO, Peers::noOp),
@@ -47,6 +48,7 @@ public enum Contender {
       "{name: d, statistic: distinct, memory: 1MB}, {name: s, statistic: sum, memory: 1MB}, {name: c, statistic: cap, cap: 5, memory: 1MB}"),
   PACKED(Workload.PACKED, "{name: d, statistic: distinct}"),
   PACKED_1MB(Workload.PACKED, "{name: d, statistic: distinct, memory: 1MB}"),
+  PACKED_TWO_THREADS(Workload.PACKED, "{name: d, statistic: distinct}"),
   BARE_HLL(Workload.BARE, HllPeer::ofKeys),
   BARE_EXACT_PROCESSOR(Workload.BARE, Peers::processorOfKeys),
   FEW_GROUPS(Workload.FEW_GROUPS, "{name: d, statistic: distinct, group_by: shop}"),
@@ -57,6 +59,19 @@ public enum Contender {
 
   private static final String WITHIN_100MB =
       "{name: d, statistic: distinct, group_by: country, window: 1d, total_memory: 100MB}";
+
+  private static final String TEN_KINDS =
+      """
+      {name: d, statistic: distinct, group_by: country, window: 1d}, \
+      {name: revenue, statistic: sum, group_by: country, window: 1d}, \
+      {name: per_user, statistic: ratio, of: [revenue, d]}, \
+      {name: orders, statistic: count, window: 1d}, \
+      {name: mean, statistic: average, group_by: country}, \
+      {name: median, statistic: quantile, quantiles: [0.5], window: 1d}, \
+      {name: users, statistic: distinct}, \
+      {name: online, statistic: distinct, sliding: 1h}, \
+      {name: capped, statistic: cap, cap: 100}, \
+      {name: spenders, statistic: top, k: 10, window: 1d}""";
 
   /** Asks a contender for its heap, and starts the answer. Any other request is a total. */
   static final String HEAP = "HEAP ";
@@ -118,6 +133,7 @@ public enum Contender {
         Cluster.withAdmin(configuration.kafka(), configuration.holdfast()::prepareTopics);
     Map<String, Object> settings = configuration.kafka().forStreams();
     settings.put(StreamsConfig.ROCKSDB_CONFIG_SETTER_CLASS_CONFIG, Peers.FairRocks.class);
+    settings.put(StreamsConfig.NUM_STREAM_THREADS_CONFIG, contender == PACKED_TWO_THREADS ? 2 : 1);
     if (contender.peer != null) {
       // Commits time a race, and Holdfast makes two each second for its releases.
       settings.put(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, 1000);

@@ -19,6 +19,8 @@ import static dev.holdfast.benchmarks.Contender.ORDERS_HLL;
 import static dev.holdfast.benchmarks.Contender.ORDERS_NO_OP;
 import static dev.holdfast.benchmarks.Contender.PACKED;
 import static dev.holdfast.benchmarks.Contender.PACKED_1MB;
+import static dev.holdfast.benchmarks.Contender.PACKED_TWO_THREADS;
+import static dev.holdfast.benchmarks.Contender.TEN_METRICS;
 import static dev.holdfast.benchmarks.Contender.THREE_1MB;
 import static dev.holdfast.benchmarks.Contender.WITH_SCHEMAS;
 import static dev.holdfast.benchmarks.Contender.WITH_SCHEMAS_NO_OP;
@@ -43,7 +45,8 @@ final class KafkaSuite {
               List.of(
                   new Ratio(ORDERS, ORDERS_NO_OP),
                   new Ratio(ORDERS, ORDERS_HLL),
-                  new Ratio(ORDERS, ORDERS_EXACT_DSL)),
+                  new Ratio(ORDERS, ORDERS_EXACT_DSL),
+                  new Ratio(TEN_METRICS, ORDERS)),
           "formats",
               List.of(
                   new Ratio(AVRO, AVRO_NO_OP),
@@ -57,6 +60,7 @@ final class KafkaSuite {
                   new Ratio(PACKED_1MB, BARE_NO_OP),
                   new Ratio(BARE, BARE_NO_OP),
                   new Ratio(PACKED, BARE_NO_OP),
+                  new Ratio(PACKED_TWO_THREADS, PACKED),
                   new Ratio(BARE_1MB, BARE_HLL),
                   new Ratio(BARE, BARE_EXACT_PROCESSOR)),
           "groups", List.of(new Ratio(FEW_GROUPS, MANY_GROUPS)));
@@ -103,8 +107,9 @@ final class KafkaSuite {
       }
     }
     rates.print("Events a second");
+    warmRates.print("Events a second, over the second half");
     ratios.print("Ratio of rates");
-    warmRatios.print("The same over the second half");
+    warmRatios.print("Ratio of rates, over the second half");
     bytes.print("Changelog bytes per event");
   }
 }
