@@ -82,8 +82,11 @@ public final class Dispatcher {
   }
 
   /** Sets the metrics that the next records are for. At first, that is all of them. */
+  @SuppressWarnings("ReferenceEquality") // Storing a reference for each record would cost a fence.
   public void setScope(Scope chosen) {
-    scope = chosen;
+    if (scope != chosen) {
+      scope = chosen;
+    }
   }
 
   /** Takes a record of an input topic. */

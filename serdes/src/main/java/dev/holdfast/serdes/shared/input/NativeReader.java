@@ -111,6 +111,10 @@ final class NativeReader {
   }
 
   private Object scalar(Object value, Field field) {
+    // A failing test for an interface is slow, so the usual classes come before List.
+    if (value instanceof String || value instanceof Long) {
+      return Scalars.of(value, field, fields.mapping().zone());
+    }
     if (value instanceof Numeral number) {
       return number.text();
     }

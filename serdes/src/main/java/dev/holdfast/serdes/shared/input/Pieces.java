@@ -155,7 +155,7 @@ public final class Pieces {
   private void split(Piece whole, Consumer<Piece> receiver) {
     if (!whole.isRead()) {
       splitLines(whole, receiver);
-    } else if (whole.tree() instanceof List<?> elements) {
+    } else if (!(whole.tree() instanceof Struct) && whole.tree() instanceof List<?> elements) {
       splitArray(whole, elements, receiver);
     } else {
       splitEvent(whole, receiver);

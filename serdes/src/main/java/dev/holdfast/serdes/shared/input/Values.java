@@ -115,6 +115,9 @@ public final class Values {
    */
   public List<String> labels(Field field) {
     Object value = row.kind == Row.Kind.NATIVE ? row.get(field) : get(field);
+    if (value instanceof String) {
+      return List.of(label(field, value));
+    }
     if (value instanceof List<?> elements) {
       return elements.stream().map(element -> label(field, element)).distinct().toList();
     }

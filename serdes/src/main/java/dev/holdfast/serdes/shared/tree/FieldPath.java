@@ -36,7 +36,7 @@ public final class FieldPath {
 
   /** The reader opens the strings on the way. */
   public FieldPath(String name, JsonReader json) {
-    this.name = name;
+    this.name = name.intern();
     this.json = json;
     int dot = name.indexOf('.');
     Matcher indexed = INDEXED.matcher(name);

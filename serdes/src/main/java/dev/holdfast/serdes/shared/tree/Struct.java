@@ -19,6 +19,12 @@ public final class Struct {
   private int length;
   private int skipped;
 
+  /** Has the bit that each name's hash code picks, so that most absent names need no search. */
+  private long nameBits;
+
+  /** False while no two names have picked the same bit, and so none can be there twice. */
+  private boolean mayRepeatName;
+
   /**
    * Whether no name differs from a wanted one in letter case alone, which spares a second search.
    */
@@ -47,6 +53,9 @@ public final class Struct {
     if (length == entries.length) {
       entries = Arrays.copyOf(entries, 2 * length + 2);
     }
+    long bit = 1L << name.hashCode();
+    mayRepeatName |= (nameBits & bit) != 0;
+    nameBits |= bit;
     entries[length++] = name;
     entries[length++] = value;
   }
@@ -88,8 +97,21 @@ public final class Struct {
     return exact != Marker.ABSENT ? exact : inOtherCase(name);
   }
 
-  /** The value under just this name. */
+  /** The value under just this name. It is quickest for a name that is interned. */
+  @SuppressWarnings({"ReferenceEquality", "StringEquality"})
   public Object exactly(String name) {
+    if ((nameBits & (1L << name.hashCode())) == 0) {
+      return Marker.ABSENT;
+    }
+    for (int i = 0; !mayRepeatName && i < length; i += 2) {
+      if (name == entries[i]) {
+        return entries[i + 1];
+      }
+    }
+    return search(name);
+  }
+
+  private Object search(String name) {
     Object found = Marker.ABSENT;
     for (int i = 0; i < length; i += 2) {
       if (name.equals(entries[i])) {

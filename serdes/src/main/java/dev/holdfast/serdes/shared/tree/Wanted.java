@@ -96,7 +96,7 @@ public final class Wanted {
   public Wanted add(String name) {
     Wanted known = Names.find(bySpelling, name);
     Wanted inside = known == null ? new Wanted(root, false) : known;
-    bySpelling.put(name, inside);
+    bySpelling.put(name.intern(), inside);
     return inside;
   }
 

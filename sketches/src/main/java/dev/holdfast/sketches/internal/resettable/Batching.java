@@ -41,10 +41,6 @@ final class Batching implements TotalSketch {
 
   private int size;
 
-  /** Keeps the compiler from dropping the reads. */
-  @SuppressWarnings("UnusedVariable")
-  private int tagsRead;
-
   /** The supplier gives the table that the sketch is using at the moment. */
   Batching(TotalSketch sketch, Supplier<KeyTable> tables) {
     this.sketch = sketch;
@@ -219,13 +215,7 @@ final class Batching implements TotalSketch {
     long current = key.fingerprint();
     int count = size;
     size = 0;
-    KeyTable table = tables.get();
-    boolean isExact = sketch.isExact();
-    int tags = 0;
-    for (int i = 0; i < count; i++) {
-      tags += table.prefetch(fingerprints[i], isExact);
-    }
-    tagsRead = tags;
+    tables.get().prefetch(fingerprints, 0, count, sketch.isExact());
     for (int i = 0; i < count; i++) {
       if (deltas[i] == RESET) {
         sketch.reset(key.of(fingerprints[i]));

@@ -36,6 +36,10 @@ public abstract class KeyTable {
   private int slots;
   private long textBytes;
 
+  /** Keeps the compiler from dropping the reads. */
+  @SuppressWarnings("UnusedVariable")
+  private int prefetched;
+
   KeyTable(boolean hasValues, boolean hasTexts) {
     this.hasValues = hasValues;
     this.hasTexts = hasTexts;
@@ -78,6 +82,15 @@ public abstract class KeyTable {
    * held, all of its slot. The result means nothing.
    */
   abstract int prefetch(long fingerprint, boolean willBeHeld);
+
+  /** The same for a range of fingerprints, whose waits for memory then overlap. */
+  final void prefetch(long[] fingerprints, int from, int to, boolean willBeHeld) {
+    int read = 0;
+    for (int i = from; i < to; i++) {
+      read += prefetch(fingerprints[i], willBeHeld);
+    }
+    prefetched = read;
+  }
 
   /** The fingerprint's slot, or {@link #ABSENT}. */
   abstract int find(long fingerprint);

@@ -34,6 +34,7 @@ abstract class Sample {
   private static final int MAX_TEXT_BYTES = 1 << 24;
 
   private static final int KEPT_JOURNAL = 16;
+  private static final int PREFETCHED = 64;
 
   // A key is large if it makes up one of so many parts of the size. Small samples have fewer parts,
   // since a whole fingerprint takes more memory.
@@ -255,7 +256,12 @@ abstract class Sample {
     if (whole) {
       table.forEachSlot(slots::add);
     } else {
-      for (long fingerprint : new LongOpenHashSet(requireNonNull(touched)).toLongArray()) {
+      long[] changed = new LongOpenHashSet(requireNonNull(touched)).toLongArray();
+      for (int i = 0; i < changed.length; i++) {
+        if (i % PREFETCHED == 0) {
+          table.prefetch(changed, i, Math.min(changed.length, i + PREFETCHED), true);
+        }
+        long fingerprint = changed[i];
         int slot = table.findStored(fingerprint);
         if (slot == KeyTable.ABSENT) {
           removed.add(fingerprint);

@@ -76,12 +76,16 @@ public final class Account implements AutoCloseable {
   }
 
   private double heapFill(long more) {
-    return (own + more + share.copyRatio() * copies) / share.bytes();
+    return heapBytes(more) / share.bytes();
+  }
+
+  private double heapBytes(long more) {
+    return own + more + share.copyRatio() * copies;
   }
 
   /** Whether room must be made. If none can be, new series are refused. */
   public boolean isShort() {
-    return fill(0) > 1;
+    return isShortWith(0);
   }
 
   public boolean isRelieved() {
@@ -94,7 +98,8 @@ public final class Account implements AutoCloseable {
   }
 
   public boolean isShortWith(long more) {
-    return fill(more) > 1;
+    // Each event asks, so this does without the divisions of fill.
+    return bytes() + more > budget || heapBytes(more) > share.bytes();
   }
 
   /**

@@ -1,5 +1,7 @@
 package dev.holdfast.topology.internal.metric;
 
+import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,6 +13,10 @@ public final class AmountBuckets {
   private static final double GROWTH = 1.02;
   private static final double LOG_GROWTH = StrictMath.log(GROWTH);
 
+  /** Of amounts from 1 to about a billion. An interned name finds its series soonest. */
+  private static final List<String> USUAL_NAMES =
+      IntStream.range(0, 1024).mapToObj(index -> ("p" + index).intern()).toList();
+
   /** The amounts in a bucket, and the number that stands for them. */
   public record Range(double low, double middle, double high) {}
 
@@ -20,7 +26,10 @@ public final class AmountBuckets {
     if (amount == 0) {
       return "z";
     }
-    return (amount < 0 ? "n" : "p") + (int) Math.ceil(Math.log(Math.abs(amount)) / LOG_GROWTH);
+    int index = (int) Math.ceil(Math.log(Math.abs(amount)) / LOG_GROWTH);
+    return amount > 0 && index >= 0 && index < USUAL_NAMES.size()
+        ? USUAL_NAMES.get(index)
+        : (amount < 0 ? "n" : "p") + index;
   }
 
   /** Null if this names no bucket, as a part from another definition of the metric does. */

@@ -67,7 +67,7 @@ record Footprint(boolean isSet, long time, List<List<List<String>>> groups) {
     }
     return isSet
         ? metric.windows == null && groups.get(0).isEmpty()
-        : groups.get(0).stream().allMatch(String::isEmpty);
+        : ResettingUpdater.namesNoLabel(groups.get(0));
   }
 
   boolean isWhole() {

@@ -3,7 +3,7 @@ package dev.holdfast.topology.internal.metric;
 import dev.holdfast.sketches.shared.AbstractEntry;
 import dev.holdfast.sketches.shared.Envelope;
 import dev.holdfast.sketches.shared.Format;
-import dev.holdfast.topology.internal.metric.RecentEvents.Seen;
+import dev.holdfast.topology.internal.metric.EventLog.Seen;
 import it.unimi.dsi.fastutil.io.FastByteArrayInputStream;
 import it.unimi.dsi.fastutil.io.FastByteArrayOutputStream;
 import java.io.DataInput;
@@ -30,8 +30,6 @@ public final class KeyHistory extends AbstractEntry {
   public static final String ID = "!recent";
 
   private static final Format FORMAT = new Format("recent events", 2);
-
-  private static final int KEY_BYTES = 90;
 
   // Over all shards of a stream.
   private static final int INCREMENTED_KEYS = 1 << 16;
@@ -97,12 +95,12 @@ public final class KeyHistory extends AbstractEntry {
   }
 
   public long bytes() {
-    return (long) KEY_BYTES * (increments.all().size() + clears.all().size());
+    return increments.bytes() + clears.bytes();
   }
 
   /** A small heap makes it forget sooner. */
   public void limitTo(long bytes) {
-    long keys = Math.max(FEW_KEYS, bytes / KEY_BYTES / 3);
+    long keys = Math.max(FEW_KEYS, bytes / RecentEvents.BYTES_PER_KEY / 3);
     increments.limitTo(keys);
     clears.limitTo(2 * keys);
   }
@@ -143,15 +141,15 @@ public final class KeyHistory extends AbstractEntry {
     }
     increments.add(key, new Seen(timestamp, origin, Footprint.WHOLE_RESET, text), now);
     if (!hasCleared && --trialLeft == 0) {
-      increments.dropAll(now);
+      increments.forgetAll();
     }
   }
 
   void onClear(long key, Seen event, boolean isWide, long now) {
     hasCleared = true;
     (isWide ? wideResets : clears).add(key, event, now);
-    if (event.footprint.isSet()) {
-      onAdded(event.timestamp, event.origin, now);
+    if (event.footprint().isSet()) {
+      onAdded(event.timestamp(), event.origin(), now);
     }
     latestEventAt = now;
     markDirty();
@@ -209,7 +207,7 @@ public final class KeyHistory extends AbstractEntry {
     // gives, since no event then overtakes another.
     boolean hasOneOrigin =
         Arrays.stream(addedAt).filter(time -> time != EventClock.NEVER).count() <= 1;
-    if (increments.all().size() <= FEW_KEYS || (hasCleared && !hasOneOrigin)) {
+    if (increments.keyCount() <= FEW_KEYS || (hasCleared && !hasOneOrigin)) {
       increments.write(out, whole);
     } else {
       increments.writeAsForgotten(out, addedAt, latestEventAt);

@@ -79,6 +79,11 @@ final class KeyIndex<S extends ResettingSketch> {
     return holders == null && table.size() <= FEW_SERIES;
   }
 
+  /** Whether its lists had to be given up, and would most likely not fit yet. */
+  boolean hasNoRoom() {
+    return isCramped && holders == null && account.isShortWith(account.bytes());
+  }
+
   /** Every series that holds the key, and perhaps others. The list is a copy. */
   List<SeriesEntry<S>> mayHold(KeyHasher key) {
     return visitsAll() ? table.all() : mayHoldAfter(key, EventClock.NEVER);
@@ -102,12 +107,9 @@ final class KeyIndex<S extends ResettingSketch> {
     return holders == null ? build() : holders;
   }
 
-  private boolean isUnlisted(SeriesEntry<S> series) {
-    return unlisted.getOrDefault(series.windowEnd, Set.of()).contains(series);
-  }
-
   private void unlist(SeriesEntry<S> series) {
     unlisted.computeIfAbsent(series.windowEnd, absent -> new LinkedHashSet<>()).add(series);
+    series.isUnlisted = true;
     unlistedCount++;
   }
 
@@ -139,7 +141,7 @@ final class KeyIndex<S extends ResettingSketch> {
     }
     S sketch = series.peek();
     addNamer(series, sketch);
-    if (isUnlisted(series)) {
+    if (series.isUnlisted) {
       return;
     }
     if (!canList(sketch)) {
@@ -155,7 +157,7 @@ final class KeyIndex<S extends ResettingSketch> {
 
   /** Call it after the key was reset in the series. */
   void remove(KeyHasher key, SeriesEntry<S> series) {
-    if (holders != null && !isUnlisted(series)) {
+    if (holders != null && !series.isUnlisted) {
       S sketch = series.peek();
       if (!sketch.isKnownToHoldIdOf(key)) {
         holders.remove(sketch.idOf(key), series);
@@ -168,6 +170,7 @@ final class KeyIndex<S extends ResettingSketch> {
   void discard() {
     holders = null;
     namers.clear();
+    unlisted.values().forEach(ofWindow -> ofWindow.forEach(series -> series.isUnlisted = false));
     unlisted.clear();
     unlistedCount = 0;
     charge();
@@ -252,7 +255,7 @@ final class KeyIndex<S extends ResettingSketch> {
     if (sketch.hasIdsByWindow()) {
       namers.remove(series.windowEnd);
     }
-    if (isUnlisted(series)) {
+    if (series.isUnlisted) {
       unlisted.computeIfPresent(
           series.windowEnd,
           (end, ofWindow) -> ofWindow.remove(series) && ofWindow.isEmpty() ? null : ofWindow);

@@ -3,10 +3,9 @@ package dev.holdfast.topology.internal.metric;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.serdes.Event;
-import dev.holdfast.topology.internal.metric.RecentEvents.Seen;
+import dev.holdfast.topology.internal.metric.EventLog.Seen;
 import java.util.List;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Puts a key's events from different partitions in the order of their records' timestamps, or says
@@ -102,15 +101,13 @@ public final class KeyOrder {
   }
 
   private boolean isWipedByKey(Arrival arrival) {
-    for (Seen clear = history.clears.of(arrival.key, arrival.origin());
-        clear != null;
-        clear = clear.older) {
-      if (clear.origin != arrival.origin()) {
+    for (Seen clear : history.clears.of(arrival.key, arrival.origin())) {
+      if (clear.origin() != arrival.origin()) {
         history.onScattered(arrival.now);
         arrival.change.isRowOfTwoTopics |=
             spec.isTable()
                 && arrival.op == Event.Op.SET
-                && clear.footprint.isSet()
+                && clear.footprint().isSet()
                 && crossesTopics(clear, arrival);
       }
       if (wipesOut(clear, arrival)) {
@@ -127,13 +124,11 @@ public final class KeyOrder {
     if (history.wideResets.isEmpty()) {
       return false;
     }
-    for (Seen head : history.wideResets.all()) {
-      for (Seen reset = head; reset != null; reset = reset.older) {
-        if (reset.mayFollow(arrival.timestamp, arrival.origin())
-            && arrival.text.startsWith(requireNonNull(reset.text))
-            && wipesOut(reset, arrival)) {
-          return true;
-        }
+    for (Seen reset : history.wideResets.all()) {
+      if (reset.mayFollow(arrival.timestamp, arrival.origin())
+          && arrival.text.startsWith(requireNonNull(reset.text()))
+          && wipesOut(reset, arrival)) {
+        return true;
       }
     }
     return false;
@@ -144,25 +139,23 @@ public final class KeyOrder {
     if (!clear.mayFollow(arrival.timestamp, arrival.origin())) {
       return false;
     }
-    boolean isLater = clear.timestamp > arrival.timestamp && arrival.timestamp > 0;
-    boolean commutes = arrival.op == Event.Op.RESET && !clear.footprint.isSet();
+    boolean isLater = clear.timestamp() > arrival.timestamp && arrival.timestamp > 0;
+    boolean commutes = arrival.op == Event.Op.RESET && !clear.footprint().isSet();
     // Two topics have separate producers, whose timestamps need not be in order.
     if (!commutes && (!isLater || crossesTopics(clear, arrival))) {
       doubt(reasonFor(clear, arrival), arrival);
     }
-    if (isLater && !clear.footprint.isWhole() && arrival.op != Event.Op.RESET) {
-      clear.footprint.wipe(arrival.change, arrival.change.timeOr(arrival.timestamp), metrics);
+    if (isLater && !clear.footprint().isWhole() && arrival.op != Event.Op.RESET) {
+      clear.footprint().wipe(arrival.change, arrival.change.timeOr(arrival.timestamp), metrics);
       return !arrival.change.hasEffect();
     }
-    return isLater && clear.footprint.isWhole();
+    return isLater && clear.footprint().isWhole();
   }
 
   private void checkKey(Arrival arrival) {
     boolean clears = arrival.op == Event.Op.SET || arrival.op == Event.Op.RESET;
-    for (Seen added = history.increments.of(arrival.key, arrival.origin());
-        added != null;
-        added = added.older) {
-      if (added.origin != arrival.origin()) {
+    for (Seen added : history.increments.of(arrival.key, arrival.origin())) {
+      if (added.origin() != arrival.origin()) {
         history.onScattered(arrival.now);
       }
       if (!added.mayFollow(arrival.timestamp, arrival.origin())) {
@@ -170,7 +163,7 @@ public final class KeyOrder {
       }
       if (clears) {
         doubt(reasonFor(added, arrival), arrival);
-      } else if (added.timestamp > arrival.timestamp) {
+      } else if (added.timestamp() > arrival.timestamp) {
         doubts.raise(MetricHeader::maySplitSessions, OF_SESSIONS, arrival.now);
       }
     }
@@ -192,8 +185,8 @@ public final class KeyOrder {
   }
 
   private void checkWideReset(Arrival reset) {
-    history.increments.all().forEach(head -> checkLater(head, false, reset));
-    history.clears.all().forEach(head -> checkLater(head, true, reset));
+    checkLater(history.increments.all(), false, reset);
+    checkLater(history.clears.all(), true, reset);
     if (history.increments.hasForgottenLater(reset.timestamp, reset.origin())
         || history.clears.hasForgottenLater(reset.timestamp, reset.origin())) {
       doubt(OF_MANY_KEYS, reset);
@@ -201,18 +194,18 @@ public final class KeyOrder {
   }
 
   /** Doubts if the reset is about to wipe out a later event in this list. */
-  private void checkLater(@Nullable Seen head, boolean onlySets, Arrival reset) {
-    for (Seen event = head; event != null; event = event.older) {
+  private void checkLater(List<Seen> events, boolean onlySets, Arrival reset) {
+    for (Seen event : events) {
       if (event.mayFollow(reset.timestamp, reset.origin())
-          && (!onlySets || event.footprint.isSet())
-          && (event.text == null || event.text.startsWith(reset.text))) {
+          && (!onlySets || event.footprint().isSet())
+          && (event.text() == null || event.text().startsWith(reset.text))) {
         doubt(reasonFor(event, reset), reset);
       }
     }
   }
 
   private boolean crossesTopics(Seen event, Arrival arrival) {
-    return event.origin / spec.shards() != arrival.change.topic();
+    return event.origin() / spec.shards() != arrival.change.topic();
   }
 
   private String reasonFor(Seen event, Arrival arrival) {

@@ -3,21 +3,18 @@ package dev.holdfast.topology.internal.metric;
 import static java.util.Objects.requireNonNull;
 
 import dev.holdfast.sketches.shared.Envelope;
-import it.unimi.dsi.fastutil.longs.Long2ObjectLinkedOpenHashMap;
-import it.unimi.dsi.fastutil.longs.Long2ObjectMap;
+import dev.holdfast.topology.internal.metric.EventLog.Seen;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest events of recent keys, from each partition. When it is full the oldest key goes, and
- * the time up to which it has forgotten rises.
+ * The latest events of recent keys, from each origin. When there are too many keys the oldest are
+ * forgotten, and for each origin it keeps the latest timestamp that it has forgotten.
  *
  * <pre>
  * when it last overflowed (long) | forgotten up to, for each origin (long) | events (int) |
@@ -25,55 +22,36 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 final class RecentEvents {
-  /** One event, at the head of a list of its key's others. */
-  static final class Seen {
-    final long timestamp;
-    final int origin;
-    final Footprint footprint;
+  /** The log has room for twice the events that it keeps, so that it is seldom compacted. */
+  static final int BYTES_PER_KEY = 2 * EventLog.BYTES_PER_PLACE;
 
-    /** The key's text if the stream keeps that and it is known, or a reset's prefix. */
-    final @Nullable String text;
-
-    @Nullable Seen older;
-    private long appliedAt;
-
-    Seen(long timestamp, int origin, Footprint footprint, @Nullable String text) {
-      this.timestamp = timestamp;
-      this.origin = origin;
-      this.footprint = footprint;
-      this.text = text;
-    }
-
-    /** Whether it came from elsewhere, and is not known to be the earlier of the two. */
-    boolean mayFollow(long otherTimestamp, int otherOrigin) {
-      return origin != otherOrigin && (timestamp >= otherTimestamp || timestamp <= 0);
-    }
-  }
-
-  /** A key that is set in ever new groups must not grow without end. */
-  private static final int EVENTS_PER_KEY = 64;
-
+  private static final int LEAST_PLACES = 32;
   private static final int SEVERAL = -1;
 
   private final int plannedCapacity;
+
+  /** How many keys it remembers for certain. */
   private int capacity;
 
   /** Whether its texts are prefixes. A key's own text is never stored. */
   private final boolean ofPrefixes;
 
-  /** By fingerprint, least recently changed first. */
-  private final Long2ObjectLinkedOpenHashMap<Seen> byKey = new Long2ObjectLinkedOpenHashMap<>(0);
+  private final EventLog log = new EventLog(this::forget);
+
+  /** The log is compacted when it has this many events. */
+  private int compactAt;
 
   /** By origin, the latest timestamp among the events that were forgotten too soon. */
   private final long[] forgotten;
 
+  private long latestEventAt;
   private long overflowedAt;
 
   /** Under Java's partitioner, all events come from the shard's own partition. */
   private int soleOrigin = SEVERAL;
 
-  /** The keys that storage lacks are among the last so many. */
-  private int unsaved;
+  /** What {@link #all} returned, until the log changes. Only kept for prefixes, which are few. */
+  private @Nullable List<Seen> listed;
 
   RecentEvents(int capacity, int origins, boolean ofPrefixes) {
     this.plannedCapacity = capacity;
@@ -83,70 +61,74 @@ final class RecentEvents {
     Arrays.fill(forgotten, EventClock.NEVER);
   }
 
-  /** Holds at most so many keys from the next event on. */
+  /** Takes the memory of at most so many keys, from the next event on. */
   void limitTo(long keys) {
     capacity = (int) Math.min(plannedCapacity, keys);
+    compactAt = Math.min(compactAt, 2 * capacity);
   }
 
   boolean isEmpty() {
-    return byKey.isEmpty();
+    return log.size() == 0;
+  }
+
+  int keyCount() {
+    return log.keyCount();
+  }
+
+  long bytes() {
+    return (long) log.places() * EventLog.BYTES_PER_PLACE;
   }
 
   /** The key's latest events. It may leave out those of this origin, which are in order anyway. */
-  @Nullable Seen of(long key, int origin) {
-    return soleOrigin == origin ? null : byKey.get(key);
+  List<Seen> of(long key, int origin) {
+    return soleOrigin == origin || isEmpty() ? List.of() : log.of(key);
   }
 
-  /** The head of each key's list. */
-  Collection<Seen> all() {
-    return byKey.values();
+  List<Seen> all() {
+    if (listed != null) {
+      return listed;
+    }
+    List<Seen> events = IntStream.of(log.needed(true)).mapToObj(log::at).toList();
+    listed = ofPrefixes ? events : null;
+    return events;
   }
 
   void add(long key, Seen event, long now) {
-    event.appliedAt = now;
-    soleOrigin = byKey.isEmpty() || soleOrigin == event.origin ? event.origin : SEVERAL;
-    event.older = byKey.putAndMoveToLast(key, event);
-    unsaved = Math.min(unsaved + 1, byKey.size());
-    Seen kept = event;
-    int length = 1;
-    for (Seen other = event.older; other != null; other = other.older) {
-      boolean isReplaced =
-          other.origin == event.origin
-              && other.timestamp <= event.timestamp
-              && other.footprint.equals(event.footprint);
-      if (isReplaced) {
-        continue;
-      }
-      if (length++ < EVENTS_PER_KEY) {
-        kept.older = other;
-        kept = other;
-      } else {
-        skip(other.timestamp, other.origin, now);
-      }
+    latestEventAt = now;
+    if (log.size() >= compactAt) {
+      keepKeys(capacity);
     }
-    kept.older = null;
-    while (byKey.size() > capacity) {
-      dropOldest(now);
+    soleOrigin = isEmpty() || soleOrigin == event.origin() ? event.origin() : SEVERAL;
+    listed = null;
+    log.add(key, event, now);
+  }
+
+  private void keepKeys(int keys) {
+    log.keepKeys(keys);
+    onCompacted();
+  }
+
+  private void onCompacted() {
+    listed = null;
+    compactAt = Math.max(LEAST_PLACES, 2 * log.size());
+    if (compactAt > log.places() || compactAt < log.places() * 0.75) {
+      log.resize(compactAt);
     }
   }
 
   /** Notes an event without remembering its key. */
   void skip(long timestamp, int origin, long now) {
+    latestEventAt = now;
+    forget(timestamp, origin);
+  }
+
+  private void forget(long timestamp, int origin) {
     forgotten[origin] = Math.max(forgotten[origin], timestamp);
-    overflowedAt = now;
+    overflowedAt = latestEventAt;
   }
 
-  private void dropOldest(long now) {
-    for (Seen event = byKey.removeFirst(); event != null; event = event.older) {
-      skip(event.timestamp, event.origin, now);
-    }
-  }
-
-  void dropAll(long now) {
-    while (!byKey.isEmpty()) {
-      dropOldest(now);
-    }
-    byKey.trim();
+  void forgetAll() {
+    keepKeys(0);
   }
 
   /** Whether an event that it has forgotten too soon may follow this one. */
@@ -159,55 +141,38 @@ final class RecentEvents {
     return false;
   }
 
-  /** Lets go of what was applied before a moment that nothing can still overtake. */
+  /**
+   * Lets go of the events that were applied before the moment, since nothing that is still on its
+   * way can be older than they are. Returns whether there were any.
+   */
   boolean settle(long moment) {
-    int size = byKey.size();
-    while (!byKey.isEmpty() && byKey.get(byKey.firstLongKey()).appliedAt < moment) {
-      byKey.removeFirst();
-    }
-    if (byKey.size() < size / 4 || byKey.isEmpty()) {
-      byKey.trim();
-    }
     if (overflowedAt < moment) {
       Arrays.fill(forgotten, EventClock.NEVER);
     }
-    return byKey.size() < size;
+    boolean hasDropped = log.dropBefore(moment);
+    if (hasDropped) {
+      onCompacted();
+    }
+    return hasDropped;
   }
 
   void write(DataOutput out, boolean whole) throws IOException {
+    if (whole && log.keyCount() > capacity) {
+      keepKeys(capacity);
+    }
+    int[] places = log.needed(whole);
     writeForgotten(out, overflowedAt, forgotten);
-    List<Long2ObjectMap.Entry<Seen>> heads = newest(whole ? byKey.size() : unsaved);
-    int events = 0;
-    for (Long2ObjectMap.Entry<Seen> head : heads) {
-      for (Seen event = head.getValue(); event != null; event = event.older) {
-        events++;
+    out.writeInt(places.length);
+    for (int place : places) {
+      Seen event = log.at(place);
+      out.writeLong(log.keyAt(place));
+      out.writeLong(event.timestamp());
+      out.writeInt(event.origin());
+      event.footprint().write(out);
+      if (ofPrefixes) {
+        out.writeUTF(requireNonNull(event.text()));
       }
     }
-    out.writeInt(events);
-    for (Long2ObjectMap.Entry<Seen> head : heads) {
-      for (Seen event = head.getValue(); event != null; event = event.older) {
-        out.writeLong(head.getLongKey());
-        out.writeLong(event.timestamp);
-        out.writeInt(event.origin);
-        event.footprint.write(out);
-        if (ofPrefixes) {
-          out.writeUTF(requireNonNull(event.text));
-        }
-      }
-    }
-  }
-
-  /** Up to so many of the keys that changed last, oldest first. */
-  private List<Long2ObjectMap.Entry<Seen>> newest(int most) {
-    List<Long2ObjectMap.Entry<Seen>> found = new ArrayList<>();
-    if (!byKey.isEmpty()) {
-      var all = byKey.long2ObjectEntrySet();
-      for (var back = all.iterator(all.last()); back.hasPrevious() && found.size() < most; ) {
-        found.add(back.previous());
-      }
-    }
-    Collections.reverse(found);
-    return found;
   }
 
   /** Stores no events, so that after a restore all up to these timestamps count as forgotten. */
@@ -239,7 +204,7 @@ final class RecentEvents {
       int origin = Envelope.readCount(in, forgotten.length - 1);
       Seen event =
           new Seen(timestamp, origin, Footprint.read(in), ofPrefixes ? in.readUTF() : null);
-      if (hasSameMetrics || event.footprint.isWhole()) {
+      if (hasSameMetrics || event.footprint().isWhole()) {
         add(key, event, now);
       } else {
         skip(timestamp, origin, now);
@@ -249,10 +214,10 @@ final class RecentEvents {
 
   /** Appending would then cost about as much as the whole write that soon has to follow. */
   boolean isMostlyUnsaved() {
-    return unsaved > capacity / 2;
+    return log.unsaved() > capacity / 2;
   }
 
   void markSaved() {
-    unsaved = 0;
+    log.markSaved();
   }
 }

@@ -20,7 +20,7 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
 
   private final KeyIndex<S> index;
 
-  /** Null unless the metric's windows can shrink. */
+  /** Null for a table, and for reach, whose queries read the series at any time. */
   private final @Nullable DeferredErasures<S> deferred;
 
   private final Split split;
@@ -31,7 +31,10 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
   ResettingUpdater(RoomMaker<S> room, KeyIndex<S> index, int metric) {
     super(room.table, metric);
     this.index = index;
-    this.deferred = room.closesWindows() ? new DeferredErasures<>(table, index, this::reset) : null;
+    this.deferred =
+        table.header.spec.isTable() || table.kind.packedFormat() == null
+            ? null
+            : new DeferredErasures<>(room, index, this::reset);
     this.split = table.header.spec.split();
     this.panes = table.header.spec.hasPanes() ? requireNonNull(table.header.expiry).expiry : null;
   }
@@ -57,18 +60,14 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
     }
     for (int i = 0; i < prepared.size(); i++) {
       SeriesEntry<S> series = prepared.get(i);
-      insert(
-          update,
-          key,
-          split != Split.NONE && split.counts(series.group()) ? 1 : selection.amount,
-          series);
+      insert(update, key, series.addedBy(selection.amount, split), series);
     }
     key.of(fingerprint);
   }
 
   private void insert(Update update, KeyHasher key, double amount, SeriesEntry<S> series) {
     if (deferred != null) {
-      deferred.beforeInsert(series);
+      deferred.beforeInsert(key, series);
     }
     if (update.op() != Event.Op.SET) {
       series.sketch().increment(key, amount);
@@ -138,8 +137,8 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
       }
     } else if (deferred != null
         && !index.visitsAll()
-        && patterns.stream().anyMatch(labels -> labels.stream().allMatch(String::isEmpty))) {
-      index.mayHoldAfter(key, deferred.add(key)).forEach(series -> reset(key, series));
+        && patterns.stream().anyMatch(ResettingUpdater::namesNoLabel)) {
+      deferred.erase(key);
     } else {
       resetWhere(key, series -> agrees(series.group(), patterns));
     }
@@ -209,5 +208,15 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
       }
     }
     return false;
+  }
+
+  /** Whether a reset with these labels reaches every group. */
+  static boolean namesNoLabel(List<String> pattern) {
+    for (int i = 0; i < pattern.size(); i++) {
+      if (!pattern.get(i).isEmpty()) {
+        return false;
+      }
+    }
+    return true;
   }
 }

@@ -103,7 +103,10 @@ public final class RoomMaker<S extends Sketch> {
 
   /** The steps that need neither the combiner nor the other shards. */
   void shrink() {
-    table.applyDeferred();
+    // With no index, that would be a pass over all keys each time that room is short.
+    if (index == null || !index.hasNoRoom()) {
+      table.applyDeferred();
+    }
     table.pack(true);
     if (index != null && !account.isRelieved()) {
       index.giveWay();

@@ -24,7 +24,7 @@ final class Selector {
   private final Measure measure;
   private final @Nullable RowFilter filter;
   private final @Nullable Field amount;
-  private final List<Field> labels;
+  private final Field[] labels;
   private final List<List<String>> everyGroup;
 
   /** Asks for the fields that the metric reads. */
@@ -41,7 +41,7 @@ final class Selector {
     this.labels =
         spec.split().groupOf(spec.groupBy()).stream()
             .map(name -> fields.use(Field.Role.LABEL, name))
-            .toList();
+            .toArray(Field[]::new);
     this.everyGroup = List.of(Collections.nCopies(spec.groupBy().size(), ""));
   }
 

@@ -76,6 +76,9 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
 
   boolean isEmpty;
 
+  /** Whether the metric has a {@code KeyIndex} that does not list its keys. */
+  boolean isUnlisted;
+
   /** Whether the combiner may know of it. */
   boolean isReported;
 
@@ -99,6 +102,11 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
   @SuppressWarnings("unchecked")
   List<String> group() {
     return groupKey instanceof String label ? List.of(label) : (List<String>) groupKey;
+  }
+
+  /** What an event with this amount adds to the series. */
+  double addedBy(double amount, Split split) {
+    return split == Split.NONE ? amount : split.addedTo(group(), amount);
   }
 
   String journalId() {

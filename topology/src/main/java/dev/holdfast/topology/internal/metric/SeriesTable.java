@@ -28,6 +28,9 @@ public final class SeriesTable<S extends Sketch> {
   /** Among many busy groups, each is often idle for a tick, and packing it then would be wasted. */
   public static final byte IDLE_TICKS = 10;
 
+  private static final int LARGE_BYTES = 64 << 10;
+  private static final int EVENTS_PER_MEASURE = 16;
+
   final MetricHeader header;
   private final MetricSpec spec;
   private final Account account;
@@ -45,6 +48,11 @@ public final class SeriesTable<S extends Sketch> {
 
   /** The only series of a metric with neither groups nor windows, which needs no lookup. */
   private @Nullable SeriesEntry<S> sole;
+
+  /** The window that was last asked for, since most events are in the same one. */
+  private @Nullable SeriesWindow<S> lastWindow;
+
+  private long lastWindowEnd;
 
   private int size;
   private Consumer<SeriesEntry<S>> deleteListener = series -> {};
@@ -115,7 +123,7 @@ public final class SeriesTable<S extends Sketch> {
     List<SeriesEntry<S>> found =
         sole != null ? List.of(sole) : findOrCreate(groups, windows.endOf(time));
     for (int i = 0; i < found.size(); i++) {
-      check(found.get(i), Math.abs(amount));
+      check(found.get(i), Math.abs(found.get(i).addedBy(amount, spec.split())));
     }
     return found;
   }
@@ -147,6 +155,12 @@ public final class SeriesTable<S extends Sketch> {
     if (only != null) {
       return List.of(only);
     }
+    // An average has two parts.
+    SeriesEntry<S> first = groups.size() == 2 ? find(end, groups.get(0)) : null;
+    SeriesEntry<S> second = first == null ? null : find(end, groups.get(1));
+    if (second != null) {
+      return List.of(requireNonNull(first), second);
+    }
     List<SeriesEntry<S>> all = new ArrayList<>(groups.size());
     Set<List<String>> added = new HashSet<>();
     for (List<String> group : groups) {
@@ -175,6 +189,7 @@ public final class SeriesTable<S extends Sketch> {
   /** For so many more groups in the window. Empty ones give way, apart from the event's own. */
   private void requireRoom(long end, int added, List<List<String>> spared) {
     while (added > 0 && groupsIn(end) + added > spec.maxGroups()) {
+      applyDeferred();
       if (!removeEmpty(byWindow.subMap(end, true, end, true).values(), spared)) {
         throw new Rejection(
             Rejection.Reason.TOO_MANY_GROUPS,
@@ -229,7 +244,16 @@ public final class SeriesTable<S extends Sketch> {
   void onEvent(SeriesEntry<S> series) {
     series.events++;
     wake(series);
-    onChange(series);
+    // A large series is measured now and then, and when it is released.
+    boolean canWait =
+        series.queuedToRelease
+            && series.queuedToSave
+            && series.charged > LARGE_BYTES
+            && !series.isEmpty
+            && series.events % EVENTS_PER_MEASURE != 0;
+    if (!canWait) {
+      onChange(series);
+    }
   }
 
   private void wake(SeriesEntry<S> series) {
@@ -324,8 +348,11 @@ public final class SeriesTable<S extends Sketch> {
   }
 
   @Nullable SeriesEntry<S> find(long windowEnd, List<String> group) {
-    SeriesWindow<S> window = byWindow.get(windowEnd);
-    return window == null ? null : window.find(group);
+    if (lastWindow == null || windowEnd != lastWindowEnd) {
+      lastWindow = byWindow.get(windowEnd);
+      lastWindowEnd = windowEnd;
+    }
+    return lastWindow == null ? null : lastWindow.find(group);
   }
 
   /** The series whose windows end at or before the given time. */
@@ -378,6 +405,7 @@ public final class SeriesTable<S extends Sketch> {
   /** Leaves storage as it is. */
   void remove(SeriesEntry<S> series) {
     series.hasLeft = true;
+    lastWindow = null;
     size--;
     account.add(-series.charged);
     account.addCopies(-Heap.copyBytes(series.id.length()));

@@ -56,10 +56,18 @@ public enum Split {
 
   /** For a reset, in which "" stands for any value: all parts of these groups. */
   List<List<String>> allPartsOf(List<List<String>> groups) {
-    return this == NONE ? groups : groups.stream().map(group -> prefixed("", group)).toList();
+    if (this == NONE) {
+      return groups;
+    }
+    List<List<String>> parts = new ArrayList<>(groups.size());
+    groups.forEach(group -> parts.add(prefixed("", group)));
+    return parts;
   }
 
   private static List<String> prefixed(String part, List<String> group) {
+    if (group.size() <= 1) {
+      return group.isEmpty() ? List.of(part) : List.of(part, group.get(0));
+    }
     String[] labels = new String[group.size() + 1];
     labels[0] = part;
     for (int i = 0; i < group.size(); i++) {
@@ -78,9 +86,9 @@ public enum Split {
     return this == NONE ? parts : parts.stream().map(this::groupOf).distinct().toList();
   }
 
-  /** Whether the series adds 1 for each event, in place of its amount. */
-  boolean counts(List<String> labels) {
-    return this == QUANTILE || (this == AVERAGE && labels.get(0).equals(COUNT));
+  /** What an event with this amount adds to the series: the amount, or 1 if the series counts. */
+  double addedTo(List<String> labels, double amount) {
+    return this == QUANTILE || (this == AVERAGE && labels.get(0).equals(COUNT)) ? 1 : amount;
   }
 
   /** Labels are form-encoded, so the mark can stand nowhere else in a series key. */

@@ -31,7 +31,8 @@ public abstract class Updater<S extends Sketch> {
 
   /**
    * Finds the event's series and validates the event, so that {@link #apply} cannot fail partway.
-   * It changes no sketch.
+   * It adds nothing to any sketch. But it may move the metric's expiry clock, unpack a series, and
+   * delete empty groups to make room for the event's own.
    *
    * @throws Rejection if the metric cannot take it
    */
@@ -43,7 +44,7 @@ public abstract class Updater<S extends Sketch> {
     selection.series =
         table.prepare(
             change.update().op() == Event.Op.RESET ? List.of() : selection.groups,
-            table.header.spec.split() == Split.QUANTILE ? 1 : selection.amount,
+            selection.amount,
             time);
   }
 

@@ -52,6 +52,13 @@ final class Forwarder {
     context.forward(new Record<>(key, value, context.currentSystemTimeMs(), headers), sink);
   }
 
+  /** What the action sends does not count for {@link #commitIfSent}. */
+  void withoutHurry(Runnable action) {
+    boolean hadSent = sent;
+    action.run();
+    sent = hadSent;
+  }
+
   /** Readers see only committed records, so waiting for the commit interval would delay them. */
   void commitIfSent() {
     if (sent) {

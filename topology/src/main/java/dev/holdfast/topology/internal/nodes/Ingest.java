@@ -120,11 +120,13 @@ final class Ingest implements Dispatcher.Host {
   }
 
   /**
-   * Tells the observer how many events were applied since the last call, and what looks amiss by
-   * now.
+   * Raises the notices that are due, and tells the observer how many events were applied since the
+   * last call. Returns that number.
    */
-  void onTick(long now) {
-    observer.applied(stream, dispatcher.takeApplied());
+  long onTick(long now) {
+    long applied = dispatcher.takeApplied();
+    observer.applied(stream, applied);
     intake.onTick(now);
+    return applied;
   }
 }

@@ -65,6 +65,9 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
    */
   private static final Duration BACKLOG_RELEASE_INTERVAL = Duration.ofSeconds(30);
 
+  /** A shard that has applied so many events since its last tick has no time to spare. */
+  private static final int BUSY_EVENTS = 10_000;
+
   /** A record can be a pack of some hundred events. */
   private static final int RECORDS_PER_PACING = 16;
 
@@ -73,6 +76,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   private final Layout layout;
   private final EventStream stream;
+  private final List<Metric> counted;
   private final ShardSinks.Names names;
 
   private final Observer observer;
@@ -120,6 +124,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
             .toList());
     this.layout = layout;
     this.stream = stream;
+    this.counted = MetricSpecs.counted(stream);
     this.names = names;
     this.observer = observer;
     this.notices = notices;
@@ -204,7 +209,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   @Override
   boolean needsFreshLag() {
-    return MetricSpecs.counted(stream).stream()
+    return counted.stream()
         .flatMap(
             metric ->
                 metric.expireAfter().or(() -> metric.windowing().map(Windowing::size)).stream())
@@ -321,13 +326,15 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   @Override
   void onTick(long now) {
     sinks.flush();
-    ingest.onTick(now);
+    boolean isBusy = ingest.onTick(now) >= BUSY_EVENTS;
     long[] caughtUpAt =
         stream.topics().stream().mapToLong(topic -> caughtUpAt(topic, now)).toArray();
     state.onTick(now, caughtUpAt);
     backfill.onTick();
     announce();
-    noteBacklog(now);
+    // The estimates are then behind anyway, and each early commit would slow the backlog down.
+    Consumer<Report> reports =
+        noteBacklog(now) && isBusy ? sinks::reportAtNextCommit : sinks::report;
     state.tidy();
     state.expire(otherShards, sinks::report);
     reviewMemory();
@@ -336,12 +343,12 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     if (releasedAllAt / interval == now / interval
         && (backfill.isRunning()
             || LongStream.of(caughtUpAt).anyMatch(time -> time < now - BACKLOG_AGE.toMillis()))) {
-      state.releaseInBacklog(sinks::report);
+      state.releaseInBacklog(reports);
     } else {
-      state.release(sinks::report);
+      state.release(reports);
       releasedAllAt = now;
     }
-    List<Metric> counted = MetricSpecs.counted(stream);
+
     for (int i = 0; i < counted.size(); i++) {
       Metric metric = counted.get(i);
       observer.holds(metric, partition, state.series(metric.name()), state.bytes(metric.name()));
@@ -352,7 +359,7 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   @Override
   public void close() {
     setWaiting(false);
-    for (Metric metric : MetricSpecs.counted(stream)) {
+    for (Metric metric : counted) {
       observer.holds(metric, partition, 0, 0);
       observer.backfilled(metric, partition, Double.NaN);
     }
@@ -366,11 +373,11 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     super.close();
   }
 
-  private void noteBacklog(long now) {
+  /** Returns whether any partition of the stream is far behind. */
+  private boolean noteBacklog(long now) {
+    boolean isFarBehind = backlog != null && backlog.isFarBehind(hasOldRecords(), now);
     state.onBacklog(
-        backlog != null && backlog.isFarBehind(hasOldRecords(), now),
-        backlog == null ? now : backlog.appliedUpTo(),
-        layout.releaseEvery(),
-        now);
+        isFarBehind, backlog == null ? now : backlog.appliedUpTo(), layout.releaseEvery(), now);
+    return isFarBehind;
   }
 }

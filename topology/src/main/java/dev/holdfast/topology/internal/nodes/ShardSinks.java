@@ -155,6 +155,11 @@ final class ShardSinks implements Dispatcher.Peers {
     forwarder.send(names.releases(), report.metric().getBytes(UTF_8), report.toBytes());
   }
 
+  /** The same, but it does not bring the commit forward. */
+  void reportAtNextCommit(Report report) {
+    forwarder.withoutHurry(() -> report(report));
+  }
+
   void reply(ReachReply reply) {
     forwarder.send(names.replies(), null, reply.toBytes());
   }
