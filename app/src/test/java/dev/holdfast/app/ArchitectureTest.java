@@ -1,5 +1,7 @@
 package dev.holdfast.app;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.assignableTo;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -14,6 +16,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.library.dependencies.SliceAssignment;
 import com.tngtech.archunit.library.dependencies.SliceIdentifier;
+import dev.holdfast.topology.internal.metric.MetricKind;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
@@ -158,6 +161,8 @@ class ArchitectureTest {
             })
         .should()
         .beFreeOfCycles()
+        // A sealed type names its subtypes in any case.
+        .ignoreDependency(equivalentTo(MetricKind.class), assignableTo(MetricKind.class))
         .check(CLASSES);
   }
 

@@ -9,7 +9,7 @@ import dev.holdfast.topology.internal.StreamsVersion;
 import dev.holdfast.topology.internal.nodes.Wiring;
 import dev.holdfast.topology.internal.store.EstimateStore;
 import dev.holdfast.topology.shared.Layout;
-import dev.holdfast.topology.shared.MetricPlans;
+import dev.holdfast.topology.shared.MemoryPlan;
 import dev.holdfast.topology.shared.Topics;
 import java.time.Duration;
 import java.util.HashSet;
@@ -226,7 +226,7 @@ public final class Holdfast {
 
   /** The same, with an observer that is called from the stream threads. */
   public Topology addTo(Topology topology, Observer observer) {
-    streams().forEach(MetricPlans::requireFeasible);
+    streams().forEach(MemoryPlan::requireFeasible);
     Wiring.add(layout, observer, topology);
     return topology;
   }

@@ -11,7 +11,6 @@ import dev.holdfast.sketches.shared.AbstractPlan;
 import dev.holdfast.sketches.shared.Expiry;
 import dev.holdfast.sketches.shared.Plans;
 import dev.holdfast.topology.internal.metric.MetricKind;
-import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.SeriesShape;
 import dev.holdfast.topology.internal.metric.UpdateModel;
 import java.time.Duration;
@@ -92,7 +91,7 @@ public final class Metric {
   }
 
   private void setPlan(Plan plan) {
-    kind = MetricKinds.of(plan);
+    kind = MetricKind.of(plan);
     expireAfter = plan instanceof SketchPlan total ? total.expireAfter().orElse(null) : null;
   }
 

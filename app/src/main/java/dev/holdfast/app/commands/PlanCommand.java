@@ -6,7 +6,7 @@ import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Holdfast;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.shared.MemoryPlan;
-import dev.holdfast.topology.shared.MetricPlans;
+import dev.holdfast.topology.shared.MetricDescription;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,12 +33,12 @@ public final class PlanCommand extends ConfiguredCommand {
               metric.name(),
               Map.of(
                   "statistic",
-                  MetricPlans.title(metric, stream)
+                  MetricDescription.title(metric, stream)
                       + "; it is worked out from released values, and has no sketch"));
           continue;
         }
         Map<String, String> lines = describeMemory(metric, stream);
-        lines.putAll(MetricPlans.describe(metric, stream, holdfast.releaseEvery()));
+        lines.putAll(MetricDescription.describe(metric, stream, holdfast.releaseEvery()));
         print(metric.name(), lines);
       }
     }
@@ -53,7 +53,7 @@ public final class PlanCommand extends ConfiguredCommand {
   }
 
   private static Map<String, String> describeMemory(Metric metric, EventStream stream) {
-    long bytes = MetricPlans.of(metric, stream).worstCaseBytes();
+    long bytes = MemoryPlan.seriesBytes(metric, stream);
     boolean hasBudget = metric.plan() instanceof SketchPlan total && total.memory().isPresent();
     MemoryPlan plan = MemoryPlan.of(metric, stream);
     Map<String, String> lines = new LinkedHashMap<>();

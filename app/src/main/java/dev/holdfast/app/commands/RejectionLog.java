@@ -29,12 +29,20 @@ final class RejectionLog {
   private final Map<String, Cause> causes = new LinkedHashMap<>();
   private final Consumer<String> out;
 
+  // Rejections come in runs with the same words, and the regular expression is slow.
+  private String lastDetail = "";
+  private String lastPattern = "";
+
   RejectionLog(Consumer<String> out) {
     this.out = out;
   }
 
   void add(long line, Rejection rejection) {
-    String name = rejection.reason() + PARTICULARS.matcher(rejection.detail()).replaceAll("");
+    if (!rejection.detail().equals(lastDetail)) {
+      lastDetail = rejection.detail();
+      lastPattern = PARTICULARS.matcher(lastDetail).replaceAll("");
+    }
+    String name = rejection.reason() + lastPattern;
     Cause cause =
         causes.computeIfAbsent(
             causes.size() < MAX_CAUSES || causes.containsKey(name) ? name : rejection.reason(),

@@ -7,7 +7,7 @@ import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.input.Ops;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
-import dev.holdfast.topology.shared.MetricPlans;
+import dev.holdfast.topology.shared.MemoryPlan;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -87,7 +87,7 @@ final class StreamSections {
                   .withKeepRemoved(stream.duration("keep_removed").orElse(plain.keepRemoved()))
                   .withRejectionByMetric(reject.equals(Optional.of("metric")))
                   .withInput(input);
-          MetricPlans.requireFeasible(configured);
+          MemoryPlan.requireFeasible(configured);
           return stream.has("pack") ? configured.withPacking(stream.flag("pack")) : configured;
         });
   }

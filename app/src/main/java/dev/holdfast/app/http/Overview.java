@@ -14,7 +14,7 @@ import dev.holdfast.topology.Estimates;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.Windowing;
-import dev.holdfast.topology.shared.MetricPlans;
+import dev.holdfast.topology.shared.MetricDescription;
 import dev.holdfast.topology.shared.Windows;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -94,7 +94,7 @@ public final class Overview {
         Json.object()
             .put("name", metric.name())
             .put("stream", stream.name())
-            .put("statistic", MetricPlans.title(metric, stream))
+            .put("statistic", MetricDescription.title(metric, stream))
             .put("form", Text.lower(metric.form()))
             .put("series", monitor.holdings.series(metric, pipeline.estimates()))
             .put("bytes", monitor.holdings.bytes(metric))

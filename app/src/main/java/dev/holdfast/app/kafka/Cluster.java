@@ -4,14 +4,19 @@ import dev.holdfast.app.config.KafkaSettings;
 import dev.holdfast.app.errors.UsageException;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
+import java.util.Locale;
+import java.util.Map;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.kafka.clients.CommonClientConfigs;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.SaslConfigs;
+import org.apache.kafka.common.config.types.Password;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.PolicyViolationException;
+import org.apache.kafka.common.security.JaasContext;
 
 /** Connects to the brokers, and explains a wrong address or password. */
 public final class Cluster {
@@ -58,8 +63,7 @@ public final class Cluster {
     } catch (KafkaException e) {
       Throwable cause = ExceptionUtils.getRootCause(e);
       // The JAAS parser quotes the word that it stumbles on, which may be the password.
-      boolean jaas =
-          Stream.of(cause.getStackTrace()).anyMatch(frame -> frame.getClassName().contains("Jaas"));
+      boolean jaas = hasBadJaas(settings.forAdmin());
       throw new UsageException(
           "kafka: "
               + (jaas
@@ -67,6 +71,25 @@ public final class Cluster {
                   : cause instanceof NoSuchFileException
                       ? "no such file: " + cause.getMessage()
                       : cause.getMessage() + (isMissingClass(cause) ? MISSING_CLASS : "")));
+    }
+  }
+
+  private static boolean hasBadJaas(Map<String, Object> properties) {
+    if (!String.valueOf(properties.get(CommonClientConfigs.SECURITY_PROTOCOL_CONFIG))
+        .strip()
+        .toUpperCase(Locale.ROOT)
+        .startsWith("SASL")) {
+      return false;
+    }
+    Object jaas = properties.get(SaslConfigs.SASL_JAAS_CONFIG);
+    try {
+      JaasContext.loadClientContext(
+          jaas == null
+              ? Map.of()
+              : Map.of(SaslConfigs.SASL_JAAS_CONFIG, new Password(jaas.toString())));
+      return false;
+    } catch (RuntimeException e) {
+      return true;
     }
   }
 }

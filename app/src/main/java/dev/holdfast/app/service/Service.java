@@ -14,7 +14,6 @@ import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.shared.MemoryPlan;
-import dev.holdfast.topology.shared.MetricPlans;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -98,17 +97,8 @@ public final class Service implements AutoCloseable {
     }
   }
 
-  /** Counts the budgets, and one full series of each metric that has none. */
   private void warnOfSmallHeap(PrintWriter log) {
-    long bytes = 0;
-    for (EventStream stream : pipeline.holdfast().streams()) {
-      for (Metric metric : MetricPlans.counted(stream)) {
-        bytes +=
-            metric.totalMemory().isPresent()
-                ? (long) MemoryPlan.of(metric, stream).bytes()
-                : MetricPlans.of(metric, stream).worstCaseBytes() * stream.partitions();
-      }
-    }
+    long bytes = MemoryPlan.likelyBytesOf(pipeline.holdfast().streams());
     long heap = Runtime.getRuntime().maxMemory();
     if (bytes > MemoryPlan.stateIn(heap)) {
       log.println(

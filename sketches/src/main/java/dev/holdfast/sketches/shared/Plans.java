@@ -2,7 +2,10 @@ package dev.holdfast.sketches.shared;
 
 import java.util.function.Supplier;
 
-/** Gives other modules the protected methods of {@link AbstractPlan}. */
+/**
+ * Gives other modules the protected methods of {@link AbstractPlan}. If those were public, the
+ * public plans would inherit them, and they would become part of the API.
+ */
 public final class Plans {
   private Plans() {}
 

@@ -18,7 +18,6 @@ import dev.holdfast.topology.internal.engine.MetricSpecs;
 import dev.holdfast.topology.internal.messages.Doubt;
 import dev.holdfast.topology.internal.metric.Change;
 import dev.holdfast.topology.internal.metric.MetricKind;
-import dev.holdfast.topology.internal.metric.MetricKinds;
 import dev.holdfast.topology.internal.metric.Selectors;
 import it.unimi.dsi.fastutil.io.FastByteArrayInputStream;
 import java.io.IOException;
@@ -50,7 +49,7 @@ public final class Intake {
       fields.expectZone();
     }
     List<MetricKind> kinds =
-        MetricSpecs.counted(stream).stream().map(metric -> MetricKinds.of(metric.plan())).toList();
+        MetricSpecs.counted(stream).stream().map(metric -> MetricKind.of(metric.plan())).toList();
     this.selectors =
         new Selectors(MetricSpecs.of(stream, 0), kinds, fields, stream.rejectsByMetric());
     this.watch = stream.isPrivate() ? Watch.none() : Watch.of(fields, notices);

@@ -55,11 +55,14 @@ public final class Brokers {
     releases = new TopicPartition(releasesTopic, 0);
   }
 
-  /** {@code TopologyTestDriver} has no brokers, and offers no way to ask whether it is the host. */
-  public static boolean exist() {
-    String driver = "org.apache.kafka.streams.TopologyTestDriver";
-    return StackWalker.getInstance()
-        .walk(frames -> frames.noneMatch(frame -> frame.getClassName().equals(driver)));
+  /**
+   * False under {@code TopologyTestDriver}, which has no brokers and offers no way to ask. Every
+   * {@code KafkaStreams} registers its documented client metrics as it is built, and the driver
+   * registers none.
+   */
+  public static boolean exist(ProcessingContext context) {
+    return context.metrics().metrics().keySet().stream()
+        .anyMatch(metric -> metric.group().equals("stream-metrics"));
   }
 
   synchronized void acquire(ProcessingContext context) {

@@ -1,10 +1,12 @@
 package dev.holdfast.topology.internal.engine;
 
+import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.metric.Measure;
+import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricSpec;
 import dev.holdfast.topology.internal.metric.Split;
 import java.util.List;
@@ -22,7 +24,7 @@ public final class MetricSpecs {
     return stream.metrics().stream().filter(metric -> metric.inputs().isEmpty()).toList();
   }
 
-  /** In the order of those. */
+  /** The specs of the counted metrics, in the same order. */
   public static List<MetricSpec> of(EventStream stream, int shard) {
     return counted(stream).stream().map(metric -> of(metric, stream, shard)).toList();
   }
@@ -46,6 +48,11 @@ public final class MetricSpecs {
         stream.input().isTable(),
         stream.input().feed().isPresent(),
         metric.start() == Metric.Start.EARLIEST);
+  }
+
+  /** The plan of one of the stream's shards. */
+  public static Plan planOf(Metric metric, EventStream stream) {
+    return MetricKind.of(metric.plan()).planFor(of(metric, stream, 0));
   }
 
   private static Measure measureOf(Metric metric) {

@@ -24,7 +24,7 @@ import dev.holdfast.topology.internal.metric.EventClock;
 import dev.holdfast.topology.internal.metric.KeyHistory;
 import dev.holdfast.topology.internal.metric.Lead;
 import dev.holdfast.topology.internal.metric.MetricHeader;
-import dev.holdfast.topology.internal.metric.MetricKinds;
+import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.ReachQueries;
 import dev.holdfast.topology.internal.metric.ReleaseQueue;
 import dev.holdfast.topology.internal.metric.RoomMaker;
@@ -70,7 +70,7 @@ public final class Shard implements JournaledState {
     long now = surroundings.now();
     this.parts = new ShardParts(heap, notices, now);
     for (Metric metric : MetricSpecs.counted(stream)) {
-      MetricKinds.of(metric.plan()).addTo(parts, MetricSpecs.of(metric, stream, number), random);
+      MetricKind.of(metric.plan()).addTo(parts, MetricSpecs.of(metric, stream, number), random);
     }
     this.header =
         new ShardHeader(

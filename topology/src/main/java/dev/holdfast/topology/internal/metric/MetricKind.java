@@ -1,6 +1,11 @@
 package dev.holdfast.topology.internal.metric;
 
 import dev.holdfast.sketches.Plan;
+import dev.holdfast.sketches.PrivateDistinctPlan;
+import dev.holdfast.sketches.ReachPlan;
+import dev.holdfast.sketches.SecondMomentPlan;
+import dev.holdfast.sketches.SketchPlan;
+import dev.holdfast.sketches.TopPlan;
 import dev.holdfast.sketches.shared.Randomness;
 import java.time.Duration;
 import java.util.List;
@@ -12,6 +17,25 @@ import java.util.Map;
  */
 public sealed interface MetricKind extends EventRules
     permits TotalKind, ReachKind, SecondMomentKind, PrivateKind, TopKind {
+  static MetricKind of(Plan plan) {
+    if (plan instanceof SketchPlan total) {
+      return new TotalKind(total);
+    }
+    if (plan instanceof TopPlan top) {
+      return new TopKind(top);
+    }
+    if (plan instanceof ReachPlan reach) {
+      return new ReachKind(reach);
+    }
+    if (plan instanceof SecondMomentPlan moment) {
+      return new SecondMomentKind(moment);
+    }
+    if (plan instanceof PrivateDistinctPlan privately) {
+      return new PrivateKind(privately);
+    }
+    throw new IllegalStateException("no MetricKind for " + plan.getClass().getSimpleName());
+  }
+
   Plan plan();
 
   /** The plan of one shard of a stream. */

@@ -23,6 +23,7 @@ import dev.holdfast.topology.shared.Layout;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 
@@ -38,7 +39,7 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   /** A shard reports all its series when it starts, so it is given time for that. */
   private static final Duration ASK_AFTER = Duration.ofSeconds(10);
 
-  private final Layout layout;
+  private Layout layout;
   private long askedAt;
 
   /** Whether the last tick came between a shard's reports, and waits for the rest. */
@@ -50,6 +51,14 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   CombineProcessor(Layout layout, Brokers brokers) {
     super(Layout.TOTALS_STORE, brokers, List.of(Source.internal(layout.releasesTopic())));
     this.layout = layout;
+  }
+
+  @Override
+  public void init(ProcessorContext<byte[], byte[]> context) {
+    if (!Brokers.exist(context)) {
+      layout = layout.onOnePartition();
+    }
+    super.init(context);
   }
 
   @Override

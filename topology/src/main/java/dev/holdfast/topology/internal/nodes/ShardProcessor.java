@@ -74,8 +74,10 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   /** The other shards look at the heap each second, and then make room for one that has come. */
   private static final Duration HANDOVER = Duration.ofMillis(2500);
 
-  private final Layout layout;
-  private final EventStream stream;
+  // Under TopologyTestDriver, init cuts these two down to one partition.
+  private Layout layout;
+  private EventStream stream;
+
   private final List<Metric> counted;
   private final ShardSinks.Names names;
 
@@ -139,6 +141,11 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
 
   @Override
   public void init(ProcessorContext<byte[], byte[]> context) {
+    if (!Brokers.exist(context)) {
+      int index = layout.streams().indexOf(stream);
+      layout = layout.onOnePartition();
+      stream = layout.streams().get(index);
+    }
     partition = context.taskId().partition();
     if (partition >= stream.partitions()) {
       throw new StateMismatchException(

@@ -118,7 +118,7 @@ abstract class StatefulProcessor<S extends JournaledState>
     }
     state = stored.engine();
     scheduleEvery(JournaledStore.PURGE_INTERVAL, now -> store.purge());
-    if (Brokers.exist()) {
+    if (Brokers.exist(context)) {
       TaskAudit started =
           new TaskAudit(
               brokers,

@@ -107,11 +107,7 @@ public final class Wiring {
     addSource(topology, sourceOf(rerouted), rerouted, AS_PRODUCED);
     topology.addProcessor(
         shard,
-        () -> {
-          Layout hosted = hosted(layout);
-          EventStream own = hosted.streams().get(layout.streams().indexOf(stream));
-          return new ShardProcessor(hosted, own, names, observer, notices, brokers, backlog);
-        },
+        () -> new ShardProcessor(layout, stream, names, observer, notices, brokers, backlog),
         Stream.concat(stream.topics().stream(), Stream.of(rerouted))
             .map(Wiring::sourceOf)
             .toArray(String[]::new));
@@ -129,7 +125,7 @@ public final class Wiring {
     String combiner = "holdfast-combiner";
     addSource(topology, combiner + "-source", layout.releasesTopic(), ZERO_IF_MISSING);
     topology.addProcessor(
-        combiner, () -> new CombineProcessor(hosted(layout), brokers), combiner + "-source");
+        combiner, () -> new CombineProcessor(layout, brokers), combiner + "-source");
     JournaledStore.builders(Layout.TOTALS_STORE)
         .forEach(store -> topology.addStateStore(store, combiner));
     topology.addSink(CombineProcessor.SINK, layout.estimatesTopic(), TO_BYTES, TO_BYTES, combiner);
@@ -142,11 +138,6 @@ public final class Wiring {
           SHARD_IN_KEY,
           combiner);
     }
-  }
-
-  /** Call it as a task is made, which shows what runs the topology. */
-  private static Layout hosted(Layout layout) {
-    return Brokers.exist() ? layout : layout.onOnePartition();
   }
 
   /** The topics that the application's own part of the topology reads. */

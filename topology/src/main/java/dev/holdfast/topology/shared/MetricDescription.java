@@ -3,62 +3,21 @@ package dev.holdfast.topology.shared;
 import static java.util.stream.Collectors.joining;
 
 import dev.holdfast.serdes.shared.Text;
-import dev.holdfast.sketches.Plan;
 import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.sketches.shared.Figures;
 import dev.holdfast.topology.EventStream;
 import dev.holdfast.topology.Metric;
 import dev.holdfast.topology.internal.engine.MetricSpecs;
-import dev.holdfast.topology.internal.metric.MetricKinds;
+import dev.holdfast.topology.internal.metric.MetricKind;
 import dev.holdfast.topology.internal.metric.MetricSpec;
 import java.time.Duration;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 
-/** A metric's plan as its stream runs it. */
-public final class MetricPlans {
-  private static final long LEAST_BYTES_PER_SHARD = 10_000;
-
-  private MetricPlans() {}
-
-  /** The metrics that have a plan, since they are counted and not worked out from others. */
-  public static List<Metric> counted(EventStream stream) {
-    return MetricSpecs.counted(stream);
-  }
-
-  /** The plan of one of the stream's shards. */
-  public static Plan of(Metric metric, EventStream stream) {
-    return MetricKinds.of(metric.plan()).planFor(MetricSpecs.of(metric, stream, 0));
-  }
-
-  /**
-   * Checks that each memory budget can be met on the stream's partitions.
-   *
-   * @throws IllegalArgumentException if one cannot, and says what can
-   */
-  public static void requireFeasible(EventStream stream) {
-    for (Metric metric : counted(stream)) {
-      long least = LEAST_BYTES_PER_SHARD * stream.partitions();
-      if (metric.totalMemory().orElse(least) < least) {
-        throw new IllegalArgumentException(
-            "metric %s: a total_memory of %s is too small for %s shard(s); the least is %s"
-                .formatted(
-                    metric.name(),
-                    Figures.setting(metric.totalMemory().orElseThrow()),
-                    stream.partitions(),
-                    Figures.setting(least)));
-      }
-      try {
-        if (of(metric, stream) instanceof SketchPlan total) {
-          total.capacity();
-        }
-      } catch (IllegalArgumentException e) {
-        throw new IllegalArgumentException("metric " + metric.name() + ": " + e.getMessage(), e);
-      }
-    }
-  }
+/** Describes a metric for {@code holdfast plan} and the dashboard. */
+public final class MetricDescription {
+  private MetricDescription() {}
 
   /** What the metric is, in a few words. */
   public static String title(Metric metric, EventStream stream) {
@@ -69,7 +28,7 @@ public final class MetricPlans {
             .orElse("");
     return switch (metric.form()) {
       case PLAIN, TOP ->
-          of(metric, stream)
+          MetricSpecs.planOf(metric, stream)
               .toString()
               .replace("expiring after", sliding.isEmpty() ? "expiring after" : "over the last");
       case COUNT, AVERAGE, QUANTILE -> Text.lower(metric.form()) + sliding;
@@ -95,8 +54,8 @@ public final class MetricPlans {
           "parts",
           "a count for each range of amounts 2% wide, or 116 for each power of ten. It is within 1% while those are exact; the other figures are for one of them");
     }
-    of(metric, stream).describe().forEach(lines::putIfAbsent);
-    lines.putAll(MetricKinds.of(metric.plan()).describe(releaseEvery));
+    MetricSpecs.planOf(metric, stream).describe().forEach(lines::putIfAbsent);
+    lines.putAll(MetricKind.of(metric.plan()).describe(releaseEvery));
     MetricSpec spec = MetricSpecs.of(metric, stream, 0);
     if (spec.hasPanes()) {
       lines.put(
