@@ -122,7 +122,7 @@ final class KeyIndex<S extends ResettingSketch> {
       index.forEach(
           namer.idOf(key),
           series -> {
-            if (!series.hasLeft) {
+            if (!series.hasLeft()) {
               found.add(series);
             }
           });

@@ -30,6 +30,10 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
   /** In the journal, this follows the id of a series that has closed. No series key has a "!". */
   static final String CLOSED = "!closed";
 
+  static final byte NEW = 0;
+  static final byte IN_TABLE = 1;
+  static final byte LEFT = 2;
+
   /** This object, and its places in the table and in the journal. */
   private static final int OBJECT_BYTES = 208;
 
@@ -66,8 +70,12 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
   /** The events that it has taken since its last report, or else since the task started. */
   long events;
 
-  boolean inTable;
-  boolean hasLeft;
+  /**
+   * {@link #NEW}, {@link #IN_TABLE} or {@link #LEFT}. One more byte would make each entry 8 bytes
+   * larger.
+   */
+  byte stage = NEW;
+
   boolean queuedToSave;
   boolean queuedToRelease;
 
@@ -76,7 +84,7 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
 
   boolean isEmpty;
 
-  /** Whether the metric has a {@code KeyIndex} that does not list its keys. */
+  /** Whether the metric has a {@code KeyIndex}, and this series' keys are not in it. */
   boolean isUnlisted;
 
   /** Whether the combiner may know of it. */
@@ -107,6 +115,14 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
   /** What an event with this amount adds to the series. */
   double addedBy(double amount, Split split) {
     return split == Split.NONE ? amount : split.addedTo(group(), amount);
+  }
+
+  boolean isNew() {
+    return stage == NEW;
+  }
+
+  boolean hasLeft() {
+    return stage == LEFT;
   }
 
   String journalId() {

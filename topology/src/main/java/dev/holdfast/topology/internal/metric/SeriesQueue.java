@@ -24,7 +24,7 @@ final class SeriesQueue<S extends Sketch> {
   }
 
   void dropLeft() {
-    waiting.removeIf(series -> series.hasLeft);
+    waiting.removeIf(SeriesEntry::hasLeft);
     tidyAt = KEPT_LENGTH + 2 * waiting.size();
   }
 

@@ -136,7 +136,7 @@ public final class SeriesTable<S extends Sketch> {
               + spec.name()
               + " was shrunk when it closed, and cannot be opened again");
     }
-    if (series.inTable) {
+    if (!series.isNew()) {
       wake(series);
     }
     S sketch = series.sketch();
@@ -229,7 +229,7 @@ public final class SeriesTable<S extends Sketch> {
 
   /** Call it after changing a series' sketch. */
   void onChange(SeriesEntry<S> series) {
-    if (!series.inTable) {
+    if (series.isNew()) {
       if (!hasGroupOf(series.windowEnd, series.group())) {
         header.drops.onNewSeries(series.windowEnd, series.id);
       }
@@ -393,7 +393,7 @@ public final class SeriesTable<S extends Sketch> {
   }
 
   void add(SeriesEntry<S> series) {
-    series.inTable = true;
+    series.stage = SeriesEntry.IN_TABLE;
     size++;
     account.addCopies(Heap.copyBytes(series.id.length()));
     byWindow
@@ -404,7 +404,7 @@ public final class SeriesTable<S extends Sketch> {
 
   /** Leaves storage as it is. */
   void remove(SeriesEntry<S> series) {
-    series.hasLeft = true;
+    series.stage = SeriesEntry.LEFT;
     lastWindow = null;
     size--;
     account.add(-series.charged);

@@ -84,7 +84,7 @@ public final class Sweeper {
   }
 
   private long sweep(SeriesEntry<ExpiringSketch> series) {
-    if (series.hasLeft || !series.mayHaveKeysToSweep(expiry.clock())) {
+    if (series.hasLeft() || !series.mayHaveKeysToSweep(expiry.clock())) {
       return 1;
     }
     long keys = series.sketch().sweepIfDue();

@@ -158,6 +158,24 @@ class TotalMemoryTest {
   }
 
   @Test
+  void erasuresAndReturnsStayInOrderWhenTheKeyIndexDoesNotFit() {
+    Cluster cluster = new Cluster(stream(1, GROUPED.withTotalMemory(300_000)));
+    IntStream.range(0, 100).forEach(group -> visit(cluster, 0, "g" + group, 60));
+    for (int user = 0; user < 20; user++) {
+      cluster.estimates();
+      erase(cluster, 0, user, user + 1);
+    }
+    erase(cluster, 0, 20, 30);
+    visit(cluster, 0, "g0", 25);
+    erase(cluster, 0, 0, 5);
+    cluster.restart();
+
+    assertExact(of(cluster, "g0"), 1, 50);
+    assertExact(of(cluster, "g99"), 1, 30);
+    assertThat(bytes(cluster)).isLessThanOrEqualTo(300_000);
+  }
+
+  @Test
   void withRoomNothingIsGivenUp() {
     Cluster cluster = days(stream(1, DAILY), 12, 10_000, Long.MAX_VALUE);
 
