@@ -2,18 +2,21 @@ package dev.holdfast.app;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.examples.InsideYourApplication;
 import dev.holdfast.examples.PlainLibrary;
 import dev.holdfast.examples.ProduceAndConsume;
+import dev.holdfast.sketches.Release;
+import dev.holdfast.sketches.ResettableSketch;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.streams.KafkaStreams;
@@ -63,8 +66,20 @@ class ExamplesIT {
 
   @Test
   void thePlainLibrary() {
-    // Its planned error, which is over ten standard deviations.
-    assertThat(PlainLibrary.activeUsers().estimate()).isCloseTo(600_000, within(100_000.0));
+    List<Release> releases =
+        LongStream.range(0, 8)
+            .mapToObj(
+                seed -> PlainLibrary.activeUsers(ResettableSketch.seeded(PlainLibrary.PLAN, seed)))
+            .toList();
+    assertThat(releases)
+        .allSatisfy(
+            release -> {
+              assertThat(600_000.0).isBetween(release.low(), release.high());
+              assertThat(release.estimate()).isCloseTo(600_000, withinPercentage(1));
+            });
+    // The mean shows a bias that one estimate's error would hide.
+    assertThat(releases.stream().mapToDouble(Release::estimate).average().orElseThrow())
+        .isCloseTo(600_000, withinPercentage(0.3));
   }
 
   @Test

@@ -32,6 +32,8 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("faults")
 class FaultIT {
   private static final boolean LONG = Boolean.getBoolean("long");
+  private static final int KILLS = LONG ? 20 : 2;
+  private static final int MOST_KILLS = 20;
   private static final int KEY_SPACE = 30_000;
 
   @TempDir Path directory;
@@ -51,9 +53,10 @@ class FaultIT {
     Instance instance = Instance.serve(directory, configuration);
     try (Load load = new Load(name, 2)) {
       instance.ready();
-      for (int kill = 0; kill < (LONG ? 20 : 2); kill++) {
+      // Whether a kill beats the commit is a race, so the kills go on until one has cut a snapshot.
+      for (int kill = 0; kill < KILLS || (cutSnapshots == 0 && kill < MOST_KILLS); kill++) {
         load.start(KEY_SPACE);
-        long snapshot = kill % 2 == 0 ? awaitSnapshot() : -1;
+        long snapshot = kill % 2 == 0 || kill >= KILLS ? awaitSnapshot() : -1;
         Utils.sleep(snapshot < 0 ? random.nextInt(500, 3000) : 0);
         instance.close();
         long killed = System.nanoTime();
@@ -92,10 +95,7 @@ class FaultIT {
     } finally {
       instance.close();
     }
-    if (LONG) {
-      // Whether a kill beats the commit is a race, which one try may lose and ten will not.
-      assertThat(cutSnapshots).isPositive();
-    }
+    assertThat(cutSnapshots).as("kills inside a snapshot").isPositive();
   }
 
   @Test

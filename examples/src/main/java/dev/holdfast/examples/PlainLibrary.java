@@ -7,16 +7,18 @@ import dev.holdfast.sketches.Statistic;
 
 /** A sketch with no Kafka at all. Needs holdfast-sketches. */
 public final class PlainLibrary {
+  public static final SketchPlan PLAN = SketchPlan.of(Statistic.distinct(), 0.1);
+
   private PlainLibrary() {}
 
   public static void main(String[] args) {
-    Release release = activeUsers();
+    Release release = activeUsers(ResettableSketch.create(PLAN));
     System.out.printf(
         "about %.0f, between %.0f and %.0f%n", release.estimate(), release.low(), release.high());
   }
 
-  public static Release activeUsers() {
-    ResettableSketch active = ResettableSketch.create(SketchPlan.of(Statistic.distinct(), 0.1));
+  /** A million users come, and 400,000 of them leave. */
+  public static Release activeUsers(ResettableSketch active) {
     for (int user = 0; user < 1_000_000; user++) {
       active.increment("user-" + user, 1);
     }
