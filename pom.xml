@@ -36,7 +36,7 @@
     <kafka.version>4.4.0</kafka.version>
     <!-- Where .ci/build-releases puts each released commit, under its short hash. -->
     <releases.directory>${maven.multiModuleProjectDirectory}/target/releases</releases.directory>
-    <!-- Two integration tests side by side keep two cores busy; a third gains nothing. -->
+    <!-- How many integration tests run side by side. Those in one fork share its broker. -->
     <it.forks>2</it.forks>
     <it.options>-Xmx2g</it.options>
     <!-- Leaves out the long tests of the sketches and the attacks, which .ci/run runs apart. -->
@@ -46,6 +46,7 @@
     <excluded.debezium>debezium</excluded.debezium>
     <excluded.faults>faults</excluded.faults>
     <excluded.registry>registry</excluded.registry>
+    <excluded.slow>slow</excluded.slow>
     <excluded.upgrade>upgrade</excluded.upgrade>
   </properties>
 
@@ -151,6 +152,11 @@
           </executions>
         </plugin>
         <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.6.4</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-install-plugin</artifactId>
           <version>3.2.0</version>
         </plugin>
@@ -182,7 +188,7 @@
           <argLine>${it.options}</argLine>
           <forkCount>${it.forks}</forkCount>
           <skipTests>${skipTests}</skipTests>
-          <excludedGroups>${excluded.browser},${excluded.debezium},${excluded.faults},${excluded.registry},${excluded.upgrade}</excludedGroups>
+          <excludedGroups>${excluded.browser},${excluded.debezium},${excluded.faults},${excluded.registry},${excluded.slow},${excluded.upgrade}</excludedGroups>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
             <test.broker>target/test-broker-${surefire.forkNumber}</test.broker>
@@ -224,7 +230,19 @@
         <excluded.debezium>none</excluded.debezium>
       </properties>
     </profile>
-
+    <!-- The long statistical runs, and the tests that start many processes or wait out timeouts.
+         Naming a test turns it on too. -->
+    <profile>
+      <id>slow</id>
+      <activation>
+        <property>
+          <name>it.test</name>
+        </property>
+      </activation>
+      <properties>
+        <excluded.slow>none</excluded.slow>
+      </properties>
+    </profile>
     <!-- -Dlong turns it on too, and gives the long forms. -->
     <profile>
       <id>faults</id>
@@ -256,11 +274,6 @@
     <!-- Checks against the released commits, so it needs a clone and not just the sources. -->
     <profile>
       <id>upgrade</id>
-      <activation>
-        <file>
-          <exists>${maven.multiModuleProjectDirectory}/.git</exists>
-        </file>
-      </activation>
       <properties>
         <excluded.upgrade>none</excluded.upgrade>
       </properties>
@@ -269,7 +282,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.4</version>
             <inherited>false</inherited>
             <executions>
               <execution>

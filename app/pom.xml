@@ -15,6 +15,8 @@
   <properties>
     <!-- The tests' brokers are seldom busy, so optimising them costs more than it saves. -->
     <it.options>-Xmx2g -XX:TieredStopAtLevel=1</it.options>
+    <!-- These tests often wait for Kafka's timers, so it takes four to keep two cores busy. -->
+    <it.forks>4</it.forks>
   </properties>
 
   <dependencies>
@@ -238,6 +240,34 @@
   </build>
 
   <profiles>
+    <!-- The slow tests start Holdfast about a hundred times. An archive of its classes, from one short
+         run of the demo, saves two seconds of each start. -->
+    <profile>
+      <id>slow</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>archive-classes</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <commandlineArgs>-XX:TieredStopAtLevel=1 -XX:ArchiveClassesAtExit=holdfast.jsa -Xlog:disable -jar "${project.build.directory}/holdfast.jar" demo --duration 1s --port 0</commandlineArgs>
+                  <workingDirectory>${project.build.directory}</workingDirectory>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- This only has Kafka Connect built before the tests. None of it joins their class path. -->
     <profile>
       <id>debezium</id>

@@ -12,6 +12,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.SplittableRandom;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -19,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A backlog must end where live traffic would have, and say so until it has. */
 @SuppressWarnings("FutureReturnValueIgnored")
+@Tag("slow")
 class BacklogIT {
   private static final long HOUR = Duration.ofHours(1).toMillis();
 

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.holdfast.app.health.OutOfMemoryExit;
 import dev.holdfast.app.kafka.Ports;
+import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -22,6 +23,12 @@ import java.util.regex.Pattern;
 /** Holdfast as a process of its own, which a test can kill. */
 final class Instance implements AutoCloseable {
   static final String CLASS_PATH = System.getProperty("java.class.path");
+
+  private static final String JAR = Path.of("target/holdfast.jar").toAbsolutePath().toString();
+
+  /** The build makes it for the slow tests. Java does without one that is missing or outdated. */
+  private static final String CLASS_ARCHIVE =
+      "-XX:SharedArchiveFile=" + Path.of("target/holdfast.jsa").toAbsolutePath();
 
   private static final Pattern URL = Pattern.compile("HTTP: +(\\S+)");
 
@@ -54,6 +61,11 @@ final class Instance implements AutoCloseable {
                 classPath,
                 mainClass));
     command.addAll(1, List.of(javaOptions.split(" ", -1)));
+    if (classPath.equals(CLASS_PATH)) {
+      // The archive is used only if the class path starts with the jar that it was made from.
+      command.set(command.indexOf(classPath), JAR + File.pathSeparator + classPath);
+      command.addAll(1, List.of(CLASS_ARCHIVE, "-Xlog:cds*=off"));
+    }
     args.forEach(arg -> command.add(arg.toString()));
     // As the launcher does.
     command.add(

@@ -11,11 +11,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** SIGKILL and restart, with real processes. */
 @SuppressWarnings("FutureReturnValueIgnored") // Closing the producer waits for its sends.
+@Tag("slow")
 class KillIT {
   private static final int KEYS = 60_000;
 

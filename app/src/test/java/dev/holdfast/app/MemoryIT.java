@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * of traffic a process of its own, with 256 MB, for 30 days.
  */
 @SuppressWarnings("FutureReturnValueIgnored")
+@Tag("slow")
 class MemoryIT {
   private static final boolean LONG = Boolean.getBoolean("long");
   private static final String HEAP = LONG ? "-Xmx256m" : "-Xmx128m";

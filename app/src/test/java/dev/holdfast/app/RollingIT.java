@@ -19,6 +19,7 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.utils.Utils;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -27,6 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
  * must equal the dictionary's whenever the traffic has stopped.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Flushing waits for the sends.
+@Tag("slow")
 class RollingIT {
   private static final int PARTITIONS = 4;
 

@@ -12,6 +12,7 @@ import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerGroupMetadata;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
@@ -19,6 +20,7 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** A service that cannot go on says what for, fails its health check, and recovers by itself. */
 @Execution(ExecutionMode.CONCURRENT) // They spend their time waiting.
+@Tag("slow")
 class StallIT {
   private static final Duration SAID_WITHIN = Duration.ofSeconds(30);
   private static final String STREAM = "partitions: 1, metrics: [{name: sum, statistic: sum}]";

@@ -14,6 +14,7 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.io.TempDir;
  * metric gets a twin that backfills. {@code -Dseed} draws others.
  */
 @SuppressWarnings("FutureReturnValueIgnored")
+@Tag("slow")
 class WholeAnswersIT {
   private static final int STREAMS = 16;
   private static final long PAUSE_MILLIS = 15;

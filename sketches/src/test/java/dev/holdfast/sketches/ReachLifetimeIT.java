@@ -11,11 +11,13 @@ import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Reach under the queries of a long life. */
+@Tag("slow")
 class ReachLifetimeIT {
   private static Reach.Segment segment(Reach reach, String prefix, int keys) {
     Reach.Segment segment = reach.newSegment();

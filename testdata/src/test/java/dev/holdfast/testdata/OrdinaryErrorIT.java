@@ -6,11 +6,13 @@ import dev.holdfast.sketches.SketchPlan;
 import dev.holdfast.sketches.Statistic;
 import dev.holdfast.testdata.attack.Defender;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A short form of {@code holdfast attack --ordinary}, for the noisy stage. */
+@Tag("slow")
 class OrdinaryErrorIT {
   private static final double DERIVED_DEVIATION = 0.013;
 

@@ -9,10 +9,12 @@ import dev.holdfast.sketches.SecondMomentPlan;
 import dev.holdfast.testdata.attack.MomentAttack;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
+@Tag("slow")
 class SecondMomentIT {
   private static final double ERROR = 0.2;
 

@@ -14,6 +14,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -23,6 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * The stage that subtracts what was removed, beside the noisy one. {@code -Dlong} gives the
  * manual's figures.
  */
+@Tag("slow")
 class SubtractionIT {
   private static final boolean LONG = Boolean.getBoolean("long");
   private static final int KEYS = LONG ? 5_000_000 : 500_000;

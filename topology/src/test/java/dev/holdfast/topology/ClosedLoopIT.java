@@ -13,9 +13,11 @@ import dev.holdfast.testdata.attack.Defender;
 import dev.holdfast.testdata.attack.Game;
 import dev.holdfast.testdata.attack.Match;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** An attacker who writes to the input topic and reads nothing but the estimates topic. */
+@Tag("slow")
 class ClosedLoopIT {
   private static final SketchPlan PLAN = SketchPlan.of(Statistic.distinct(), 0.45);
 

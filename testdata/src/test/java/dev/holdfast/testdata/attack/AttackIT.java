@@ -10,11 +10,13 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** A short form of {@code holdfast attack --seeds 20}. */
+@Tag("slow")
 class AttackIT {
   static Stream<SketchPlan> plans() {
     return Stream.of(Statistic.distinct(), Statistic.sum(), Statistic.moment(0.5))

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.holdfast.sketches.ReachPlan;
 import dev.holdfast.sketches.internal.reach.Calibration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Each defence holds, and the same game is lost without it. */
+@Tag("slow")
 class ReachAttackIT {
   private static final double ERROR = 0.25;
   private static final Calibration SHIPPED = Calibration.of(ERROR, Calibration.DEFAULT_QUERIES);

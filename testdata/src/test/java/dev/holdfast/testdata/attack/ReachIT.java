@@ -11,8 +11,10 @@ import dev.holdfast.testdata.Scorecard;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("slow")
 class ReachIT {
   private static final ReachPlan LOOSE = ReachPlan.of(0.2);
 

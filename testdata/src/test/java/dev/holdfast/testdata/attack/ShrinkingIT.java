@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -31,6 +32,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * Attacks on series that give up memory: those that shrink while they are open, and those that
  * close. {@code -Dlong} adds the slow attacks, and more series.
  */
+@Tag("slow")
 class ShrinkingIT {
   private static final boolean LONG = Boolean.getBoolean("long");
   private static final int CLOSED_KEYS = 512;

@@ -22,10 +22,12 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Tag("slow")
 class PrivateCountIT {
   private static final PrivateDistinctPlan ENFORCED =
       PrivateDistinctPlan.of(new Privacy(1, 1e-6), 4);

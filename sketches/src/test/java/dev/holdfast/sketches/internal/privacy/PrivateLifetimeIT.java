@@ -16,11 +16,13 @@ import dev.holdfast.sketches.shared.Swamping;
 import java.util.List;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The private count under many events a key, turnover, and a long horizon. */
+@Tag("slow")
 class PrivateLifetimeIT {
   private static final Privacy BUDGET = new Privacy(1, 1e-6);
   private static final int LIVE = 20_000;

@@ -22,11 +22,13 @@ import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The heap of shards, combiner, journals and estimates together, as the collector counts it. */
+@Tag("slow")
 class AccountIT {
   private static final long DAY = Duration.ofDays(1).toMillis();
   private static final long BUDGET = 6_000_000;
