@@ -43,6 +43,9 @@ public final class ResettableSketch {
    */
   private static final Format FORMAT = new Format("sketch", 2);
 
+  /** About what a core's own cache holds. */
+  private static final long CACHED_BYTES = 1 << 20;
+
   private final SketchPlan plan;
   private final KeyHasher hasher;
   private final TotalSketch sketch;
@@ -54,9 +57,14 @@ public final class ResettableSketch {
     this.expiry = plan.expireAfter().map(Expiry::new).orElse(null);
     this.sketch =
         expiry == null
-            ? plan.factory(random).get().batched()
+            ? batchedIfLarge(plan, plan.factory(random).get())
             : new ExpiringSketch(
                 plan.factory(random), expiry, ExpiringSketch.canRenew(plan.statistic()));
+  }
+
+  /** Batches hide waits for memory. A small sketch that is busy has none, and is faster without. */
+  private static TotalSketch batchedIfLarge(SketchPlan plan, TotalSketch sketch) {
+    return plan.worstCaseBytes() > CACHED_BYTES ? sketch.batched() : sketch;
   }
 
   /** An empty sketch with secret randomness. */
