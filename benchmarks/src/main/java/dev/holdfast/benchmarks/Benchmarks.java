@@ -24,6 +24,7 @@ public final class Benchmarks {
             "formats",
             "bare",
             "groups",
+            "scale",
             "month",
             "busy-month",
             "replay",

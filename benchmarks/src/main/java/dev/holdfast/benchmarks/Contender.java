@@ -53,6 +53,12 @@ public enum Contender {
   BARE_EXACT_PROCESSOR(Workload.BARE, Peers::processorOfKeys),
   FEW_GROUPS(Workload.FEW_GROUPS, "{name: d, statistic: distinct, group_by: shop}"),
   MANY_GROUPS(Workload.MANY_GROUPS, "{name: d, statistic: distinct, group_by: shop}"),
+  SHOPS(Workload.SHOPS, "{name: d, statistic: distinct, group_by: shop, window: 1d}"),
+  MORE_EVENTS(Workload.BUSY_SHOPS, "{name: d, statistic: distinct, group_by: shop, window: 1d}"),
+  MORE_GROUPS(Workload.SHOPS, "{name: d, statistic: distinct, group_by: till, window: 1d}"),
+  MORE_WINDOWS(
+      Workload.SHOPS,
+      "{name: d, statistic: distinct, group_by: shop, window: 144m, retention: 30d}"),
   MONTH(Workload.MONTH, Contender.WITHIN_100MB),
   BUSY_MONTH(Workload.BUSY_MONTH, Contender.WITHIN_100MB),
   FIRST_DAYS_EXACT_DSL(Workload.FIRST_DAYS, Peers::dslOfMonth);

@@ -13,6 +13,9 @@ import static dev.holdfast.benchmarks.Contender.DEBEZIUM_AVRO_NO_OP;
 import static dev.holdfast.benchmarks.Contender.DEBEZIUM_NO_OP;
 import static dev.holdfast.benchmarks.Contender.FEW_GROUPS;
 import static dev.holdfast.benchmarks.Contender.MANY_GROUPS;
+import static dev.holdfast.benchmarks.Contender.MORE_EVENTS;
+import static dev.holdfast.benchmarks.Contender.MORE_GROUPS;
+import static dev.holdfast.benchmarks.Contender.MORE_WINDOWS;
 import static dev.holdfast.benchmarks.Contender.ORDERS;
 import static dev.holdfast.benchmarks.Contender.ORDERS_EXACT_DSL;
 import static dev.holdfast.benchmarks.Contender.ORDERS_HLL;
@@ -20,6 +23,7 @@ import static dev.holdfast.benchmarks.Contender.ORDERS_NO_OP;
 import static dev.holdfast.benchmarks.Contender.PACKED;
 import static dev.holdfast.benchmarks.Contender.PACKED_1MB;
 import static dev.holdfast.benchmarks.Contender.PACKED_TWO_THREADS;
+import static dev.holdfast.benchmarks.Contender.SHOPS;
 import static dev.holdfast.benchmarks.Contender.TEN_METRICS;
 import static dev.holdfast.benchmarks.Contender.THREE_1MB;
 import static dev.holdfast.benchmarks.Contender.WITH_SCHEMAS;
@@ -42,28 +46,34 @@ final class KafkaSuite {
   private static final Map<String, List<Ratio>> HEATS =
       Map.of(
           "orders",
-              List.of(
-                  new Ratio(ORDERS, ORDERS_NO_OP),
-                  new Ratio(ORDERS, ORDERS_HLL),
-                  new Ratio(ORDERS, ORDERS_EXACT_DSL),
-                  new Ratio(TEN_METRICS, ORDERS)),
+          List.of(
+              new Ratio(ORDERS, ORDERS_NO_OP),
+              new Ratio(ORDERS, ORDERS_HLL),
+              new Ratio(ORDERS, ORDERS_EXACT_DSL),
+              new Ratio(TEN_METRICS, ORDERS)),
           "formats",
-              List.of(
-                  new Ratio(AVRO, AVRO_NO_OP),
-                  new Ratio(DEBEZIUM, DEBEZIUM_NO_OP),
-                  new Ratio(WITH_SCHEMAS, WITH_SCHEMAS_NO_OP),
-                  new Ratio(DEBEZIUM_AVRO, DEBEZIUM_AVRO_NO_OP)),
+          List.of(
+              new Ratio(AVRO, AVRO_NO_OP),
+              new Ratio(DEBEZIUM, DEBEZIUM_NO_OP),
+              new Ratio(WITH_SCHEMAS, WITH_SCHEMAS_NO_OP),
+              new Ratio(DEBEZIUM_AVRO, DEBEZIUM_AVRO_NO_OP)),
           "bare",
-              List.of(
-                  new Ratio(BARE_1MB, BARE_NO_OP),
-                  new Ratio(THREE_1MB, BARE_NO_OP),
-                  new Ratio(PACKED_1MB, BARE_NO_OP),
-                  new Ratio(BARE, BARE_NO_OP),
-                  new Ratio(PACKED, BARE_NO_OP),
-                  new Ratio(PACKED_TWO_THREADS, PACKED),
-                  new Ratio(BARE_1MB, BARE_HLL),
-                  new Ratio(BARE, BARE_EXACT_PROCESSOR)),
-          "groups", List.of(new Ratio(FEW_GROUPS, MANY_GROUPS)));
+          List.of(
+              new Ratio(BARE_1MB, BARE_NO_OP),
+              new Ratio(THREE_1MB, BARE_NO_OP),
+              new Ratio(PACKED_1MB, BARE_NO_OP),
+              new Ratio(BARE, BARE_NO_OP),
+              new Ratio(PACKED, BARE_NO_OP),
+              new Ratio(PACKED_TWO_THREADS, PACKED),
+              new Ratio(BARE_1MB, BARE_HLL),
+              new Ratio(BARE, BARE_EXACT_PROCESSOR)),
+          "groups",
+          List.of(new Ratio(FEW_GROUPS, MANY_GROUPS)),
+          "scale",
+          List.of(
+              new Ratio(MORE_EVENTS, SHOPS),
+              new Ratio(MORE_GROUPS, SHOPS),
+              new Ratio(MORE_WINDOWS, SHOPS)));
 
   private KafkaSuite() {}
 
@@ -80,6 +90,7 @@ final class KafkaSuite {
     Rounds ratios = new Rounds();
     Rounds warmRatios = new Rounds();
     Rounds bytes = new Rounds();
+    Rounds heaps = new Rounds();
     // Compaction is put off, so that a changelog's size is what was written to it.
     try (EmbeddedBroker broker =
             EmbeddedBroker.start(
@@ -97,6 +108,7 @@ final class KafkaSuite {
             warmRates.add(contender.title(), result.warmRate());
           }
           bytes.add(contender.title(), result.changelogBytes());
+          heaps.add(contender.title(), result.heapBytes() / 1e6);
         }
         for (Ratio ratio : wanted) {
           ratios.addRatio(rates, ratio.over().title(), ratio.under().title());
@@ -111,5 +123,6 @@ final class KafkaSuite {
     ratios.print("Ratio of rates");
     warmRatios.print("Ratio of rates, over the second half");
     bytes.print("Changelog bytes per event");
+    heaps.print("Heap at the end, MB");
   }
 }

@@ -77,6 +77,16 @@ record Order(long user, boolean erases, int cents, int place, Instant time) {
         + "\"}";
   }
 
+  /** The same, at one of 1,000 shops and one of 10,000 tills. */
+  String jsonWithShop() {
+    return "{\"shop\":"
+        + place % 1000
+        + ",\"till\":"
+        + place % 10_000
+        + ","
+        + json(uuid()).substring(1);
+  }
+
   String csv(String key) {
     return String.join(",", key, action(), amount(), country(), time.toString());
   }

@@ -23,7 +23,9 @@ final class Race {
    * @param warmRate over the second half of the events, or 0 if that was not timed
    * @param changelogBytes for each event that was counted
    */
-  record Result(double rate, double warmRate, double changelogBytes) {}
+  record Result(double rate, double warmRate, double changelogBytes, long heapBytes) {}
+
+  private record Lap(double events, long nanos, double warmRate) {}
 
   /** The exact counts slow down as they grow, so stopping them early flatters them. */
   private static final Duration MAX_EXACT_RUN = Duration.ofSeconds(40);
@@ -70,25 +72,25 @@ final class Race {
    */
   Result run(Contender contender) throws Exception {
     Workload workload = contender.workload;
-    if (workload != Workload.FEW_GROUPS && workload != Workload.MANY_GROUPS) {
-      try (Entrant entrant = start(contender)) {
-        return followCommits(contender, entrant);
-      }
-    }
-    long total = Traffic.survivors(workload.events);
+    boolean isOfGroups = workload == Workload.FEW_GROUPS || workload == Workload.MANY_GROUPS;
+    long total = isOfGroups ? Traffic.survivors(workload.events) : 0;
     try (Entrant entrant = start(contender)) {
       long start = System.nanoTime();
-      // Adding up all estimates takes a core, so that waits until the input has been read.
-      followCommits(contender, entrant);
-      entrant.awaitTotal(total);
+      Lap lap = followCommits(contender, entrant);
+      if (isOfGroups) {
+        // Adding up all estimates takes a core, so that waits until the input has been read.
+        entrant.awaitTotal(total);
+        lap = new Lap(lap.events, System.nanoTime() - start, 0);
+      }
       return new Result(
-          workload.events * 1e9 / (System.nanoTime() - start),
-          0,
-          (double) entrant.changelogBytes() / workload.events);
+          lap.events * 1e9 / lap.nanos,
+          lap.warmRate,
+          entrant.changelogBytes() / lap.events,
+          entrant.heap());
     }
   }
 
-  private Result followCommits(Contender contender, Entrant entrant) {
+  private Lap followCommits(Contender contender, Entrant entrant) {
     long start = System.nanoTime();
     long records = records(contender.workload);
     long done = 0;
@@ -110,10 +112,10 @@ final class Race {
       nanos = System.nanoTime() - start;
     }
     double eventsEach = (double) contender.workload.events / records;
-    return new Result(
-        done * eventsEach * 1e9 / nanos,
-        done == half ? 0 : (done - half) * eventsEach * 1e9 / (nanos - nanosAtHalf),
-        entrant.changelogBytes() / (done * eventsEach));
+    return new Lap(
+        done * eventsEach,
+        nanos,
+        done == half ? 0 : (done - half) * eventsEach * 1e9 / (nanos - nanosAtHalf));
   }
 
   long records(Workload workload) {

@@ -23,6 +23,8 @@ enum Workload {
   PACKED(20_000_000),
   FEW_GROUPS(2_000_000),
   MANY_GROUPS(2_000_000),
+  SHOPS(2_000_000),
+  BUSY_SHOPS(20_000_000),
 
   // These are of DailyUsers, and their figure is that of one day. The two months are packed.
   MONTH(1_000_000),
@@ -50,7 +52,7 @@ enum Workload {
   /** The stream's {@code input} section. Any file that it names goes into the directory. */
   String input(Path directory) throws IOException {
     return switch (this) {
-      case ORDERS -> ORDER_FIELDS;
+      case ORDERS, SHOPS, BUSY_SHOPS -> ORDER_FIELDS;
       case AVRO -> ORDER_FIELDS + ", schema: " + saved(Order.AVRO, directory);
       case DEBEZIUM, WITH_SCHEMAS -> CHANGE_FIELDS;
       case DEBEZIUM_AVRO ->
@@ -126,6 +128,7 @@ enum Workload {
   private byte[] value(Order order, int number) {
     return switch (this) {
       case ORDERS -> order.json(order.uuid()).getBytes(UTF_8);
+      case SHOPS, BUSY_SHOPS -> order.jsonWithShop().getBytes(UTF_8);
       case AVRO -> order.avro();
       case DEBEZIUM -> Debezium.change(order, number).getBytes(UTF_8);
       case WITH_SCHEMAS -> Debezium.changeWithSchema(order, number).getBytes(UTF_8);
