@@ -155,7 +155,7 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
   private void reset(KeyHasher key, SeriesEntry<S> series) {
     series.sketch().reset(key);
     index.remove(key, series);
-    table.onChange(series);
+    table.onReset(series);
   }
 
   /** Removes the rows from before this place in the log. Returns false if it had to remove all. */

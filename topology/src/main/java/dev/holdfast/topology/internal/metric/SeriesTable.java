@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -29,6 +30,7 @@ public final class SeriesTable<S extends Sketch> {
   public static final byte IDLE_TICKS = 10;
 
   private static final int LARGE_BYTES = 64 << 10;
+  private static final int BATCHING_BYTES = 8 << 10;
   private static final int EVENTS_PER_MEASURE = 16;
 
   final MetricHeader header;
@@ -43,6 +45,10 @@ public final class SeriesTable<S extends Sketch> {
   // These are queues so that a commit or a tick costs nothing for an idle group.
   private final SeriesQueue<S> unsaved = new SeriesQueue<>();
   private final SeriesQueue<S> awake = new SeriesQueue<>();
+
+  /** Large series that have had a reset since {@link #onChange} last looked at them. */
+  private final Set<SeriesEntry<S>> unexamined = new LinkedHashSet<>();
+
   private final List<String> deleted = new ArrayList<>();
   private final Map<SeriesEntry<S>, Long> listedBytes = new HashMap<>();
 
@@ -94,6 +100,8 @@ public final class SeriesTable<S extends Sketch> {
   /** Call it before series are released, saved or shrunk. */
   void applyDeferred() {
     deferred.run();
+    unexamined.forEach(this::onChange);
+    unexamined.clear();
   }
 
   /** Takes what is done to a series before each of its releases. It may change other series. */
@@ -240,7 +248,20 @@ public final class SeriesTable<S extends Sketch> {
     settle(series);
   }
 
-  /** The same, after it has taken an event. */
+  /**
+   * Call it after resetting one key in a series. Every erasure visits the series that the key index
+   * does not list, and mostly misses. So a large one is examined once before the next release or
+   * commit, and can batch its resets until then.
+   */
+  void onReset(SeriesEntry<S> series) {
+    if (series.isUnlisted && series.charged > BATCHING_BYTES) {
+      unexamined.add(series);
+    } else {
+      onChange(series);
+    }
+  }
+
+  /** Call it after a series has taken an event. */
   void onEvent(SeriesEntry<S> series) {
     series.events++;
     wake(series);
@@ -405,6 +426,7 @@ public final class SeriesTable<S extends Sketch> {
   /** Leaves storage as it is. */
   void remove(SeriesEntry<S> series) {
     series.stage = SeriesEntry.LEFT;
+    unexamined.remove(series);
     lastWindow = null;
     size--;
     account.add(-series.charged);
