@@ -3,7 +3,7 @@ package dev.holdfast.sketches;
 import java.util.Map;
 
 /**
- * The immutable settings of one kind of sketch, which {@code toString} names. Later releases may
+ * The immutable settings of one kind of sketch, which {@code toString} names. Later versions may
  * add kinds.
  */
 public sealed interface Plan

@@ -44,7 +44,7 @@ public final class Metric {
     EARLIEST
   }
 
-  /** Which factory made the metric. Later releases may add forms. */
+  /** Which factory made the metric. Later versions may add forms. */
   public enum Form {
     /** It publishes or answers what its plan says. */
     PLAIN,

@@ -12,7 +12,7 @@ public record Format(String name, int version) {
   public int require(int stored) {
     if (stored < 1 || stored > version) {
       throw new IllegalArgumentException(
-          "the stored %s has unknown format version %s; this release reads up to version %s"
+          "the stored %s has unknown format version %s; this Holdfast reads up to version %s"
               .formatted(name, stored, version));
     }
     return stored;

@@ -117,7 +117,7 @@ public final class NoiseLayer extends AbstractEntry implements StampedSketch {
     }
   }
 
-  /** Earlier releases kept the keys of a signed sum that had returned to zero. */
+  /** State from older versions can hold keys of a signed sum that have returned to zero. */
   private boolean freesZeros() {
     return !countsKeys && sample.resetEach(sample.select(slot -> sample.table.value(slot) == 0));
   }

@@ -81,7 +81,7 @@ public final class JournaledStore<S extends JournaledState> implements StateStor
     } catch (IllegalArgumentException e) {
       StateMismatchException refusal =
           new StateMismatchException(
-              name() + ": " + e.getMessage() + ". Run the release that wrote it, or reset-state");
+              name() + ": " + e.getMessage() + ". Run the version that wrote it, or reset-state");
       refusal.initCause(e);
       throw refusal;
     }
