@@ -34,7 +34,10 @@ public final class Clients {
     return copy;
   }
 
-  /** The same, for a reader of committed records that must leave no trace on the brokers. */
+  /**
+   * As {@link #withoutGroup}, for a reader of committed records that commits no offsets and creates
+   * no topics.
+   */
   public static Map<String, Object> passiveReader(Map<String, Object> settings) {
     Map<String, Object> copy = withoutGroup(settings);
     copy.put(ConsumerConfig.ENABLE_AUTO_COMMIT_CONFIG, false);
@@ -43,7 +46,10 @@ public final class Clients {
     return copy;
   }
 
-  /** The same, for one that seeks, and must fail where the offsets are gone. */
+  /**
+   * As {@link #passiveReader}, for a reader that seeks, and must fail if the offsets have been
+   * deleted.
+   */
   public static Map<String, Object> exactReader(Map<String, Object> settings) {
     Map<String, Object> copy = passiveReader(settings);
     copy.remove(ConsumerConfig.INTERCEPTOR_CLASSES_CONFIG);

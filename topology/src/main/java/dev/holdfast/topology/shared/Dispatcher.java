@@ -33,7 +33,10 @@ public final class Dispatcher {
   public interface Host {
     long now();
 
-    /** The timestamp by which the event is judged, or 0 for none. */
+    /**
+     * The record timestamp that orders the event, and stands in for a missing event time. 0 means
+     * none.
+     */
     default long timestampOf(Input input, Change change) {
       return input.timestamp();
     }
@@ -63,7 +66,8 @@ public final class Dispatcher {
   private long applied;
 
   /**
-   * The peers are null for a stream that is read as one partition, with no headers of Holdfast's.
+   * Creates the dispatcher of one shard. The peers are null if the stream is read as one partition,
+   * as in {@code replay}. Holdfast's routing headers are then ignored.
    */
   public Dispatcher(
       EventStream stream,
@@ -81,7 +85,10 @@ public final class Dispatcher {
     this.scope = shard.generations().scopeOf(generation -> true, true);
   }
 
-  /** Sets the metrics that the next records are for. At first, that is all of them. */
+  /**
+   * Sets the metrics that the next records are for. Until the first call, records are for all
+   * metrics.
+   */
   @SuppressWarnings("ReferenceEquality") // Storing a reference for each record would cost a fence.
   public void setScope(Scope chosen) {
     if (scope != chosen) {
@@ -94,7 +101,7 @@ public final class Dispatcher {
     intake.pieces().split(whole.record(), piece -> onEvent(whole, piece));
   }
 
-  /** Takes one event of that record. */
+  /** Takes one event, {@code piece}, of the input record {@code whole}. */
   public void onEvent(Input whole, Piece piece) {
     Change change = null;
     try {
@@ -111,14 +118,17 @@ public final class Dispatcher {
   private void route(Change change, Input whole, Piece piece) {
     Update update = change.update();
     setOrigin(change, whole);
-    // Its producer has then sent a copy to each partition that it concerns.
+    // The broadcast header says that the producer has already sent a copy of the record to each
+    // partition that the event concerns.
     boolean copied =
         peers != null
             && (update.scope() != Event.Scope.KEY || update.formerKey() != null)
             && whole.record().header(Routing.BROADCAST_HEADER) != null;
     int width = copied ? widthOf(whole) : stream.partitions();
     if (width != stream.partitions()) {
-      // The copies miss some shards, so one of them is passed on as a lone record is.
+      // The producer made its copies for another partition count than the stream's, so they may
+      // miss shards. Only one copy is kept: the one on the key's partition, or on partition 0 for a
+      // reset of many keys. That copy is then rerouted, or broadcast to all shards.
       if (partition
           != (update.scope() == Event.Scope.KEY ? Routing.home(update.key(), width) : 0)) {
         return;
@@ -172,9 +182,11 @@ public final class Dispatcher {
   }
 
   /**
-   * Applies what concerns this shard, and returns whether that was more than the former key.
+   * Applies the parts of the event that belong to this shard: the reset of its former key, the
+   * event itself, or both. Returns false if the event itself belongs to another shard.
    *
-   * @param inOrder for a truncate: whether it has kept its place among this shard's records
+   * @param inOrder for a truncate: whether the truncate arrives in its original order among this
+   *     shard's records
    */
   private boolean applyOwnPart(Change change, long timestamp, boolean inOrder) {
     Update update = change.update();
@@ -195,7 +207,8 @@ public final class Dispatcher {
   /** Takes events that another partition has admitted and routed here. */
   public void onRerouted(Batch batch) {
     for (Batch.Entry entry : batch.entries()) {
-      // A restart may have changed the metrics, for which the event was read.
+      // The sender read the event for its own metrics, which a restart may since have changed. If
+      // the layouts differ, the event is read again from its input.
       if (batch.layout() == shard.layout()) {
         applyRerouted(intake.decode(entry.change()), entry.input());
       } else {
@@ -204,7 +217,10 @@ public final class Dispatcher {
     }
   }
 
-  /** The same for an event that has to be read again. */
+  /**
+   * Takes one event that another partition has admitted and routed here, and reads it again from
+   * its input.
+   */
   public void onRerouted(Input input) {
     try {
       Change change = intake.reread(intake.pieces().reread(input.line(), input.record()));
@@ -271,12 +287,16 @@ public final class Dispatcher {
     if (scope.isLive()) {
       host.reject(input, rejection);
     } else if (change != null && !change.newlyRefusedBy().isEmpty()) {
-      // Any other was rejected when the record was live.
+      // In a backfill, only new refusals are reported. Other rejections were reported when the
+      // record was first read.
       host.reject(input, rejection.by(change.newlyRefusedBy()));
     }
   }
 
-  /** How many events it has applied since the last call. */
+  /**
+   * How many live events this shard has applied since the last call. Backfilled events do not
+   * count.
+   */
   public long takeApplied() {
     long count = applied;
     applied = 0;

@@ -19,7 +19,9 @@ public final class ExceptionHandlers {
   private ExceptionHandlers() {}
 
   /**
-   * Throws a {@link ConfigException}. A host's own class may skip a record, at the cost of a doubt.
+   * Throws a {@link ConfigException} if the processing handler is Kafka's log-and-continue one. A
+   * host application's own handler is allowed. If that skips a record, the metrics are marked as in
+   * doubt.
    */
   public static void check(Map<String, ?> settings) {
     Object handler = settings.get(SETTING);

@@ -99,7 +99,10 @@ public final class Intake {
     return select(update);
   }
 
-  /** The same, for an event that another partition has already read. */
+  /**
+   * As {@link #read}, for a rerouted event. The checks for notices are skipped, since the first
+   * partition has run them.
+   */
   @Nullable Change reread(Piece piece) {
     return select(reader.read(piece));
   }
@@ -178,7 +181,7 @@ public final class Intake {
     watch.onTick(now);
   }
 
-  /** Raises all such notices, since the input has ended. */
+  /** Raises the notices that were still waiting for more input, since the input has ended. */
   public void finish() {
     watch.finish();
   }

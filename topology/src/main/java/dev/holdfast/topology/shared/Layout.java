@@ -62,14 +62,14 @@ public record Layout(
     return shards == stream.partitions() ? stream : stream.withPartitions(shards);
   }
 
-  /** The stream itself is among them. */
+  /** The streams that read any of this stream's topics, including the stream itself. */
   private static Stream<EventStream> readersBeside(EventStream stream, List<EventStream> streams) {
     return streams.stream().filter(other -> !Collections.disjoint(other.topics(), stream.topics()));
   }
 
   /**
-   * Whether it has one topic, which no other of these streams reads. Its shards are then that
-   * topic's partitions.
+   * Whether the stream has one topic, which none of the other streams reads. The stream's shards
+   * are then that topic's partitions.
    */
   public static boolean isSole(EventStream stream, List<EventStream> streams) {
     return stream.topics().size() == 1 && readersBeside(stream, streams).count() == 1;
@@ -93,7 +93,10 @@ public record Layout(
     return metrics().filter(metric -> metric.form() == Metric.Form.TOP).map(Metric::name).toList();
   }
 
-  /** A metric that is no longer configured may have been a top too. */
+  /**
+   * Whether the metric's series may name keys. That is so for a top, and for a metric that is no
+   * longer configured, which may have been a top.
+   */
   public boolean mayPublishKeys(String metric) {
     return metrics()
         .noneMatch(known -> known.name().equals(metric) && known.form() != Metric.Form.TOP);

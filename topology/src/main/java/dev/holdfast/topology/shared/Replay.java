@@ -128,7 +128,8 @@ public final class Replay implements Combiner.Publisher {
     if (expiring) {
       expiring = false;
       if (hasRatios && combiner.countEnded() > 0) {
-        // The other side of a window's ratio need not end with it.
+        // A ratio's other metric may have a longer window or none, so its latest values must be
+        // released before the ended window is published.
         shard.release(combiner::accept);
       }
       combiner.publishEnded(now, this);
@@ -142,7 +143,10 @@ public final class Replay implements Combiner.Publisher {
       return now;
     }
 
-    /** Among old events, one that took the present as its time would expire all the others. */
+    /**
+     * Returns the present, or 0 once a stream whose keys expire has had an event with its own time.
+     * In a file of old events, one event stamped with the present would expire all the others.
+     */
     @Override
     public long timestampOf(Input input, Change change) {
       sawTime |= keysExpire && change.timeOr(0) != EventClock.NEVER;

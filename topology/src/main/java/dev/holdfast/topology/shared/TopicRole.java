@@ -29,8 +29,8 @@ import java.util.stream.Stream;
 record TopicRole(
     String policy, String otherwise, int minMessageBytes, Map<String, String> defaults) {
   /**
-   * Some managed services refuse these below a limit, which is Confluent Cloud's here. Others
-   * refuse them whole.
+   * The lowest values that Confluent Cloud allows for these settings. Some other managed services
+   * refuse the settings at any value.
    */
   private static final Map<String, Long> MANAGED_MINIMUMS =
       Map.of(
@@ -47,7 +47,10 @@ record TopicRole(
           0,
           Map.of(MAX_MESSAGE_BYTES_CONFIG, Integer.toString(Layout.REJECTED_BYTES)));
 
-  /** These use the broker's clock, so that an instance with a wrong clock is not refused. */
+  /**
+   * The topics that carry messages between tasks. They use the broker's clock, so that the records
+   * of an instance with a wrong clock are not refused.
+   */
   static final TopicRole IN_TRANSIT =
       new TopicRole(
           CLEANUP_POLICY_DELETE,
@@ -68,8 +71,8 @@ record TopicRole(
           Map.of(SEGMENT_BYTES_CONFIG, Integer.toString(16 << 20)));
 
   /**
-   * The same for an application that publishes keys, which must leave the topic once they are
-   * erased.
+   * The estimates topic of an application that publishes keys. Compaction must remove a key soon
+   * after its erasure.
    */
   static final TopicRole ESTIMATES_WITH_KEYS =
       new TopicRole(
@@ -82,7 +85,8 @@ record TopicRole(
                   Long.toString(JournaledStore.PURGE_INTERVAL.toMillis())));
 
   /**
-   * Kafka Streams would create these, but would not let the user or the brokers change a setting.
+   * The changelog topics. Holdfast creates them itself, since Kafka Streams would not let the user
+   * or the brokers change a setting.
    */
   static final TopicRole CHANGELOG =
       new TopicRole(

@@ -110,8 +110,8 @@ public final class Topics {
   }
 
   /**
-   * For a producer: creates the stream's topics that are missing, and returns it as they allow it
-   * to be packed.
+   * For a producer: creates the stream's missing topics. Returns the stream, with packing turned
+   * off if any of its topics is compacted.
    */
   public EventStream ensureInput(EventStream stream) {
     stream.topics().forEach(topic -> describeOrCreate(topic, stream.partitions(), TopicRole.INPUT));

@@ -14,7 +14,7 @@ public final class Windows {
     return WindowClock.windowAt(windowing, Instants.toEpochMilli(time));
   }
 
-  /** The one before that which holds the time. */
+  /** The window just before the one that contains the time. */
   public static Series.Window before(Windowing windowing, Instant time) {
     return at(windowing, at(windowing, time).start().minusMillis(1));
   }

@@ -80,7 +80,7 @@ final class Batching implements TotalSketch {
     flushed().resetAll();
   }
 
-  /** A batch is not applied for this, so the figure may lag by so many keys. */
+  /** Does not apply the buffered updates first, so the figure may lag by one batch of keys. */
   @Override
   public long bytes() {
     return sketch.bytes() + OBJECT_BYTES + (long) fingerprints.length * (Long.BYTES + Double.BYTES);

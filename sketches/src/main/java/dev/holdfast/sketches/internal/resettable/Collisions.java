@@ -6,9 +6,9 @@ import java.io.DataOutput;
 import java.io.IOException;
 
 /**
- * Adds up the chance that a sketch has taken one key for another, as short fingerprints can make
- * it. Once that is no longer negligible, its releases are not exact, and their intervals allow for
- * it.
+ * Adds up the chance that a sketch has mistaken one key for another with the same short
+ * fingerprint. Once that chance is no longer negligible, the sketch's releases are not exact, and
+ * their intervals are widened.
  *
  * <pre>
  * expected, largest weight (doubles) | has removed (boolean) | updates while sampling (long)
@@ -52,7 +52,8 @@ public final class Collisions {
   }
 
   /**
-   * For state from a release that did not keep count: all that is sure is that its keys came in.
+   * Estimates the chance for state from a version of Holdfast that did not track it. Only the keys
+   * that are still held can be counted.
    */
   void assumeFrom(Sample exact) {
     expected = odds.perPair * exact.table.size() * exact.table.size() / 2;
@@ -60,7 +61,10 @@ public final class Collisions {
     hasRemoved = true;
   }
 
-  /** A key was looked for among so many others. A set looks twice, which is one chance. */
+  /**
+   * Notes that a key was not found among this many others. A set looks its key up twice, which
+   * counts as one chance of a collision.
+   */
   void onMiss(long key, int others) {
     if (key != lastKey) {
       lastKey = key;

@@ -199,7 +199,8 @@ final class CuckooTable extends KeyTable {
   }
 
   /**
-   * A power of two, for as long as that takes less memory than the full size, which needs no homes.
+   * The number of buckets for this many keys. It is a power of two, unless the full size would take
+   * less memory. That can happen because a full-size table stores no homes.
    */
   private int bucketsFor(long keys) {
     long needed = (long) Math.ceil(keys / GROWING_LOAD / Buckets.CELLS_EACH);
@@ -273,7 +274,7 @@ final class CuckooTable extends KeyTable {
         : stash.at(slot - buckets.cellCount());
   }
 
-  /** Whether its cells name their keys in fewer bytes than the fingerprints would. */
+  /** Whether writing out all cells takes fewer bytes than writing each key's fingerprint. */
   boolean isDense() {
     return buckets.isFullSize() && 2L * size > buckets.cellCount();
   }

@@ -47,7 +47,10 @@ public abstract class KeyTable {
 
   abstract int size();
 
-  /** What it keeps of a fingerprint. That is itself a fingerprint, and finds the same slot. */
+  /**
+   * The part of a fingerprint that the table keeps. The result is itself a fingerprint, and finds
+   * the same slot.
+   */
   long shorten(long fingerprint) {
     return fingerprint;
   }
@@ -62,12 +65,18 @@ public abstract class KeyTable {
     return false;
   }
 
-  /** As {@link #find}, but for just what {@link #fingerprint} gave, whether short or whole. */
+  /**
+   * As {@link #find}, for a value that {@link #fingerprint} returned. A whole fingerprint then
+   * matches only itself, and not its short form.
+   */
   int findStored(long fingerprint) {
     return find(fingerprint);
   }
 
-  /** As {@link #add}, in the same way. */
+  /**
+   * As {@link #add}, for a value that {@link #fingerprint} returned. A whole fingerprint stays
+   * whole.
+   */
   int addStored(long fingerprint) {
     return add(fingerprint);
   }
@@ -83,7 +92,7 @@ public abstract class KeyTable {
    */
   abstract int prefetch(long fingerprint, boolean willBeHeld);
 
-  /** The same for a range of fingerprints, whose waits for memory then overlap. */
+  /** Prefetches a range of fingerprints, so that their waits for memory overlap. */
   final void prefetch(long[] fingerprints, int from, int to, boolean willBeHeld) {
     int read = 0;
     for (int i = from; i < to; i++) {
@@ -109,7 +118,7 @@ public abstract class KeyTable {
   /** The heap of its slots, without the keys' text. */
   abstract long bytes();
 
-  /** The same, if it were fitted to so many keys. */
+  /** What {@link #bytes} would return if the table were sized for this many keys. */
   abstract long bytesFor(long keys);
 
   /** Makes room for so many keys in all. */

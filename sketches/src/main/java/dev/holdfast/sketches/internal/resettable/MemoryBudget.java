@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Fits a series into so many bytes, with correlated noise, fine steps and short fingerprints.
  *
- * <p>Stored fingerprints depend on the number of buckets, and stored noise on the error. So for
- * settings that were released, neither may change.
+ * <p>Stored fingerprints depend on the number of buckets, and stored noise on the error. So a later
+ * version of Holdfast must derive the same two numbers from the same settings.
  */
 public record MemoryBudget(Load load, long bytes) {
   /** A generator of randomness, a batch of updates, and the small objects. */

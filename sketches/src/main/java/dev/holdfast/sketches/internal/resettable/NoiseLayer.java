@@ -111,7 +111,8 @@ public final class NoiseLayer extends AbstractEntry implements StampedSketch {
     if (sample.table.size() > parts.noise().capacity() && !freesZeros()) {
       leaveExactMode((ExactValues) sample);
       if (countsKeys) {
-        // So that its capacity is the last count that is exact.
+        // Noting a removal makes the next release inexact, so that no count above the capacity is
+        // called exact.
         requireNonNull(sampling).onRemoval();
       }
     }
@@ -358,7 +359,8 @@ public final class NoiseLayer extends AbstractEntry implements StampedSketch {
   }
 
   /**
-   * Whether a reset hit the sample is the secret, so while sampling every update needs a release.
+   * Notes an update. While the sketch samples, every update causes a release, even one that changed
+   * nothing. Otherwise the timing of releases would show which keys are in the sample.
    */
   private void changed(boolean sampleChanged) {
     if (sampleChanged || sampling != null) {

@@ -148,7 +148,8 @@ abstract class Sample {
     if (isLarge) {
       rename(cuckoo, slot, key.fingerprint());
     }
-    // At most so many keys can be large. The first ones seldom stay so, and would slow each lookup.
+    // At most "parts" keys can be large at once. Keys that were large early on seldom stay so, and
+    // their whole fingerprints slow each lookup, so they are shortened again.
     if (cuckoo.wholeCount() > 2 * parts
         || (table.size() > KEYS_PER_PART && Integer.bitCount(table.size()) == 1)) {
       shortenBelow(cuckoo, size / parts);

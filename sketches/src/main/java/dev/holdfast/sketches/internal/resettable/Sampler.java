@@ -19,7 +19,7 @@ abstract class Sampler extends Sample {
   /** An unbiased estimate of all that the removed keys had. It shows no live key's coin. */
   double removed;
 
-  /** The same of its variance, in square units of the present scale. */
+  /** An estimate of the variance of {@link #removed}, in units of the present scale squared. */
   double removedVariance;
 
   Sampler(KeyTable table, double scale, Randomness random) {

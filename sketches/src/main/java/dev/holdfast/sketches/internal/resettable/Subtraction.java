@@ -25,7 +25,10 @@ final class Subtraction {
   /** As many as a noise counter would have made by now. */
   private long ticks;
 
-  /** Its variance then, in square units of the sample. It is worked out at each power of two. */
+  /**
+   * The variance that a noise counter would have after that many ticks, in units of the scale
+   * squared. It is updated whenever the ticks reach a power of two.
+   */
   private double noiseVariance;
 
   /** Whether a key may have been removed. Whether one really was is not known. */
@@ -38,7 +41,7 @@ final class Subtraction {
     this.roundedOff = roundedOff;
   }
 
-  /** Goes on under a smaller plan, whose noise is another. */
+  /** Switches to a smaller plan, and recomputes the noise variance for that plan. */
   void replan(Parts smaller) {
     parts = smaller;
     planNoise();

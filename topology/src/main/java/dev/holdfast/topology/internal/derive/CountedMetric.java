@@ -26,7 +26,7 @@ public interface CountedMetric {
   Estimate judge(Series series, Release sum, Collection<Total> totals, long events);
 
   /**
-   * The same for an answer that turns on all groups of the series' window.
+   * As {@link #judge}, for an answer that depends on all groups of the series' window.
    *
    * @param groups how many the answer has counted
    */

@@ -96,7 +96,10 @@ public final class Derivations implements Ratio.Answers {
     }
   }
 
-  /** Notes that what the metric's series say beside their numbers may have changed. */
+  /**
+   * Notes that the status, reason or finality of the metric's series may have changed, even if
+   * their numbers have not.
+   */
   public void review(String metric) {
     Stream.ofNullable(byName.get(metric)).forEach(Derivation::markAllDue);
     for (Derivation reader : readers.getOrDefault(metric, List.of())) {
@@ -111,8 +114,8 @@ public final class Derivations implements Ratio.Answers {
   }
 
   /**
-   * A series of the metric's earlier definition has been deleted, and may have had the key of a
-   * derived one.
+   * Notes a tombstone for a series of the metric's earlier definition. A derived series may have
+   * the same key, so the metric's derived series are published again.
    */
   public void onTombstone(String metric) {
     if (byName.containsKey(metric)) {
@@ -125,7 +128,7 @@ public final class Derivations implements Ratio.Answers {
     return families.metrics().stream().filter(metric -> !byName.containsKey(metric)).toList();
   }
 
-  /** Deletes the series of such a metric. */
+  /** Deletes the published series of a metric that {@link #retired} lists. */
   public void retire(String metric, BiConsumer<String, @Nullable Estimate> output) {
     families
         .keysOf(metric)

@@ -32,7 +32,7 @@ public final class Families {
   private final LongConsumer onEnded;
 
   /**
-   * Sequences go on over a family's end and return.
+   * Takes the callbacks that keep sequence numbers rising when a family ends and later returns.
    *
    * @param firstSequence what a new family counts on from
    * @param onEnded is told the last sequence of a family that has ended

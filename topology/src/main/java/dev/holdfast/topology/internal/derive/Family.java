@@ -31,8 +31,8 @@ final class Family extends AbstractEntry {
   private static final String[] NO_KEYS = {};
 
   /**
-   * All of its series count together, so that a key which returns to a list never repeats a
-   * sequence.
+   * One sequence number for all the family's series, so that a key which leaves a top and returns
+   * never repeats a number.
    */
   long sequence;
 
@@ -44,7 +44,7 @@ final class Family extends AbstractEntry {
     this.sequence = sequence;
   }
 
-  /** Publishes the answers that are news, after a null for each series that has gone. */
+  /** Outputs a null for each series that has gone, and then the answers that have changed. */
   void publish(List<Estimate> answers, long now, BiConsumer<String, @Nullable Estimate> output) {
     String[] newKeys =
         answers.stream().map(answer -> answer.series().key().intern()).toArray(String[]::new);
@@ -71,7 +71,7 @@ final class Family extends AbstractEntry {
     markDirty();
   }
 
-  /** Makes the next answers news, whatever they are. */
+  /** Makes the next {@link #publish} output every answer, changed or not. */
   void forgetValues() {
     Arrays.fill(hashes, 0);
   }

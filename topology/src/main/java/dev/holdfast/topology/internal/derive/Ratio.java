@@ -15,8 +15,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One metric over another. It has a series for each of the finer one's, or for each of the
- * denominator's if they are alike.
+ * Divides one metric by another. The ratio has a series for each series of the metric with more
+ * labels or shorter windows. If both have the same labels and windows, it follows the denominator's
+ * series.
  */
 final class Ratio extends Derivation {
   /** Reads the published series of any metric. */

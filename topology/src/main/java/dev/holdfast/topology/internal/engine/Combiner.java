@@ -80,8 +80,8 @@ public final class Combiner implements JournaledState {
   }
 
   /**
-   * Whether a derived series could be worked out from two different moments of one shard, as an
-   * average from a new sum and an old count.
+   * Whether a shard's reports of one tick have only partly arrived, and there are derived metrics.
+   * Publishing now could divide an average's new sum by its old count.
    */
   public boolean isBetweenReports() {
     return !reporting.isEmpty() && !derivations.isEmpty();
@@ -101,7 +101,8 @@ public final class Combiner implements JournaledState {
       return; // Sent under an earlier configuration.
     }
     if (report.isSigned() != null && report.isSigned() != shards.isSigned) {
-      // This instance has another definition, by which it would publish wrong values.
+      // The shard and this instance disagree on whether the metric is signed, so this instance
+      // would publish wrong values.
       restart(report.metric(), shards, shard, 0);
       return;
     }
@@ -165,7 +166,10 @@ public final class Combiner implements JournaledState {
         .toList();
   }
 
-  /** An empty series adds nothing, so the other shards' total may need no new estimate. */
+  /**
+   * Forgets a shard's release of a series that the shard has removed. If that release was 0, the
+   * total is unchanged and may need no new estimate.
+   */
   private void remove(Report report, String id) {
     SeriesTotal total = totals.find(report.metric(), id);
     if (total == null || !total.isHeldBy(report.shard())) {
@@ -189,7 +193,8 @@ public final class Combiner implements JournaledState {
   private void accept(Report report, MetricShards shards, String id, Release release) {
     SeriesTotal total = totals.findOrAdd(report.metric(), id, header.sequenceFloor);
     if (total.holders() == 0) {
-      // A window that ends may read it before it is published.
+      // A derived series of an ending window may need this new total before the total is first
+      // published.
       derivations.onChange(report.metric(), id);
     }
     long events = report.events().getOrDefault(id, 0L);
@@ -345,7 +350,8 @@ public final class Combiner implements JournaledState {
   public void onRestored() {
     totals.onRestored();
     derivations = newDerivations(metrics, header, totals, families);
-    // What it knew of a metric that this instance lacks must go, since it will miss reports.
+    // The header is written again without the metrics that this instance lacks. This instance
+    // ignores their reports, so what is stored of them would become outdated.
     header.markDirty();
     for (SeriesTotal total : totals.all()) {
       MetricShards shards = header.metrics.get(total.frame.metric());

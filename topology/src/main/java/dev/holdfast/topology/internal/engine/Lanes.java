@@ -21,9 +21,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sorts a shard's metrics by the order in which they see events. Those that are in step on every
- * shard share one {@link ShardWriter}. Any other gets old events between new ones, and so has a
- * writer of its own, until it has been in step for longer than an event can be overtaken.
+ * Sorts a shard's metrics by the order in which they see events. The metrics that are up to date on
+ * every shard share one {@link ShardWriter}. A metric that is being backfilled gets old events
+ * between new ones, so it has a writer of its own. It joins the shared writer once it has caught
+ * up, and every record from before that moment has been applied.
  */
 final class Lanes {
   private static final long NOT_YET = Long.MAX_VALUE;
@@ -60,7 +61,8 @@ final class Lanes {
         apply(writer, change, timestamp, inOrder, now);
       }
     }
-    // It follows the live events even with no metrics, for those that will join it.
+    // The shared writer sees every live event even while it has no metrics, so that its history is
+    // complete when a metric joins it.
     if (change.isLive() || shared.takes(change)) {
       apply(shared, change, timestamp, inOrder, now);
     }

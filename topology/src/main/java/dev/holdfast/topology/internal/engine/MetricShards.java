@@ -73,8 +73,8 @@ final class MetricShards {
   }
 
   /**
-   * A shard whose series the combiner has not had may have ended windows meanwhile. The other
-   * shards' releases of those are not the whole.
+   * The progress to record for a report. A shard may have ended windows before the combiner had all
+   * its series. Those windows lack the shard's part, so they are marked as having missed events.
    */
   Progress progressIn(Report report) {
     int shard = report.shard();
@@ -85,7 +85,7 @@ final class MetricShards {
     return report.progress().and(new Progress(missed, Long.MAX_VALUE, Progress.Lag.NONE));
   }
 
-  /** Returns whether that is news. */
+  /** Records a shard's progress, and returns whether it has changed. */
   boolean setProgress(int shard, Progress latest) {
     if (latest.equals(progress[shard])) {
       return false;

@@ -32,7 +32,10 @@ record Outlook(@Nullable Caveat caveat, boolean isFinal) {
     return new Outlook(Caveat.of(frame, relevant, doubt, dropped, events), relevant.isFinal(frame));
   }
 
-  /** Changes with what is said. A caveat's words tell its status too. */
+  /**
+   * A hash of the caveat and of whether the estimate is final, to detect a change in either. The
+   * caveat's reason implies its status, so the status is left out.
+   */
   int code() {
     return (caveat == null ? 0 : 2 * String.valueOf(caveat.reason()).hashCode())
         + (isFinal ? 1 : 0);

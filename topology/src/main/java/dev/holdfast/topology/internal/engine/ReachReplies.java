@@ -64,7 +64,8 @@ public record ReachReplies(List<ReachReply> replies) {
     long time = replies.stream().mapToLong(ReachReply::time).max().orElseThrow();
     long since = replies.stream().mapToLong(ReachReply::since).max().orElseThrow();
     if (sum.budget() == Release.Budget.SPENT) {
-      // The other shards' parts would look like a count.
+      // No number is given, since the sum of the remaining shards would be mistaken for the whole
+      // count.
       return new Estimate(
           series,
           0,

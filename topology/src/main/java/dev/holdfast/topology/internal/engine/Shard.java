@@ -126,13 +126,14 @@ public final class Shard implements JournaledState {
   }
 
   /**
-   * Stands for what its metrics read from an event. Shards with one layout can pass on a change.
+   * A hash of the metrics' definitions. A shard can apply a {@link Change} that another shard has
+   * read only if their layouts are equal.
    */
   public int layout() {
     return layout;
   }
 
-  /** Resets the other name that the event's key had. */
+  /** Resets the former key of an event whose key has changed. */
   public void resetFormerKey(Change change, String formerKey, long timestamp, long now) {
     lanes.resetFormerKey(change, formerKey, timestamp, now);
   }
@@ -173,7 +174,10 @@ public final class Shard implements JournaledState {
     }
   }
 
-  /** The same, but a metric with many changed series waits if its estimates are partial anyway. */
+  /**
+   * As {@link #release}, but skips a metric with many changed series if its estimates are partial
+   * anyway.
+   */
   public void releaseInBacklog(Consumer<Report> combiner) {
     Reports.together(
         combiner,
@@ -188,7 +192,7 @@ public final class Shard implements JournaledState {
     parts.releaseQueues.forEach(ReleaseQueue::requestFullRelease);
   }
 
-  /** The same for one metric. */
+  /** Makes the next release cover every series of one metric. */
   public void requestFullRelease(String metric) {
     parts.releaseQueues.stream()
         .filter(queue -> queue.header().spec.name().equals(metric))
@@ -303,7 +307,7 @@ public final class Shard implements JournaledState {
     return requireNonNull(parts.tables.get(metric)).size();
   }
 
-  /** What they count towards its {@code total_memory}. */
+  /** The bytes that the metric's series on this shard count towards its {@code total_memory}. */
   public long bytes(String metric) {
     return requireNonNull(parts.headers.get(metric)).account.bytes();
   }
@@ -374,7 +378,10 @@ public final class Shard implements JournaledState {
         });
   }
 
-  /** The replies must commit together with this shard's state, which then holds their charges. */
+  /**
+   * Answers a reach query, unless its deadline has passed. The replies must be committed in the
+   * same transaction as this shard's state, which records the budget that they spent.
+   */
   public void answer(ReachQuery query, long now, Consumer<ReachReply> replies) {
     ReachQueries reach = parts.reachQueries.get(query.metric());
     if (reach != null && now <= query.deadline()) {

@@ -153,7 +153,10 @@ final class ShardWriter {
     };
   }
 
-  /** With several partitions, the truncate between two such rows may still be on its way. */
+  /**
+   * Expects a new key only if all events come from one partition. With several, a key can be
+   * inserted twice while the truncate between the two inserts is still on its way.
+   */
   private Update.Expectation newKeyIf(boolean isNew) {
     return isNew && keyOrder == null ? Update.Expectation.NEW_KEY : Update.Expectation.NONE;
   }

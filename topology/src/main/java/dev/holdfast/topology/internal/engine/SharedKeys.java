@@ -8,9 +8,9 @@ import it.unimi.dsi.fastutil.ints.Int2ObjectOpenHashMap;
 import it.unimi.dsi.fastutil.longs.Long2LongOpenHashMap;
 
 /**
- * Notices when two source tables have a row with the same key. Rows do not remember their table, so
- * this does for a sample of the keys: all of them at first, and ever fewer as they grow in number.
- * It is not stored.
+ * Notices when two source tables have a row with the same key. The sketches do not record a row's
+ * table, so this class records it for a sample of the keys. The sample has all keys at first, and
+ * is halved whenever it grows too large. The sample is not stored.
  */
 final class SharedKeys {
   /** What a change shows of its key. */

@@ -18,8 +18,9 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The encoding of the messages on the rerouted topic. An input keeps its original bytes, which the
- * receiving shard needs to reject it, or to read it again for other metrics.
+ * The encoding of the messages on the rerouted topic. An input carries its event's bytes, which the
+ * receiving shard needs to reject the event, or to read it again for other metrics. A whole record
+ * and a line of a pack keep their original bytes. An element of an array is written anew as JSON.
  *
  * <pre>
  * 0 | an input; see {@link Inputs}

@@ -23,8 +23,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * An event, with what each metric takes from it.
  *
- * <p>A metric that cannot take the event <em>refuses</em> it. That rejects the event for all,
- * unless the stream rejects by metric. A refused row of a table still leaves the metric.
+ * <p>A metric that cannot take the event <em>refuses</em> it. By default, one refusal rejects the
+ * event for all metrics. With {@code reject: metric} on the stream, and always in a table, the
+ * other metrics still count the event. A metric that refuses a table's row still removes the row's
+ * old version.
  *
  * <p>Once admitted, a change of one key goes to another shard in this form:
  *
@@ -51,12 +53,15 @@ public final class Change {
   /** Null stands for a live event that is for all metrics. */
   private @Nullable Scope scope;
 
-  /** Whether a metric outside its scope had it rejected when it was live. */
+  /**
+   * In a backfill: whether a metric outside the scope refuses the event, and so had it rejected
+   * when the record was first read.
+   */
   private boolean wasRejected;
 
   private @Nullable String @Nullable [] doubts;
 
-  /** Whether another of the stream's topics has lately had a row with its key. */
+  /** Whether another of the stream's topics has lately had a row with this event's key. */
   boolean isRowOfTwoTopics;
 
   Change(Update update, Selector[] selectors, boolean byMetric, boolean isTable) {
@@ -82,7 +87,10 @@ public final class Change {
     }
   }
 
-  /** Takes it away from the metrics outside the scope. Call it before anything else. */
+  /**
+   * Hides the event from the metrics outside the scope. Call this before the event is admitted or
+   * applied.
+   */
   public void restrictTo(Scope chosen) {
     if (chosen.isWhole()) {
       return;
@@ -93,7 +101,8 @@ public final class Change {
       Rejection refusal = selections[metric].refusal;
       if (!chosen.has(metric)) {
         selections[metric] = new Selection();
-        // A backfill must leave out what the metric would not have had live.
+        // A backfill keeps the refusals of metrics outside its scope. Live, such a refusal would
+        // have rejected the event for the backfilled metric too.
         refusal = chosen.isLive() || byMetric ? null : refusal;
         wasRejected |= refusal != null;
       }
@@ -112,14 +121,17 @@ public final class Change {
   }
 
   /**
-   * For an event that was read again: the metrics that now lack it, unless the rejected topic has
-   * it already.
+   * For a backfilled event: the names of the metrics that refuse it. Empty if the event went to the
+   * rejected topic when it was first read.
    */
   public List<String> newlyRefusedBy() {
     return wasRejected ? List.of() : namesOf(selection -> selection.refusal != null);
   }
 
-  /** The refusals so far no longer reject it for all. They are still reported. */
+  /**
+   * Keeps the refusals so far from rejecting the event for the other metrics. The refusals are
+   * still reported.
+   */
   public void confineRefusals() {
     firstRefusal = null;
   }
@@ -139,7 +151,7 @@ public final class Change {
     }
   }
 
-  /** Reads what follows the update. */
+  /** Reads the fields that {@link #write} puts after the update. */
   void read(DataInput in) throws IOException {
     time = in.readLong();
     hasUsableTime = in.readBoolean();
@@ -158,7 +170,10 @@ public final class Change {
     }
   }
 
-  /** A reset needs no time, so one that it lacks or that cannot be read is no fault. */
+  /**
+   * Reads the time of a reset. A reset needs no time, so a missing or unreadable one is not an
+   * error.
+   */
   void readTimeOfReset(@Nullable Field timeField) {
     try {
       Instant own = update.values().time(timeField);
@@ -226,12 +241,12 @@ public final class Change {
     return update;
   }
 
-  /** The place in the stream's list of the topic that it was produced to. */
+  /** The index, among the stream's topics, of the topic that the event was produced to. */
   public int topic() {
     return topic;
   }
 
-  /** A number for that topic and the partition. */
+  /** One number that identifies the topic and the partition that the event was produced to. */
   public int origin() {
     return origin;
   }
@@ -241,7 +256,7 @@ public final class Change {
     this.origin = topic * partitions + partition;
   }
 
-  /** Whether it has a time, or its record's timestamp stands in for one. */
+  /** Whether the event has a time of its own, or its record's timestamp may stand in for one. */
   public boolean hasUsableTime() {
     return hasUsableTime;
   }
@@ -264,7 +279,10 @@ public final class Change {
     return selections[metric];
   }
 
-  /** Whether it can change anything. A row that no metric takes must still leave them all. */
+  /**
+   * Whether applying the event can change any metric. A table's row always can: even if no metric
+   * takes the new version, the old one must be removed.
+   */
   public boolean hasEffect() {
     for (int metric = 0; metric < selections.length; metric++) {
       if (takes(metric)) {
@@ -296,7 +314,7 @@ public final class Change {
   }
 
   /**
-   * If a metric has refused it and the stream rejects by event, takes it from the others too.
+   * Withdraws the event from all metrics, if one has refused it and the stream rejects by event.
    *
    * @return the rejection to throw then, or else null
    */
@@ -318,7 +336,7 @@ public final class Change {
         : first;
   }
 
-  /** The metric takes nothing from it, and has nothing to report. */
+  /** Makes the metric skip the event. Unlike a refusal, this causes no rejection. */
   public void passOver(int metric) {
     selections[metric] = new Selection();
     selections[metric].passedOver = true;
@@ -333,7 +351,7 @@ public final class Change {
     return false;
   }
 
-  /** The names of the metrics that have refused it or passed over it. */
+  /** The names of the metrics that have refused or skipped the event. */
   public List<String> excluded() {
     return isRefused() || isPassedOver()
         ? namesOf(selection -> selection.refusal != null || selection.passedOver)
@@ -351,8 +369,8 @@ public final class Change {
   }
 
   /**
-   * Leaves out the metrics that another partition has excluded, and has reported where that was
-   * due.
+   * Makes the named metrics skip a rerouted event, because they refused or skipped it on the
+   * partition that admitted it. That partition has already reported any refusal.
    */
   public void exclude(List<String> names) {
     for (int metric = 0; metric < selections.length; metric++) {

@@ -36,7 +36,8 @@ public final class Drops extends AbstractEntry {
   private static final int OWN_COUNTERS = 4096;
   private static final int SHARED_COUNTERS = 256;
 
-  // A group's own counter has a negative number, and the shared ones come before this.
+  // A group's own counter has a negative number. The shared counters are numbered from 0 to just
+  // below this one.
   private static final int EVERY_GROUP = SHARED_COUNTERS;
 
   private final Map<Cell, Long> cells = new HashMap<>();
@@ -93,7 +94,9 @@ public final class Drops extends AbstractEntry {
     return (long) CELL_BYTES * cells.size();
   }
 
-  /** Once it takes so much, further groups share counters. */
+  /**
+   * Limits the memory of the groups' own counters. Beyond the limit, further groups share counters.
+   */
   public void limitTo(long bytes) {
     ownCounters = Math.min(OWN_COUNTERS, bytes / CELL_BYTES);
   }
@@ -176,7 +179,7 @@ public final class Drops extends AbstractEntry {
     return found;
   }
 
-  /** The same for all groups of a window, those that no shard has included. */
+  /** The dropped events of all groups of a window, even groups that have no series on any shard. */
   public Dropped ofWindow(long windowEnd) {
     Map<Long, Dropped> sums = byWindow == null ? new HashMap<>() : byWindow;
     if (byWindow == null) {
@@ -198,7 +201,10 @@ public final class Drops extends AbstractEntry {
     }
   }
 
-  /** The shard and the combiner each do this for themselves, so it is not reported. */
+  /**
+   * Deletes the counters of the windows that end by this time. The shard and the combiner each do
+   * so for themselves, so the deletion is not reported.
+   */
   public void deleteEndingBy(long time) {
     List.copyOf(cells.keySet()).stream()
         .filter(cell -> cell.windowEnd() <= time)

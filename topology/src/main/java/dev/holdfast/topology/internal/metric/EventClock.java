@@ -28,10 +28,15 @@ public interface EventClock {
   /** Takes a valid time, and the timestamp of its record or 0. */
   void advance(int topic, long time, long timestamp, long now);
 
-  /** The same for a reset, which has no window but does tell how far time has got. */
+  /**
+   * As {@link #advance}, for a reset. A reset has no window, but does tell how far time has got.
+   */
   default void onReset(long time, long timestamp, long now) {}
 
-  /** Judges an admitted event on the shard that applies it, in the same way. */
+  /**
+   * Whether the shard that applies an admitted event still keeps state for the event's time. It may
+   * throw a {@link Rejection} instead of returning false.
+   */
   boolean retains(long time);
 
   /**
@@ -41,8 +46,8 @@ public interface EventClock {
   void onTick(long now, long[] caughtUpAt);
 
   /**
-   * Whether this partition has left the slowest one so far behind that series would end if that
-   * caught up.
+   * Whether this partition is so far ahead that some series are kept open only for the slowest
+   * partition.
    *
    * @param margin by how much it may lead in any case
    */
@@ -54,7 +59,7 @@ public interface EventClock {
   /** What the other shards must be told, if the clock has moved since the last call. */
   @Nullable Horizon takeMovedHorizon();
 
-  /** Returns whether that changed anything. */
+  /** Takes another partition's horizon. Returns whether this clock changed. */
   boolean onHorizon(Horizon theirs);
 
   void write(DataOutput out) throws IOException;

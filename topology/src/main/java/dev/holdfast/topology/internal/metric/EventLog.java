@@ -209,7 +209,7 @@ final class EventLog {
     }
   }
 
-  /** Takes room for so many events, which must be at least those that it has. */
+  /** Resizes the arrays to hold this many events, which must be at least {@link #size()}. */
   void resize(int places) {
     keys = Arrays.copyOf(keys, places);
     timestamps = Arrays.copyOf(timestamps, places);
@@ -252,7 +252,10 @@ final class EventLog {
     return slot;
   }
 
-  /** Unlinks the key's events that this one stands for, and any that are too many. */
+  /**
+   * Unlinks the key's earlier events that the latest one makes needless: those with the same origin
+   * and footprint, and no later timestamp. Events beyond {@link #EVENTS_PER_KEY} are forgotten.
+   */
   private void reviewEarlierEvents(int latest) {
     int lastKept = latest;
     int count = 1;

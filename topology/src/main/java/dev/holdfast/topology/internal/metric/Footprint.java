@@ -74,7 +74,10 @@ record Footprint(boolean isSet, long time, List<List<List<String>>> groups) {
     return groups.isEmpty();
   }
 
-  /** Takes an earlier increment or set out of the series where this would have wiped it out. */
+  /**
+   * Withdraws an earlier increment or set, which arrived late, from the series in which this set or
+   * reset would have wiped it out.
+   */
   void wipe(Change earlier, long earlierTime, List<MetricHeader> metrics) {
     for (int metric = 0; metric < metrics.size(); metric++) {
       WindowClock clock = metrics.get(metric).windows;

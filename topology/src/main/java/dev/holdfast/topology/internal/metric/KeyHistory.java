@@ -52,7 +52,10 @@ public final class KeyHistory extends AbstractEntry {
   /** By origin, the timestamp of the latest increment or set. */
   final long[] addedAt;
 
-  /** Stands for the topics, partitions and metrics by whose positions things are stored. */
+  /**
+   * A hash of the numbers of topics and partitions, and of the metrics' names. Stored events refer
+   * to those by index.
+   */
   private final int layout;
 
   /** Stands for the metrics' state ids. */
@@ -63,7 +66,10 @@ public final class KeyHistory extends AbstractEntry {
   /** Whether the stream has had a set or a reset, or its configuration says that it will. */
   private boolean hasCleared;
 
-  /** Until then, only so many increments are remembered, which shows whether keys are scattered. */
+  /**
+   * How many more increments are remembered while the stream has had no set or reset. This trial
+   * shows whether a key's events come on several partitions.
+   */
   private int trialLeft;
 
   private long latestEventAt;
@@ -105,7 +111,10 @@ public final class KeyHistory extends AbstractEntry {
     clears.limitTo(2 * keys);
   }
 
-  /** For a metric that stops sharing the other: takes on what a restore of that would. */
+  /**
+   * Copies the shared history, for a metric that now needs its own. It copies only what a restore
+   * would bring back.
+   */
   public void copyFrom(KeyHistory other) {
     FastByteArrayOutputStream bytes = new FastByteArrayOutputStream();
     try {
@@ -128,7 +137,10 @@ public final class KeyHistory extends AbstractEntry {
     }
   }
 
-  /** Whether there is nothing that an increment could be out of order with, or be kept for. */
+  /**
+   * Whether increments need not be remembered: the stream has had no set or reset, and the trial is
+   * over.
+   */
   boolean isDormant() {
     return !hasCleared && trialLeft == 0;
   }
@@ -203,8 +215,8 @@ public final class KeyHistory extends AbstractEntry {
     for (long timestamp : addedAt) {
       out.writeLong(timestamp);
     }
-    // Many keys are not worth storing with no resets, or with one origin, as Java's partitioner
-    // gives, since no event then overtakes another.
+    // The increments of many keys are stored only if order matters. It does not without sets or
+    // resets, or if all events have one origin, as under Java's partitioner.
     boolean hasOneOrigin =
         Arrays.stream(addedAt).filter(time -> time != EventClock.NEVER).count() <= 1;
     if (increments.keyCount() <= FEW_KEYS || (hasCleared && !hasOneOrigin)) {

@@ -18,21 +18,24 @@ import org.jspecify.annotations.Nullable;
  * Tells which of a metric's series may hold a key, so that a move or a reset need not visit them
  * all.
  *
- * <p>It lists the keys of the exact series. A series that samples is returned for every key, since
- * which keys it holds is secret. So is a large one, if memory has no room for its list. The index
- * is built when first asked among many series, and never stored.
+ * <p>A series is <em>listed</em> if its keys are in the index. An <em>unlisted</em> series is
+ * returned for every key. A series that samples is unlisted, since which keys it holds is secret. A
+ * large exact series is unlisted if its keys do not fit in memory.
+ *
+ * <p>The index is built at the first lookup that needs it, and is never stored.
  */
 final class KeyIndex<S extends ResettingSketch> {
-  /** Up to this many, visiting each series costs no more than the index would. */
+  /** With up to this many series, visiting them all costs no more than the index would. */
   private static final int FEW_SERIES = 16;
 
-  /** The most that it takes to list one key of one series. */
+  /** The most memory that the index takes for one key of one series. */
   private static final int LINK_BYTES = 40;
 
   private static final int UNLISTED_BYTES = 56;
 
   /**
-   * Series of up to so many keys can be too many to visit, so other things give way to their lists.
+   * A series with up to this many keys is small. There can be too many small series to visit, so
+   * other state is shrunk to make room for their keys in the index.
    */
   private static final int SMALL_KEYS = 256;
 
@@ -43,12 +46,12 @@ final class KeyIndex<S extends ResettingSketch> {
   private @Nullable KeyHolders<SeriesEntry<S>> holders;
 
   /**
-   * Keys that expire are not taken out, so the index is built afresh each time that it could have
-   * doubled.
+   * Counts down to the next rebuild. Expired keys are not removed from the index, so it is rebuilt
+   * whenever it could have doubled in size.
    */
   private long addsUntilRebuild;
 
-  /** By the window's end. */
+  /** The unlisted series, by the end of their window. */
   private final NavigableMap<Long, Set<SeriesEntry<S>>> unlisted = new TreeMap<>();
 
   private int unlistedCount;
@@ -56,14 +59,14 @@ final class KeyIndex<S extends ResettingSketch> {
   /** A series with more keys is not listed. */
   private long mostKeys;
 
-  /** Whether room could not be made for the last index. */
+  /** Whether the last index had to be discarded for lack of memory. */
   private boolean isCramped;
 
   private long charged;
 
   /**
-   * A sketch to ask for a key's id: an empty one for all, or one of each window if ids differ by
-   * window.
+   * The sketches that turn a key into its id. One empty sketch serves all series, unless ids differ
+   * by window. Each window then has one of its own sketches here.
    */
   private final Long2ObjectOpenHashMap<S> namers = new Long2ObjectOpenHashMap<>(1);
 
@@ -74,12 +77,15 @@ final class KeyIndex<S extends ResettingSketch> {
     table.onRestore(this::discard);
   }
 
-  /** Whether there are so few series that it has no index. */
+  /** Whether there are so few series that lookups visit them all, and no index is built. */
   boolean visitsAll() {
     return holders == null && table.size() <= FEW_SERIES;
   }
 
-  /** Whether its lists had to be given up, and would most likely not fit yet. */
+  /**
+   * Whether the index was discarded for lack of memory, and a new one would most likely not fit
+   * yet.
+   */
   boolean hasNoRoom() {
     return isCramped && holders == null && account.isShortWith(account.bytes());
   }
@@ -89,7 +95,7 @@ final class KeyIndex<S extends ResettingSketch> {
     return visitsAll() ? table.all() : mayHoldAfter(key, EventClock.NEVER);
   }
 
-  /** The same among the windows that end after the given time. */
+  /** As {@link #mayHold}, but only for the windows that end after the given time. */
   List<SeriesEntry<S>> mayHoldAfter(KeyHasher key, long time) {
     List<SeriesEntry<S>> found = listedUnder(key);
     found.removeIf(series -> series.windowEnd <= time);
@@ -97,7 +103,7 @@ final class KeyIndex<S extends ResettingSketch> {
     return found;
   }
 
-  /** The series of the windows that end by this time, apart from those that it lists. */
+  /** The unlisted series of the windows that end by this time. */
   List<SeriesEntry<S>> unlistedUpTo(long time) {
     built();
     return unlisted.headMap(time, true).values().stream().flatMap(Set::stream).toList();
@@ -113,12 +119,12 @@ final class KeyIndex<S extends ResettingSketch> {
     unlistedCount++;
   }
 
-  /** The series that it lists for the key. The list is a copy. */
+  /** The listed series that the index has for this key. The result is a copy. */
   List<SeriesEntry<S>> listedUnder(KeyHasher key) {
     KeyHolders<SeriesEntry<S>> index = built();
     List<SeriesEntry<S>> found = new ArrayList<>();
     for (S namer : namers.values()) {
-      // A group whose keys have expired is still listed under them.
+      // Expired keys stay in the index, so they can point to a series that has since been removed.
       index.forEach(
           namer.idOf(key),
           series -> {
@@ -176,14 +182,20 @@ final class KeyIndex<S extends ResettingSketch> {
     charge();
   }
 
-  /** Frees the lists of all but the small series. */
+  /**
+   * Frees memory by discarding the index, if it may list series that are not small. The next lookup
+   * rebuilds it.
+   */
   void giveWay() {
     if (mostKeys > SMALL_KEYS) {
       discard();
     }
   }
 
-  /** Frees all lists. The next index takes only the room that is left. */
+  /**
+   * Discards the index for lack of memory. The next index takes only the memory that is free, even
+   * for small series.
+   */
   void discardForGood() {
     isCramped |= holders != null;
     discard();
@@ -222,7 +234,8 @@ final class KeyIndex<S extends ResettingSketch> {
 
   private long mostKeysThatFit(List<SeriesEntry<S>> all) {
     long[] sizes = all.stream().mapToLong(SeriesEntry::knownKeysAtMost).sorted().toArray();
-    // What small series take beyond the room is made up for before the next event.
+    // Listing the small series may exceed the metric's memory. Room is then made before the next
+    // event.
     long overdraft = isCramped ? 0 : account.bytes() / 3;
     long bytes = 0;
     for (long keys : sizes) {
@@ -251,7 +264,7 @@ final class KeyIndex<S extends ResettingSketch> {
       return;
     }
     S sketch = series.peek();
-    // Such series leave only with their whole window.
+    // A series whose ids depend on its window is deleted only with that whole window.
     if (sketch.hasIdsByWindow()) {
       namers.remove(series.windowEnd);
     }

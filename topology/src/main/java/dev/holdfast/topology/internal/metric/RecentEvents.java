@@ -212,7 +212,10 @@ final class RecentEvents {
     }
   }
 
-  /** Appending would then cost about as much as the whole write that soon has to follow. */
+  /**
+   * Whether so many events are unsaved that appending them would cost about as much as a whole
+   * write, which would soon have to follow anyway.
+   */
   boolean isMostlyUnsaved() {
     return log.unsaved() > capacity / 2;
   }

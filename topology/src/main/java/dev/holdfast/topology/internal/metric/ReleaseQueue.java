@@ -62,7 +62,10 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
     return header;
   }
 
-  /** Notes the windows that ended before the restore, for a combiner that has not heard of that. */
+  /**
+   * Notes which windows ended before the restore, in case the combiner was never told, and asks for
+   * a full release.
+   */
   public void onRestored() {
     if (header.windows != null) {
       long held =
@@ -131,7 +134,10 @@ public final class ReleaseQueue<S extends ReleasingSketch> {
     queue.dropLeft();
   }
 
-  /** The combiner may publish between two reports, so only the last tells of any progress. */
+  /**
+   * Sends the releases, in several reports if they are many. The combiner may publish between two
+   * reports, so only the last one carries the new progress.
+   */
   private void report(
       List<SeriesEntry<S>> due, boolean completes, Progress progress, Consumer<Report> combiner) {
     Draft draft = new Draft(progress.and(requireNonNullElse(reportedProgress, progress)), combiner);

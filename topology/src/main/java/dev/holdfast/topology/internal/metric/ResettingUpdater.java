@@ -15,7 +15,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies inc, set and reset. */
 public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S> {
-  /** A reset that names its group looks into up to so many windows, and so needs no index. */
+  /**
+   * With up to this many windows, a reset that gives all its labels looks its group up in each
+   * window, and does not use the key index.
+   */
   private static final int FEW_WINDOWS = 64;
 
   private final KeyIndex<S> index;
@@ -51,7 +54,7 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
     if (table.header.spec.isTable()) {
       resetWhere(key, series -> !prepared.contains(series));
     } else if (update.op() == Event.Op.SET && (panes != null || split == Split.QUANTILE)) {
-      // The amount that it replaces may be in another pane or bucket.
+      // A set replaces the key's old amount, which may be in another pane or quantile bucket.
       inEachPane(key, () -> resetWhere(key, series -> hasGroupOfAny(prepared, series)));
     }
     long fingerprint = key.fingerprint();
@@ -105,8 +108,8 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
   }
 
   /**
-   * Resets the key under its former name: everywhere for a row, and else where the reset's labels
-   * say.
+   * Resets the former key of an event whose key has changed. A table's row is reset in every
+   * series. Any other key is reset in the groups that the event's labels select.
    */
   public void resetFormer(Change change, KeyHasher key) {
     if (table.header.spec.isTable()) {
@@ -158,7 +161,10 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
     table.onReset(series);
   }
 
-  /** Removes the rows from before this place in the log. Returns false if it had to remove all. */
+  /**
+   * Removes the rows from before this position in the database's log. Returns false if some series
+   * could not tell its rows' positions, and so had to remove all its rows.
+   */
   public boolean resetBefore(long offset) {
     AtomicBoolean told = new AtomicBoolean(true);
     resetMany(
@@ -183,8 +189,8 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
   }
 
   /**
-   * Whether the key is held where it should be new, or missing where it should be known. A secret
-   * sample is not asked.
+   * Whether the state contradicts the event: a key that should be new is already held, or a key
+   * that should be known is missing. A sampled series proves neither, since its keys are secret.
    */
   public boolean contradicts(Update.Expectation expected, KeyHasher key) {
     List<SeriesEntry<S>> candidates = index.mayHold(key);
@@ -195,7 +201,10 @@ public final class ResettingUpdater<S extends ResettingSketch> extends Updater<S
     return !held && candidates.stream().allMatch(series -> series.peek().isExact());
   }
 
-  /** Whether a reset with these labels reaches the group. */
+  /**
+   * Whether any of a reset's label patterns matches the group. An empty label matches any value, so
+   * {@code ["de", ""]} matches {@code ["de", "web"]} but not {@code ["fr", "web"]}.
+   */
   static boolean agrees(List<String> group, List<List<String>> patterns) {
     for (List<String> pattern : patterns) {
       int i = 0;

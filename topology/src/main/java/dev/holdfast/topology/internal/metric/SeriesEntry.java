@@ -64,7 +64,7 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
   /** While it is packed: a sweep has nothing to do before this time. */
   private long nextExpiry;
 
-  /** What its metric's account was last told that it takes. */
+  /** The bytes that the metric's memory account currently counts for this series. */
   int charged;
 
   /** The events that it has taken since its last report, or else since the task started. */
@@ -79,7 +79,10 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
   boolean queuedToSave;
   boolean queuedToRelease;
 
-  /** For so many more ticks it is not packed, since it has taken an event. */
+  /**
+   * How many more idle ticks must pass before the series may be packed. Each event restarts the
+   * count.
+   */
   byte ticksAwake;
 
   boolean isEmpty;
@@ -196,7 +199,7 @@ final class SeriesEntry<S extends Sketch> implements JournalEntry {
     return !isPacked() || clock >= nextExpiry;
   }
 
-  /** At least as many as its sketch is known to hold. */
+  /** An upper bound on the keys that the sketch is known to hold, found without unpacking it. */
   long knownKeysAtMost() {
     return state instanceof byte[] packed
         ? packed.length / Long.BYTES

@@ -26,7 +26,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One metric's series on one shard: a sketch for each group in each retained window. */
 public final class SeriesTable<S extends Sketch> {
-  /** Among many busy groups, each is often idle for a tick, and packing it then would be wasted. */
+  /**
+   * How many ticks a series must be idle before it is packed. Among many busy groups, each is often
+   * idle for one tick, and would be unpacked again at once.
+   */
   public static final byte IDLE_TICKS = 10;
 
   private static final int LARGE_BYTES = 64 << 10;
@@ -92,7 +95,7 @@ public final class SeriesTable<S extends Sketch> {
     restoreListeners.add(listener);
   }
 
-  /** Takes what applies the changes that were put off. */
+  /** Sets the action by which {@link #applyDeferred} applies the changes that were put off. */
   void beforeReading(Runnable deferred) {
     this.deferred = deferred;
   }
@@ -104,7 +107,10 @@ public final class SeriesTable<S extends Sketch> {
     unexamined.clear();
   }
 
-  /** Takes what is done to a series before each of its releases. It may change other series. */
+  /**
+   * Sets the action to run on a series before each of its releases. The action may change other
+   * series.
+   */
   void beforeReleasing(Consumer<SeriesEntry<S>> preparation) {
     this.preparation = preparation;
   }
@@ -113,7 +119,10 @@ public final class SeriesTable<S extends Sketch> {
     preparation.accept(series);
   }
 
-  /** Takes what finds the groups whose keys have all expired. */
+  /**
+   * Sets the action that sweeps out expired keys. It runs before the table looks for an empty group
+   * to remove.
+   */
   void beforeRemovingEmpty(Runnable sweep) {
     this.sweep = sweep;
   }
@@ -194,7 +203,10 @@ public final class SeriesTable<S extends Sketch> {
     return window != null && window.hasGroupOf(labels);
   }
 
-  /** For so many more groups in the window. Empty ones give way, apart from the event's own. */
+  /**
+   * Makes room for {@code added} more groups in the window, or throws a {@link Rejection}. It
+   * removes empty groups, but never the event's own, which are {@code spared}.
+   */
   private void requireRoom(long end, int added, List<List<String>> spared) {
     while (added > 0 && groupsIn(end) + added > spec.maxGroups()) {
       applyDeferred();
@@ -249,9 +261,9 @@ public final class SeriesTable<S extends Sketch> {
   }
 
   /**
-   * Call it after resetting one key in a series. Every erasure visits the series that the key index
-   * does not list, and mostly misses. So a large one is examined once before the next release or
-   * commit, and can batch its resets until then.
+   * Call it after resetting one key in a series. Every erasure visits all series that the key index
+   * does not list, and most of them lack the key. So for a large unlisted series, {@link #onChange}
+   * runs only once, before the next release or commit. The sketch can batch its resets until then.
    */
   void onReset(SeriesEntry<S> series) {
     if (series.isUnlisted && series.charged > BATCHING_BYTES) {
@@ -284,7 +296,10 @@ public final class SeriesTable<S extends Sketch> {
     series.ticksAwake = IDLE_TICKS;
   }
 
-  /** Notes whether the series is empty, packs it if it can, and charges what it then takes. */
+  /**
+   * Notes whether the series is empty, packs it if it is small and idle, and updates the metric's
+   * memory account with its size.
+   */
   void settle(SeriesEntry<S> series) {
     if (!series.isPacked()) {
       boolean isEmpty = !spec.groupBy().isEmpty() && series.peek().isEmpty();
@@ -298,7 +313,10 @@ public final class SeriesTable<S extends Sketch> {
     series.charged = bytes;
   }
 
-  /** Packs the small series: all of them, or else those that one more tick leaves idle. */
+  /**
+   * Counts one tick, and packs the small series that have now been idle for {@link #IDLE_TICKS}.
+   * With {@code all}, it packs every small series at once.
+   */
   public void pack(boolean all) {
     for (SeriesEntry<S> series : awake.takeAll()) {
       if (all || --series.ticksAwake == 0) {
@@ -387,7 +405,7 @@ public final class SeriesTable<S extends Sketch> {
     return sole != null ? List.of(sole) : endingBy(WindowAssigner.Global.END);
   }
 
-  /** Removes those series, from storage too. */
+  /** Removes the series whose windows end at or before the given time, from storage too. */
   void deleteEndingBy(long time) {
     endingBy(time).forEach(this::delete);
     header.drops.deleteEndingBy(time);
@@ -423,7 +441,7 @@ public final class SeriesTable<S extends Sketch> {
     sole = header.windows == null && spec.groupBy().isEmpty() ? series : null;
   }
 
-  /** Leaves storage as it is. */
+  /** Removes the series from memory, but not from storage. */
   void remove(SeriesEntry<S> series) {
     series.stage = SeriesEntry.LEFT;
     unexamined.remove(series);
@@ -440,7 +458,10 @@ public final class SeriesTable<S extends Sketch> {
         });
   }
 
-  /** Each key that a series lists may be published, and so has copies as a series does. */
+  /**
+   * Accounts for the memory of the keys that a top lists. Each key may be published as a series of
+   * its own, and then needs the same copies as any series.
+   */
   void onListed(SeriesEntry<S> series, Set<String> keys) {
     if (spec.split() == Split.TOP) {
       long bytes =

@@ -67,13 +67,15 @@ public final class ShardParts {
         newHeader(spec, plan), new SeriesEntry.Kind<>(end -> sketches.get(), format), closer);
   }
 
-  /** The same for sketches that share a part with their window, and so cannot be packed. */
+  /**
+   * Adds a table whose sketches share state with the rest of their window, and so cannot be packed.
+   */
   <S extends Sketch> RoomMaker<S> addTableByWindow(
       MetricSpec spec, StateId plan, LongFunction<S> sketches) {
     return addTable(newHeader(spec, plan), new SeriesEntry.Kind<>(sketches, null), null);
   }
 
-  /** The same for a metric whose keys expire. */
+  /** Adds a table for a metric whose keys expire, with a {@link Sweeper} for the expired keys. */
   RoomMaker<ExpiringSketch> addExpiringTable(
       MetricSpec spec,
       StateId plan,

@@ -61,7 +61,10 @@ public final class Sweeper {
     table.all().forEach(this::sweep);
   }
 
-  /** A session can go on for any time after an event that it lacks. */
+  /**
+   * Clears the counts of dropped events once those events would have expired. A metric with
+   * sessions keeps the counts, since a session that lacks an event can go on for any time.
+   */
   private void forgetExpiredDrops() {
     if (!table.header.hasSessions) {
       table.header.drops.clearIfExpired(expiry);
@@ -69,8 +72,8 @@ public final class Sweeper {
   }
 
   /**
-   * Each is otherwise swept in its own time, and an average would divide the amounts of one moment
-   * by the count of another.
+   * Sweeps an average's sum and count together. If they were swept at different times, the average
+   * would divide the sum of one moment by the count of another.
    */
   private void sweepSumAndCount(SeriesEntry<ExpiringSketch> either) {
     for (List<String> labels :

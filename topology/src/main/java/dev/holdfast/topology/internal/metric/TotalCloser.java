@@ -12,7 +12,10 @@ record TotalCloser(ClosedShape shape) implements RoomMaker.Closer<TotalSketch> {
     return new ClosedSketch(shape);
   }
 
-  /** A series that has no more keys than it would keep stays as it is, and so stays exact. */
+  /**
+   * Returns null if closing would save no memory. So an exact series with at most {@code keys} keys
+   * stays exact.
+   */
   @Override
   public @Nullable TotalSketch close(TotalSketch sketch, int keys) {
     boolean savesMemory =

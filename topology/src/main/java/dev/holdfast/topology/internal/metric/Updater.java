@@ -57,7 +57,10 @@ public abstract class Updater<S extends Sketch> {
     }
   }
 
-  /** Counts what the refusals so far cost these metrics, and throws if they reject it for all. */
+  /**
+   * Counts the event as dropped in each of these metrics that a refusal has kept it from. Throws
+   * the rejection if a refusal rejects the event for all metrics.
+   */
   public static void settleRefusals(
       List<Updater<?>> updaters, Change change, long timestamp, long now) {
     if (!change.isRefused()) {
@@ -70,7 +73,10 @@ public abstract class Updater<S extends Sketch> {
     }
   }
 
-  /** Counts the event as dropped, if the metric has lost it through no fault of the event's. */
+  /**
+   * Counts the event as dropped if it was well-formed but this metric lost it: the event was late,
+   * its group found no room, or another metric refused it.
+   */
   public final void countIfDropped(Change change, long timestamp, long now) {
     Selection selection = change.selection(metric);
     if (selection.droppedFrom.isEmpty()) {

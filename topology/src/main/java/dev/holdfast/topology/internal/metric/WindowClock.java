@@ -216,7 +216,10 @@ public final class WindowClock implements EventClock {
     return Math.max(plannedExpiry(), earlyExpiry);
   }
 
-  /** The same by their retention alone. */
+  /**
+   * Windows that end at or before this are past their retention. Unlike {@link #expiry}, this
+   * ignores early expiry.
+   */
   long plannedExpiry() {
     return leastOf(horizons);
   }

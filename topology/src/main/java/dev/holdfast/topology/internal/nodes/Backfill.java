@@ -125,7 +125,10 @@ final class Backfill implements Rereader.Receiver, AutoCloseable {
     }
   }
 
-  /** In a table, a key's last record replaces all earlier ones. */
+  /**
+   * Whether a backfill needs records that compaction may have removed. A table does not, since a
+   * key's last record replaces all earlier ones.
+   */
   static boolean needsEveryRecord(EventStream stream) {
     return !stream.input().isTable();
   }

@@ -72,8 +72,9 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
   }
 
   /**
-   * Kafka closes a segment only when a record comes, and compacts only closed ones. So a quiet
-   * topic would keep an erased key for good, without this tombstone for a series that no top has.
+   * Writes a tombstone for each top, under a series key that no top uses. Kafka closes a segment
+   * only when a record arrives, and compacts only closed segments. Without this write, a quiet
+   * topic would keep an erased key forever.
    */
   private void promptCompaction() {
     layout.tops().forEach(this::delete);
@@ -107,7 +108,10 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
     state.onMissedReports();
   }
 
-  /** A series that does not change would be gone for good from a topic that is not compacted. */
+  /**
+   * Publishes all series again if the estimates topic has deleted records, since a series that
+   * never changes would otherwise stay missing. Also asks for the reports that shards still owe.
+   */
   @Override
   void watch(long now) {
     if (estimates.hasDropped(now)) {
@@ -119,7 +123,10 @@ final class CombineProcessor extends StatefulProcessor<Combiner> implements Comb
     }
   }
 
-  /** Their reports may have been lost, or have reached an instance that lacked the metric. */
+  /**
+   * Asks the shards that have not reported all their series to send them again. The first reports
+   * may have been lost, or have reached an instance that lacked the metric.
+   */
   private void askForUnreported(EventStream stream) {
     for (Metric metric : MetricSpecs.counted(stream)) {
       for (int shard :

@@ -97,7 +97,10 @@ final class Ingest implements Dispatcher.Host {
     }
   }
 
-  /** This aborts the transaction and starts the tasks again, so the record comes back. */
+  /**
+   * Returns an exception that makes Kafka Streams abort the transaction and restart the tasks, so
+   * that the record is read again.
+   */
   private TaskMigratedException startAgain(RecordDecoder.UnavailableException cause) {
     return new TaskMigratedException(
         "Task " + context.taskId() + " is waiting for " + cause.getMessage(), cause);

@@ -9,7 +9,10 @@ import java.util.Map;
  * shard one after another, so it follows just the latest record of each partition.
  */
 final class RejectionQuota {
-  /** For the shard that read the record. The shards that it reroutes to share as much again. */
+  /**
+   * One record's quota on the shard that read it. The shards that get its rerouted events share a
+   * second quota of this size.
+   */
   static final int BYTES = 2_000_000;
 
   enum Verdict {

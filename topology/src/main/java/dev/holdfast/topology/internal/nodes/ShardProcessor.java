@@ -53,15 +53,18 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   /** In case a report or an announcement was lost unnoticed. */
   private static final Duration FULL_RELEASE_INTERVAL = Duration.ofHours(1);
 
-  /** From this on, the usual lookups of the lag delay an expiry or a window by well under 1%. */
+  /**
+   * With windows and expiries at least this long, looking up the consumer lag only every few
+   * seconds delays them by well under 1%.
+   */
   private static final Duration LONG_PERIOD = Duration.ofHours(2);
 
   /** A shard that has not read its own partition to the end for this long is in a backlog. */
   private static final Duration BACKLOG_AGE = Duration.ofSeconds(10);
 
   /**
-   * It then releases a metric with many series this seldom. A release of 40,000 takes seconds, and
-   * is outdated by the next.
+   * How often a shard in a backlog releases a metric with many changed series. Releasing 40,000
+   * series takes seconds, and the values are soon outdated.
    */
   private static final Duration BACKLOG_RELEASE_INTERVAL = Duration.ofSeconds(30);
 
@@ -71,7 +74,10 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
   /** A record can be a pack of some hundred events. */
   private static final int RECORDS_PER_PACING = 16;
 
-  /** The other shards look at the heap each second, and then make room for one that has come. */
+  /**
+   * How long a new shard that is short of memory leaves its input unread. The other shards check
+   * the heap each second, and make room for it meanwhile.
+   */
   private static final Duration HANDOVER = Duration.ofMillis(2500);
 
   // Under TopologyTestDriver, init cuts these two down to one partition.
@@ -205,7 +211,11 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     }
   }
 
-  /** The combiner knows a metric by its name alone, and it may have moved to another stream. */
+  /**
+   * Sends a report about a metric that was removed but whose state is kept, unless any stream now
+   * counts a metric of that name. The combiner knows a metric by its name alone, and would mix up
+   * the two.
+   */
   private void reportKept(Report report) {
     if (layout.streams().stream()
         .flatMap(other -> MetricSpecs.counted(other).stream())
@@ -339,7 +349,8 @@ final class ShardProcessor extends StatefulProcessor<Shard> {
     state.onTick(now, caughtUpAt);
     backfill.onTick();
     announce();
-    // The estimates are then behind anyway, and each early commit would slow the backlog down.
+    // In a backlog the estimates are behind anyway, and each early commit would slow a busy shard
+    // down.
     Consumer<Report> reports =
         noteBacklog(now) && isBusy ? sinks::reportAtNextCommit : sinks::report;
     state.tidy();

@@ -155,7 +155,7 @@ final class ShardSinks implements Dispatcher.Peers {
     forwarder.send(names.releases(), report.metric().getBytes(UTF_8), report.toBytes());
   }
 
-  /** The same, but it does not bring the commit forward. */
+  /** As {@link #report}, but causes no early commit. */
   void reportAtNextCommit(Report report) {
     forwarder.withoutHurry(() -> report(report));
   }
@@ -165,8 +165,8 @@ final class ShardSinks implements Dispatcher.Peers {
   }
 
   /**
-   * If the record is too large for the rejected topic, or has had its quota of that, only headers
-   * that point to the original go there.
+   * Writes an input to the rejected topic. If the input is too large for that topic, or its record
+   * has used up its {@link RejectionQuota}, only headers that point to the original are written.
    */
   void reject(Input input, Rejection rejection) {
     int detailChars = Math.min(rejection.detail().length(), MAX_DETAIL_CHARS);

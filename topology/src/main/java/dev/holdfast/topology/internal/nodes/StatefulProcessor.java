@@ -109,7 +109,8 @@ abstract class StatefulProcessor<S extends JournaledState>
     try {
       stored = store.attach(context, () -> new TaskState<>(emptyState()), this::beforeCommit);
     } catch (JournaledState.OutdatedException | RetriableException e) {
-      // Thrown from here, it would end the thread. Later, it starts the tasks again from nothing.
+      // An exception from init would end the stream thread. So this one is thrown at the next
+      // record or punctuation, where it makes Kafka Streams restart the tasks.
       restart =
           new TaskMigratedException(
               "Task " + context.taskId() + " restores again: " + e.getMessage(), e);

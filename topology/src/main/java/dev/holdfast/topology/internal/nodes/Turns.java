@@ -21,7 +21,10 @@ final class Turns {
 
   private static final long SAMPLE_NANOS = Duration.ofMillis(20).toNanos();
 
-  /** In a backlog, the processors take over a third of the time, and Kafka's clients the rest. */
+  /**
+   * The thread is busy if live records spend more than this share of its time in the processors. In
+   * a backlog they spend over a third there, and Kafka's clients take the rest.
+   */
   private static final double BUSY = 0.2;
 
   private final Set<Object> tasks = new HashSet<>();

@@ -24,7 +24,10 @@ import org.slf4j.LoggerFactory;
 final class WaitingDecoder implements TreeDecoder {
   private static final Logger LOG = LoggerFactory.getLogger(WaitingDecoder.class);
 
-  /** The thread then gets to poll, and to notice that it is being shut down. */
+  /**
+   * The longest single wait. After it the thread gets to poll, and can notice that it is being shut
+   * down.
+   */
   private static final Duration MAX_WAIT = Duration.ofMinutes(1);
 
   private static final long PAUSE_MILLIS = 500;
