@@ -79,7 +79,8 @@ public record Configuration(
                   .withEstimatesTopic(root.text("estimates_topic").orElse(plain.estimatesTopic()));
             });
     // Resets of many keys, and topics that share a clock, need partitions to be read in timestamp
-    // order. That costs Kafka Streams a formatted log line per record, so it is on only there.
+    // order. Waiting for that order costs Kafka Streams a formatted log line per record, so it is
+    // turned on only if a stream keeps keys, has several topics, or is a change feed.
     boolean ordered =
         streams.stream()
             .anyMatch(

@@ -26,8 +26,8 @@ public record Connection(ObjectNode kafka, ObjectNode input) {
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{\\w+}");
 
   /**
-   * From a configuration file, if there is one: the schemas are those of a stream of this topic, or
-   * else of the first stream that has any.
+   * Reads the connection from a configuration file, if one is given. The schema settings come from
+   * a stream that reads this topic, or else from the first stream that has any.
    */
   public static Connection load(@Nullable Path file, String topic) {
     JsonNode tree = Yaml.tree(Configuration.textOf(file));
@@ -71,8 +71,9 @@ public record Connection(ObjectNode kafka, ObjectNode input) {
   }
 
   /**
-   * A copy in which each secret that was written out is a variable, whose name goes to the
-   * receiver.
+   * A copy in which each literal secret is replaced by a reference to an environment variable. The
+   * consumer is given each variable's name. Secrets are recognized by their field's name, or as
+   * credentials in a URL.
    */
   public Connection withoutSecrets(Consumer<String> variables) {
     Connection copy = new Connection(kafka.deepCopy(), input.deepCopy());

@@ -12,8 +12,9 @@ import java.util.Optional;
  */
 public record Destination(EventStream stream, String topic, boolean isSole) {
   /**
-   * The first topic of the stream with this name, or else the topic with it, if just one stream
-   * reads that.
+   * Finds a destination by a stream's name, or else by the name of a topic that exactly one stream
+   * reads. For a stream's name, the topic is the stream's topic of that name, or else its first
+   * topic.
    */
   public static Optional<Destination> find(List<EventStream> streams, String name) {
     Optional<EventStream> named =

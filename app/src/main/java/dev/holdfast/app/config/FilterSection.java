@@ -15,12 +15,13 @@ final class FilterSection {
 
   private FilterSection() {}
 
-  /** A bound that is a time with no zone is in the given one. */
+  /** Reads the filter. The zone applies to bounds that are times without a zone. */
   static Filter read(Section where, ZoneId zone) {
     Filter filter = Filter.all();
     for (String field : where.names()) {
       Filter before = filter;
-      // With values or operators under it, any_of is a field's name.
+      // any_of lists alternatives only if it holds a list of mappings. Otherwise it is an ordinary
+      // field's name.
       if (field.equals(ANY_OF) && where.isListOfSections(field)) {
         filter =
             where.build(

@@ -38,7 +38,8 @@ public final class KafkaSettings {
   private static final Map<String, String> DEFAULTS =
       Map.ofEntries(
           entry(StreamsConfig.APPLICATION_ID_CONFIG, "holdfast"),
-          // Releases commit at once anyway. A commit of many changed series can take a second.
+          // A long interval delays no estimate, because publishing one requests a commit at once. A
+          // commit of many changed series can take a second.
           entry(StreamsConfig.COMMIT_INTERVAL_MS_CONFIG, "3000"),
           // With Kafka's default, a killed instance's partitions would stand still for 45 s.
           entry(ConsumerConfig.SESSION_TIMEOUT_MS_CONFIG, "10000"),
@@ -51,7 +52,8 @@ public final class KafkaSettings {
           entry(
               ConsumerConfig.FETCH_MAX_BYTES_CONFIG,
               partOfHeap(32, ConsumerConfig.DEFAULT_FETCH_MAX_BYTES)),
-          // The system sizes it. With Kafka's 64 kB, a large fetch keeps waiting for the broker.
+          // -1 lets the operating system size the buffer. With Kafka's 64 kB, a large fetch keeps
+          // waiting for the broker.
           entry(ConsumerConfig.RECEIVE_BUFFER_CONFIG, "-1"),
           entry(ProducerConfig.MAX_REQUEST_SIZE_CONFIG, Integer.toString(Layout.REJECTED_BYTES)),
           entry(ProducerConfig.BATCH_SIZE_CONFIG, Integer.toString(128 << 10)));
@@ -83,7 +85,10 @@ public final class KafkaSettings {
     return new KafkaSettings(given);
   }
 
-  /** False for a flag, and for a property that no client defines, such as a plugin's. */
+  /**
+   * Whether Kafka defines this property with a type other than boolean. False for unknown
+   * properties, such as a plugin's.
+   */
   static boolean isText(String property) {
     String name =
         CLIENT_PREFIXES.stream()

@@ -13,8 +13,8 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Reads the metrics of all streams, each once. One may be of others that stand later in the file,
- * or in another stream.
+ * Reads the metrics of all streams, each once. A derived metric may refer to metrics that come
+ * later in the file, or that are in another stream.
  */
 final class MetricCatalog {
   private final List<List<Section>> byStream = new ArrayList<>();
@@ -28,7 +28,7 @@ final class MetricCatalog {
     metrics.forEach(metric -> zones.put(metric, zone));
   }
 
-  /** Takes the stream's place among those that were added. */
+  /** The metrics of the stream at this index, counted in the order of {@link #addStream} calls. */
   List<Metric> ofStream(int stream) {
     return byStream.get(stream).stream().map(this::read).toList();
   }

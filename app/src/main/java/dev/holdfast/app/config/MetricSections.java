@@ -137,7 +137,7 @@ final class MetricSections {
             .withFilter(FilterSection.read(metric.section("where"), zone))
             .withSigned(plain.isSigned() || metric.flag("signed"))
             .withStart(metric.choice("start", Metric.Start.class).orElse(Metric.Start.NOW));
-    // A private metric's delta is that of its privacy budget.
+    // For a private metric, "delta" is the privacy parameter, and not the amount.
     if (plain.isPrivate() || !metric.has("delta")) {
       return filtered;
     }
@@ -185,7 +185,8 @@ final class MetricSections {
                 metric.text("max_events_per_key").equals(Optional.of("unlimited"))
                     ? PrivateDistinctPlan.UNLIMITED
                     : metric.required("max_events_per_key", Section::integer));
-    // A promise is never the default, so a bound on flips must spell it out.
+    // A promised bound is never the default, so max_flips_per_key needs "bound" to be set
+    // explicitly.
     return Metric.of(
         name,
         plan.withBound(

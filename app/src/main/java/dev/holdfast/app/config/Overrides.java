@@ -33,7 +33,8 @@ public record Overrides(
       boolean isChosen = name == null || isNamed(stream, name);
       for (JsonNode metric : stream.path("metrics")) {
         if (metric instanceof ObjectNode settings) {
-          // A derived metric gets its groups and windows from those that it is of.
+          // A derived metric is not overridden. It gets its groups and windows from the metrics in
+          // its "of".
           applyTo(settings, isChosen && !metric.has("of") ? fields : Map.of());
         }
       }

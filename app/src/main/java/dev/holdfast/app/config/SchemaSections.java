@@ -33,7 +33,10 @@ final class SchemaSections {
   static final List<String> FIELDS =
       List.of("schema_registry", "schema", "message", "key_schema", "key_message");
 
-  /** Above any schema's limit, so that the parser names that. */
+  /**
+   * Larger than any schema that the parsers accept, so that an oversized file gets the parser's
+   * error about its limit.
+   */
   private static final int MAX_FILE_BYTES = 8 << 20;
 
   private SchemaSections() {}

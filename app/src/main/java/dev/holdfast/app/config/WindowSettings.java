@@ -33,7 +33,8 @@ public final class WindowSettings {
             .parsed("timezone", ZONE_FORM, WindowSettings::zone)
             .map(sized::withZone)
             .orElse(sized);
-    // Each default is adjusted to the value that was set, so that the two cannot conflict.
+    // Grace must not exceed retention. If only one of them is set, the other's default is moved to
+    // fit.
     Optional<Duration> retention = span(metric, "retention");
     Duration grace =
         span(metric, "grace")
@@ -73,7 +74,7 @@ public final class WindowSettings {
         });
   }
 
-  /** 0 for any other form. */
+  /** The months in text such as 3mo or 1y, or 0 if the text has another form. */
   private static int months(String text) {
     Matcher parts = MONTHS.matcher(text);
     return parts.matches()

@@ -59,7 +59,11 @@ final class Yaml {
     }
   }
 
-  /** {@link Section#flag} reads the words itself, but Kafka knows only true and false. */
+  /**
+   * Whether a word such as yes or off at this place should stay text. {@link Section#flag} parses
+   * such words itself. Kafka accepts only true and false, so its boolean and unknown properties
+   * keep YAML's conversion.
+   */
   private static boolean takesText(JsonPointer at) {
     if (at.matches()) {
       return false;

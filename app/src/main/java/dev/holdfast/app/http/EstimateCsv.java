@@ -19,8 +19,8 @@ final class EstimateCsv {
   private static final String TIME = "time";
 
   /**
-   * The start of a formula. A spreadsheet that splits lines at semicolons or tabs also finds one
-   * after those.
+   * Matches where a spreadsheet could see a formula start: at the start of a cell, or after a
+   * semicolon, tab or line break, where some spreadsheets split cells.
    */
   private static final Pattern FORMULA =
       Pattern.compile("(?U)(?<=^|[;\\t\\r\\n])(?=[\\s\"]*[-+=@－＋＝＠])");

@@ -159,7 +159,10 @@ final class EstimateQuery {
     return body;
   }
 
-  /** The series key, and in a ranking also a space and the estimate. */
+  /**
+   * The cursor of the next page, in base64: the last series key, followed by a space and its
+   * estimate if the order is by estimate.
+   */
   private static String cursorAfter(Estimate last, SeriesQuery.Order order) {
     String text = last.series().key() + (isRanking(order) ? " " + last.estimate() : "");
     return Base64.getUrlEncoder().withoutPadding().encodeToString(text.getBytes(UTF_8));
@@ -195,7 +198,10 @@ final class EstimateQuery {
     }
   }
 
-  /** A file of CSV that was cut would look whole, so by default it has all. */
+  /**
+   * The most rows to send. CSV has no limit by default, because a truncated file would look
+   * complete.
+   */
   private int limit(SeriesFilter filter) {
     return filter.wantsCsv() && !filter.has("limit") ? Integer.MAX_VALUE - 1 : limit();
   }

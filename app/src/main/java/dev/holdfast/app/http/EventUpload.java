@@ -57,7 +57,8 @@ final class EventUpload {
             try {
               sender.send(record.piece(true));
             } catch (Rejection rejection) {
-              // One that was sent for the other metrics is counted when it is read from the topic.
+              // An event that only some metrics reject is still sent. Its rejection is counted
+              // later, when the event is read from the topic.
               if (rejection.metrics().isEmpty()) {
                 pipeline
                     .monitor()

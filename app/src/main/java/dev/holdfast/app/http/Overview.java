@@ -44,7 +44,9 @@ public final class Overview {
     }
   }
 
-  /** The stall is this instance's, in words. */
+  /**
+   * Builds the overview. The stall, if present, describes what this instance is stuck waiting for.
+   */
   synchronized JsonNode of(Pipeline pipeline, Optional<String> stall) {
     Instant now = Instant.now();
     ObjectNode overview =

@@ -29,8 +29,8 @@ import java.util.stream.Stream;
  */
 final class PrometheusEstimates {
   /**
-   * Ours, those that Prometheus adds to all that it scrapes, and those of its histograms and
-   * summaries.
+   * Label names that a group's label cannot use: Holdfast's own, those that Prometheus adds when it
+   * scrapes, and those of its histograms and summaries.
    */
   private static final Set<String> TAKEN =
       Set.of("metric", "window", "status", "job", "instance", "le", "quantile");
@@ -72,8 +72,8 @@ final class PrometheusEstimates {
   }
 
   /**
-   * Prometheus keeps the history, so of the windows it gets the one that holds the present, and the
-   * one before.
+   * For a windowed metric, keeps only the current and the previous window. Prometheus stores the
+   * history itself.
    */
   private static List<Estimate> recent(Metric metric, List<Estimate> all, Instant now) {
     if (metric.windowing().isEmpty()) {

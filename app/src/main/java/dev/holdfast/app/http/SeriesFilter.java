@@ -35,7 +35,10 @@ final class SeriesFilter {
   /** These are parameters whatever the metric's labels are. */
   private static final Set<String> RESERVED = Set.of("limit", "after", "window");
 
-  /** A label of the same name wins over these. */
+  /**
+   * Parameters that give way to a label of the same name. The parameter is then still available as,
+   * for example, {@code param.status}.
+   */
   private static final Set<String> YIELDING =
       Set.of("sort", "min", "max", "from", "to", "search", "status", "format");
 
@@ -44,7 +47,10 @@ final class SeriesFilter {
   private final Map<String, List<String>> parameters = new HashMap<>();
   private final List<Map.Entry<String, List<String>>> labels = new ArrayList<>();
 
-  /** Any other parameter names a label. If it is repeated, any of its values matches. */
+  /**
+   * Sorts the query's parameters into options and label filters. A label that is given several
+   * times matches any of its values.
+   */
   SeriesFilter(Metric metric, Map<String, List<String>> given, Instant now) {
     this.metric = metric;
     this.now = now;

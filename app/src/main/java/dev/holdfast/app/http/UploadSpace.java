@@ -26,12 +26,15 @@ final class UploadSpace {
   private final Semaphore blocks = new Semaphore(2 * MAX_BODY_BYTES / BLOCK_BYTES);
 
   /**
-   * Lets one body at a time go on when the blocks are used up. Without it, several large ones could
-   * each hold a part, and wait for the rest.
+   * Lets one body at a time keep reading when the blocks are used up. Otherwise several large
+   * uploads could each hold some blocks, and all wait for more.
    */
   private final Semaphore overflow = new Semaphore(1, true);
 
-  /** A body that has been read whole, so that one that is cut short or too long sends nothing. */
+  /**
+   * A request body. It is read whole before any event is sent, so that a truncated or oversized
+   * upload sends nothing.
+   */
   final class Body implements AutoCloseable {
     private final List<InputStream> parts = new ArrayList<>();
     private int heldBlocks;

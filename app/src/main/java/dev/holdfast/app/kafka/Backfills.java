@@ -7,7 +7,7 @@ import java.util.Map;
 
 /** How far each metric's backfill has got, as this instance's shards know it. Thread-safe. */
 public final class Backfills {
-  /** The log gets a line for each of so many parts of a backfill. */
+  /** Progress is logged in this many steps, so about every 10%. */
   private static final int STEPS = 10;
 
   private final Map<String, Map<Integer, Double>> byMetric = new HashMap<>();

@@ -11,7 +11,10 @@ import org.apache.kafka.common.TopicPartition;
  * may never commit past transaction markers and aborted records.
  */
 final class Backlogs implements AutoCloseable {
-  /** A healthy task has committed by then, which spares a read of the log. */
+  /**
+   * How many checks must see the same committed offset before the log is read. A healthy task
+   * commits sooner, which saves the read.
+   */
   private static final int CHECKS_BEFORE_READING = 3;
 
   /** What lies past one committed offset. */
@@ -37,7 +40,10 @@ final class Backlogs implements AutoCloseable {
     scanner = new LogScanner(settings.forConsumer());
   }
 
-  /** Whether records may be waiting. The answer is certain before the wait counts as a stall. */
+  /**
+   * Whether records may be waiting. The first checks at an offset assume so if there is lag. Later
+   * checks read the log, before the wait is long enough to count as a stall.
+   */
   boolean isWaiting(TopicPartition partition, long committed, long end) {
     Tail tail =
         tails.compute(

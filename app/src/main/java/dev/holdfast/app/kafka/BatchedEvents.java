@@ -16,8 +16,8 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /**
- * Counts the events that a rerouted topic's offsets hide, since one record holds a batch of them.
- * It reads the start of each range, and takes the rest to be as dense.
+ * Estimates how many more events than offsets a range of a rerouted topic has, since one record
+ * there holds a batch of events. It reads the start of each range, and extrapolates to the rest.
  */
 final class BatchedEvents implements AutoCloseable {
   private static final int SAMPLE_BYTES = 1 << 20;

@@ -7,7 +7,10 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** What each stream's decoder is waiting for. Thread-safe. */
 final class DecoderWaits {
-  /** A task that moves to another instance while it waits never reports that it has resumed. */
+  /**
+   * A wait is dropped unless it is renewed within this time. A task that moves to another instance
+   * while waiting never reports that it has resumed.
+   */
   private static final Duration EXPIRY = Duration.ofSeconds(15);
 
   private record Waiting(String what, long nanos) {}

@@ -50,7 +50,8 @@ public final class EmbeddedBroker implements AutoCloseable {
           Map.entry("broker.heartbeat.interval.ms", "500"),
           // No other broker could take over, and fencing after a pause can hang a transaction.
           Map.entry("broker.session.timeout.ms", Integer.toString(Integer.MAX_VALUE)),
-          // A consumer decompresses a record whole, and far smaller ones are rejected anyway.
+          // Protects the heap, since a consumer decompresses a record whole. Holdfast's own limit
+          // on a record is far lower anyway.
           Map.entry("max.decompressed.message.bytes", Integer.toString(16 << 20)),
           // The default is 128 MB of the heap that the sketches share.
           Map.entry("log.cleaner.dedupe.buffer.size", Integer.toString(8 << 20)));

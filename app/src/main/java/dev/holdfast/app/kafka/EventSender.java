@@ -74,7 +74,7 @@ public final class EventSender {
     }
   }
 
-  /** The same for a record of JSON. */
+  /** Splits a JSON record into its events, and sends each as {@link #send(Piece)} does. */
   public void send(byte[] json) {
     intake.pieces().splitJson(json, this::send);
   }

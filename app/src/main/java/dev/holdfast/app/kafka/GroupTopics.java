@@ -51,7 +51,9 @@ final class GroupTopics {
   }
 
   /**
-   * Waits for members that were killed to time out. A static member may be this very instance.
+   * Checks that the running group reads this configuration's topics. On a mismatch it waits one
+   * session timeout, in case the members were killed. A group of only static members passes, since
+   * a static member may be this instance's earlier run.
    *
    * @throws UsageException if live members read other topics
    */

@@ -126,7 +126,8 @@ final class HangingTransactions {
     try {
       join(admin.describeTransactions(List.of(UUID.randomUUID().toString())).all());
     } catch (TransactionalIdNotFoundException expected) {
-      // A coordinator answers this way once it has loaded its log. Before, it lists nothing.
+      // Only a coordinator that has loaded its log gives this answer. Until then, listTransactions
+      // would return nothing.
     }
     List<String> ids =
         join(admin.listTransactions().all()).stream()

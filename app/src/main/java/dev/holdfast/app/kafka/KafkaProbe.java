@@ -52,7 +52,8 @@ final class KafkaProbe implements AutoCloseable {
     List<Wait> waits = new ArrayList<>();
     try {
       List<TopicPartition> partitions = partitionsWithLeaders(waits);
-      // In this order, so that records which arrive in between do not look like a transaction.
+      // The end offsets are read before the stable offsets. In the other order, records that arrive
+      // between the two calls would look like an open transaction.
       Map<TopicPartition, Long> ends =
           Clients.offsets(admin, partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
       Map<TopicPartition, Long> stable =
@@ -149,7 +150,8 @@ final class KafkaProbe implements AutoCloseable {
               starts.getOrDefault(partition, 0L), committed == null ? 0 : committed.offset());
         };
     for (Set<TopicPartition> task : tasks) {
-      // A task takes its oldest record first, so one partition may rightly wait for the other.
+      // Progress is summed over the task's partitions. A task takes its oldest record first, so one
+      // partition may rightly stand still while another advances.
       long progress = task.stream().mapToLong(position).sum();
       for (TopicPartition partition : task) {
         if (backlogs.isWaiting(

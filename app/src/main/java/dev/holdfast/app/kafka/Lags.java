@@ -95,7 +95,8 @@ final class Lags implements AutoCloseable {
           .filter(counted)
           .forEach(partitions::add);
     }
-    // In this order, so that an event which is rerouted in between is counted on one of its topics.
+    // The committed offsets are read before the end offsets, so that an event which is rerouted
+    // between the two calls is counted on at least one of its topics.
     Map<TopicPartition, OffsetAndMetadata> committed =
         join(
             admin.listConsumerGroupOffsets(layout.applicationId()).partitionsToOffsetAndMetadata());
@@ -131,7 +132,10 @@ final class Lags implements AutoCloseable {
     return lags;
   }
 
-  /** An open transaction or the time limit stops it early, and then all the rest counts. */
+  /**
+   * Advances {@link #clear} to each partition's first uncommitted event. If an open transaction or
+   * the time limit stops the search early, all remaining offsets count as lag.
+   */
   private void readToFirstEvents(Set<TopicPartition> partitions) {
     reader.assign(partitions);
     reader.resume(partitions);

@@ -128,7 +128,10 @@ public final class Monitor implements Observer, Pacing, StateRestoreListener {
     return !restoring.isEmpty();
   }
 
-  /** It follows the size of the secret sample, so it must not be shown. */
+  /**
+   * The batches restored so far. The count reveals the size of the secret sample, so it must not be
+   * shown to users.
+   */
   long restoredBatches() {
     return restoredBatches.get();
   }

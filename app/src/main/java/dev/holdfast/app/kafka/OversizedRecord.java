@@ -31,7 +31,8 @@ final class OversizedRecord {
   }
 
   /**
-   * Reads the topics on from the group's offsets, a record at a time, until the same happens again.
+   * Reads the topics from the group's committed offsets, one record at a time, until a record
+   * causes another {@link OutOfMemoryError}.
    */
   static Optional<UsageException> find(KafkaSettings kafka, List<String> topics) {
     Map<String, Object> settings = Clients.passiveReader(kafka.forConsumer());

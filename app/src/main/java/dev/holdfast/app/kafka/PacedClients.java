@@ -37,7 +37,8 @@ final class PacedClients extends DefaultKafkaClientSupplier {
   public Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
     return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
       /**
-       * Kafka Streams pauses and resumes partitions too, so each poll leaves them as it found them.
+       * Pauses the waiting shards' partitions for this poll only. Kafka Streams pauses and resumes
+       * partitions too, so its choices must be left as they were.
        */
       @Override
       public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
@@ -60,14 +61,20 @@ final class PacedClients extends DefaultKafkaClientSupplier {
 
       private Set<TopicPartition> heldBack = new HashSet<>();
 
-      /** A rebalance within a poll may pause them for its own reasons. */
+      /**
+       * If Kafka Streams pauses a partition in a rebalance during a poll, the poll must not resume
+       * that partition afterwards.
+       */
       @Override
       public void pause(Collection<TopicPartition> partitions) {
         heldBack.removeAll(partitions);
         super.pause(partitions);
       }
 
-      /** A task that saw a lag would wait for it, and not read what the other shards tell it. */
+      /**
+       * Reports no lag for a waiting shard's partitions. Otherwise the task would idle until their
+       * records arrive, and not process the messages from other shards.
+       */
       @Override
       public OptionalLong currentLag(TopicPartition partition) {
         boolean waits = waiting.values().stream().anyMatch(held -> held.contains(partition));

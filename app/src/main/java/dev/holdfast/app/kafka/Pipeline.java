@@ -86,7 +86,10 @@ public final class Pipeline implements AutoCloseable {
     return configured.prepareTopics(admin, settings.forStreams());
   }
 
-  /** A topic may have other partitions than the configuration was checked with. */
+  /**
+   * Builds the topology. This can still fail, because a topic's real partition count may differ
+   * from the count that the configuration was checked with.
+   */
   private Topology topology() {
     try {
       return holdfast.addTo(new Topology(), monitor);
@@ -161,7 +164,8 @@ public final class Pipeline implements AutoCloseable {
 
   /** What start-up or processing is waiting for, with causes before their effects. */
   public List<Wait> waits() {
-    // The watchdog asks every few seconds, also when no page does.
+    // Old details are dropped here because the watchdog calls this every few seconds, even when
+    // nobody opens the dashboard.
     monitor.rejections.forgetOldDetails(Instant.now());
     List<Set<TopicPartition>> tasks =
         streams.metadataForLocalThreads().stream()

@@ -21,7 +21,10 @@ public final class Ports {
     }
   }
 
-  /** Any free port but this one, which is about to be used, and so looks free too. */
+  /**
+   * Any free port except the given one, which still looks free because its user has not bound it
+   * yet.
+   */
   static int freeBesides(int taken) {
     int port = freeOrAny(0);
     return port == taken ? freeBesides(taken) : port;

@@ -27,10 +27,13 @@ public final class Amounts {
   private static final Pattern WITH_COMMA =
       Pattern.compile("[+-]?([1-9]\\d{0,2}([.\\h]\\d{3})++|\\d*+)(,\\d++)?");
 
-  /** Written before the digits, these go with a decimal point. */
+  /** Currency signs that imply a decimal point when they come first, so $1,000 is a thousand. */
   private static final String POINT_SIGNS = "$£¥₹";
 
-  /** A long of this many digits, over a power of ten, rounds as the text itself would. */
+  /**
+   * Up to this length, dividing the digits by a power of ten gives the same double as parsing the
+   * text.
+   */
   private static final int MAX_SHORT_CHARS = 15;
 
   private static final double[] POWERS_OF_TEN =
@@ -41,8 +44,9 @@ public final class Amounts {
   private final Map<String, String> seen = new HashMap<>();
 
   /**
-   * Without a configured currency, a file has the first one that it shows in each field. A topic
-   * has no first record that all its readers would agree on.
+   * Creates a reader for one stream's amounts. If no currency is configured, each field of a file
+   * takes the first currency seen in it. A topic cannot do that, because its readers would each see
+   * a different record first.
    */
   public Amounts(InputMapping mapping, boolean isFile) {
     this.configured = mapping.currency().orElse(null);
@@ -50,8 +54,8 @@ public final class Amounts {
   }
 
   /**
-   * The value of up to 15 digits with a point or none, which is quick to find. NaN for any other
-   * text.
+   * Quickly parses an unsigned decimal of up to 15 characters, such as 12 or 12.50. Returns NaN for
+   * any other text.
    */
   public static double parseShort(String text) {
     int length = text.length();
@@ -79,7 +83,10 @@ public final class Amounts {
     return !Double.isNaN(parseShort(text)) || NUMBER.matcher(text.strip()).matches();
   }
 
-  /** The amount as JSON writes it, or other text unchanged. */
+  /**
+   * Turns an amount with a currency into a plain number, so {@code $1,234.50} becomes {@code
+   * 1234.50}. Text that is not an amount is returned unchanged.
+   */
   String plain(Field field, String text) {
     if (isNumber(text)) {
       return text.strip();
@@ -120,9 +127,9 @@ public final class Amounts {
   }
 
   /**
-   * Whether the amount is in the same currency as the field's others so far.
+   * Whether the amount has the first currency that was seen in this field, or has no currency.
    *
-   * @throws Rejection if the stream has a currency, and this is another
+   * @throws Rejection if a currency is configured, and the amount is in a different one
    */
   boolean addsUp(Field field, Money money) {
     if (money.currency().isEmpty()) {

@@ -22,7 +22,10 @@ final class Columns {
   private final Field[] fields;
   private final FieldPath[] paths;
 
-  /** In a table, the column that each path goes into. */
+  /**
+   * For each path, the table column that it starts in: {@code address} for {@code address.city}.
+   * Null for a plain name, for a header, and outside tables.
+   */
   private final @Nullable FieldPath[] columns;
 
   private final @Nullable FieldPath placeInSchema;
@@ -30,7 +33,12 @@ final class Columns {
   private final IdentityHashMap<Struct, List<UnaryOperator<Object>>> typesBySchema =
       new IdentityHashMap<>();
 
-  /** The path leads to the object in Kafka Connect's schema. It is null for the payload itself. */
+  /**
+   * Creates a finder for the given fields.
+   *
+   * @param placeInSchema the object's path in Kafka Connect's schema, such as "after"; null for the
+   *     payload itself
+   */
   Columns(Fields all, List<Field> fields, @Nullable String placeInSchema) {
     this.all = all;
     this.fields = fields.toArray(Field[]::new);
@@ -59,7 +67,10 @@ final class Columns {
     }
   }
 
-  /** Fills the fields that the row still lacks. The schema is the whole record's. */
+  /**
+   * Fills the fields that the row still lacks. The schema is Kafka Connect's for the whole record,
+   * not just for this object.
+   */
   void fill(Object object, @Nullable Struct schema, Row row) {
     List<UnaryOperator<Object>> types = schema == null ? null : typesIn(schema);
     for (int i = 0; i < fields.length; i++) {
@@ -88,7 +99,8 @@ final class Columns {
     if (Placeholders.isOne(column)) {
       return Placeholders.TEXT;
     }
-    // As in SQL, what a column's JSON or map lacks is null. Text that is no JSON lacks nothing.
+    // As in SQL, a path that is missing from a column's JSON or map reads as null. If the column
+    // holds plain text instead, the field stays absent.
     Object opened = value == Marker.ABSENT && all.feed != null ? all.json.open(column) : value;
     boolean fitsPath =
         opened instanceof Struct || (opened instanceof List && fields[index].name().contains("["));

@@ -19,7 +19,10 @@ final class ConnectTypes {
 
   private ConnectTypes() {}
 
-  /** What a value of this type in Connect's schema means. */
+  /**
+   * Returns a function that converts values of this Connect type: a count to a time or date, and
+   * base64 to a decimal. Values of other types pass through.
+   */
   static UnaryOperator<Object> readerOf(Struct type, Field field) {
     String name = type.text("name");
     LongFunction<Object> time = TimeTypes.named(name);
@@ -38,7 +41,10 @@ final class ConnectTypes {
     return UnaryOperator.identity();
   }
 
-  /** Nanoseconds have too many digits for the JSON reader to give a long. */
+  /**
+   * Converts a {@link Numeral} to a long if it fits. The JSON reader gives longs only up to 18
+   * digits, and a time in nanoseconds has 19.
+   */
   private static Object wholeIn(Object value) {
     try {
       return value instanceof Numeral number ? (Object) Long.parseLong(number.text()) : value;
@@ -47,7 +53,10 @@ final class ConnectTypes {
     }
   }
 
-  /** A decimal of variable scale carries its own, and so needs no schema. */
+  /**
+   * Whether the object is Debezium's variable-scale decimal, which includes its scale and so needs
+   * no schema.
+   */
   static boolean isDecimal(Struct value) {
     return value.size() == 2 && value.has("scale") && value.has("value");
   }

@@ -24,7 +24,10 @@ final class EventMapper {
   /** The field that the mapping names for the op. */
   private final @Nullable Field mappedOp;
 
-  /** Failing that, a field "op" that may hold Holdfast's own ops. */
+  /**
+   * If the mapping says nothing about ops, a field "op" that nothing else uses. It is obeyed when
+   * it holds one of Holdfast's op names.
+   */
   private final @Nullable Field unmentionedOp;
 
   /** Asks for the fields that hold the op. */
@@ -82,7 +85,8 @@ final class EventMapper {
           unmentionedOp == null || !row.has(unmentionedOp)
               ? null
               : Names.find(Ops.BY_NAME, row.textOrEmpty(unmentionedOp));
-      // Running streams count "erase" there as the default op, so it only gets a notice.
+      // "erase" in this field only raises a notice. Deployed streams count such an event with the
+      // default op, and an upgrade must not start erasing their keys.
       action = ours != null && ours != Action.ERASE ? ours : Action.of(mapping.defaultOp());
     }
     // A row replaces its earlier state, and never adds to it.

@@ -69,7 +69,8 @@ final class FeedReader implements RowReader {
   }
 
   private void readTombstone(Piece piece, Row row) {
-    // A tombstone names no table. The delete before it did the work.
+    // A tombstone names no table, so it is skipped when the stream reads only one source table. The
+    // delete before the tombstone has already removed the row.
     row.kind = mapping.sourceTable().isPresent() ? Row.Kind.SKIPPED : Row.Kind.TOMBSTONE;
     if (!mapping.isDebezium()) {
       row.primaryKey = feed.primaryKeyIn(recordKeys.contentOf(piece.record()));
@@ -118,7 +119,8 @@ final class FeedReader implements RowReader {
   private void readPosition(RowChange change, Row row) {
     Instant atSource = change.time == null ? null : change.time.in(mapping.zone());
     row.isOfSnapshot = change.op == Op.SNAPSHOT;
-    // A snapshot's rows carry the offset at which the log goes on, so they come just before it.
+    // A snapshot's rows carry the log offset at which streaming will resume. Subtracting 1 orders
+    // them before the change at that offset.
     row.source =
         new SourcePosition(
             row.isOfSnapshot && change.offset > 1 ? change.offset - 1 : change.offset,
@@ -138,7 +140,7 @@ final class FeedReader implements RowReader {
     }
     if (change.before instanceof Struct) {
       formerKey.fill(change.before, null, row);
-      // GoldenGate leaves out what has not changed, and that may be the key.
+      // GoldenGate omits unchanged columns from the new row, so the key may be only in the old row.
       if (change.op == Op.UPDATE && !change.isKeyedByRecord) {
         keyInOldRow.fill(change.before, null, row);
       }

@@ -24,11 +24,17 @@ public record Field(int slot, Role role, String name, boolean named) {
     LABEL,
     /** A field that a filter compares with anything but numbers or times. */
     FILTER,
-    /** It tells what kind of record this is, and is not part of the event. */
+    /**
+     * A field that tells what kind of record this is, such as {@code __deleted}. It is not event
+     * data.
+     */
     MARKER
   }
 
-  /** Whether it names a header of the record. A field of its value with that name still wins. */
+  /**
+   * Whether the name has the form {@code $header.NAME}. If the record's value has a field of that
+   * very name, the field is read instead of the header.
+   */
   public boolean isOfHeader() {
     return name.startsWith(HEADER);
   }

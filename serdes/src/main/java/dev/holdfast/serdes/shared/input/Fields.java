@@ -25,7 +25,10 @@ import org.jspecify.annotations.Nullable;
  * its own before a reader is made.
  */
 public final class Fields {
-  /** Holdfast's own shape. Every stream has these, since any stream takes a reset of many keys. */
+  /**
+   * The fields of Holdfast's native shape. Every stream has them, because every stream accepts a
+   * native reset of a prefix or of all keys.
+   */
   record Own(Field key, Field delta, Field time, Field op, Field prefix, Field all, Field labels) {
     List<Field> scalars() {
       return List.of(key, delta, time, op, prefix, all);
@@ -35,13 +38,16 @@ public final class Fields {
   final Own own;
   final List<Field> keys;
 
-  /** Where an envelope puts the key's fields as they were before the change. */
+  /** The slots for the key's fields as they were before a change, one for each of {@link #keys}. */
   final List<Field> formerKeys;
 
   /** Null unless the records are a change feed's. */
   final @Nullable Feed feed;
 
-  /** What the readers want of each record. The elements of an array may have to be written out. */
+  /**
+   * The parts of each record that must be decoded. If the record is an array, its elements are
+   * decoded whole, since each may have to be written out as an event.
+   */
   final Wanted wanted = Wanted.nothing();
 
   final JsonReader json = new JsonReader();
@@ -151,7 +157,10 @@ public final class Fields {
     return new FieldPath(name, json);
   }
 
-  /** Says that a window goes by another zone than UTC, so that times are unlikely to be in UTC. */
+  /**
+   * Notes that a window uses a zone other than UTC. Times without a zone are then probably not in
+   * UTC either, and raise a notice.
+   */
   public void expectZone() {
     needsZone = true;
   }
@@ -169,7 +178,10 @@ public final class Fields {
     testedForNull.add(field);
   }
 
-  /** Takes a Protobuf field that has its default, and that cannot be null. */
+  /**
+   * Called for an unset Protobuf field that reads as its default and can never be null. Raises a
+   * notice, once, if a filter tests the field for null.
+   */
   void onUnset(Field field) {
     if (!testedForNull.isEmpty() && testedForNull.remove(field)) {
       notices.raise(
@@ -202,7 +214,10 @@ public final class Fields {
     return columns.stream().filter(chosen).toList();
   }
 
-  /** Whether any metric reads it. One that none reads must not reject anything. */
+  /**
+   * Whether any metric reads the field. A bad value in a field that no metric reads must not cause
+   * a rejection.
+   */
   public boolean isUsed(Field field) {
     return used.contains(field);
   }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the JSON in a record's bytes, and says what they look like when there is none. */
 public final class Framing {
-  /** Ends the rejection of binary records. */
+  /** The advice at the end of the message that rejects a binary record. */
   public static final String REMEDY = "set schema_registry or schema under input";
 
   private static final byte[] BYTE_ORDER_MARK = {(byte) 0xef, (byte) 0xbb, (byte) 0xbf};
@@ -64,7 +64,10 @@ public final class Framing {
                     : ", and not like JSON; to read them, " + REMEDY));
   }
 
-  /** Its id is in a header, or has eight bytes where Confluent's has four. */
+  /**
+   * Whether the record is in Apicurio's framing. Apicurio puts the schema id in a header, or in
+   * eight bytes where Confluent uses four.
+   */
   private static boolean isOfApicurio(RawRecord record, byte[] bytes) {
     return record.headers().stream().anyMatch(header -> header.name().startsWith("apicurio.value."))
         || (bytes.length > 1 + Long.BYTES
@@ -110,7 +113,7 @@ public final class Framing {
     return bytes.length > Frame.BYTES && bytes[0] == 0;
   }
 
-  /** Field 1, as a number or as bytes. */
+  /** Whether the byte is Protobuf's tag for field 1, as a varint or as a length-delimited value. */
   private static boolean isProtobufTag(byte b) {
     return b == 0x08 || b == 0x0a;
   }

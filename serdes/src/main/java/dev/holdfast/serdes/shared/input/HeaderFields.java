@@ -35,7 +35,7 @@ final class HeaderFields {
     Struct headers = valuesOf(record);
     for (int i = 0; i < fields.size(); i++) {
       Field field = fields.get(i);
-      // A label would narrow a tombstone to one group.
+      // A tombstone takes only its key from headers. A label would limit the delete to one group.
       boolean applies = row.kind != Row.Kind.TOMBSTONE || field.role() == Field.Role.KEY;
       if (applies && row.get(field) == Marker.ABSENT) {
         row.put(field, Scalars.of(paths.get(i).find(headers), field, zone));

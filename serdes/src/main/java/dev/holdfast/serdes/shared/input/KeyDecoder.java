@@ -34,7 +34,7 @@ public final class KeyDecoder {
   }
 
   /**
-   * Null if the record has no key, or one that is to be ignored.
+   * Decodes the record's key. Null if there is none, or the mapping says to ignore it.
    *
    * @throws Rejection if the key is not in the stream's encoding
    */
@@ -108,7 +108,10 @@ public final class KeyDecoder {
     }
   }
 
-  /** As Kafka Connect's StringConverter writes a key that has fields. */
+  /**
+   * Parses a key such as {@code Struct{id=7,region=eu}}, which Kafka Connect's StringConverter
+   * writes.
+   */
   private static RecordKey ofStruct(String text) {
     Map<String, String> byName = new LinkedHashMap<>();
     for (String field : NEXT_FIELD.split(text.substring(STRUCT.length(), text.length() - 1), -1)) {

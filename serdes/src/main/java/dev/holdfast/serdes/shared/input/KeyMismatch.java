@@ -7,7 +7,7 @@ import java.util.List;
 
 /** A table's configured key, and the different primary key that its records' keys show. */
 public record KeyMismatch(List<String> configured, List<String> primary) {
-  /** The reason of an estimate, so it holds none of the input's text. */
+  /** The reason that is published with affected estimates. It must not quote the input. */
   public static final String DOUBT =
       "The configured key is not the table's primary key, so rows may be merged or left behind.";
 

@@ -23,7 +23,10 @@ import org.jspecify.annotations.Nullable;
 /** Finds the key of an event or a row, in the record's value or in its key. */
 public final class Keys {
 
-  /** What PostgreSQL and Debezium put into a column that the log does not have. */
+  /**
+   * The dummy values, such as 0, false or 1970-01-01, that stand in a row's earlier state for a
+   * column that PostgreSQL did not log.
+   */
   private static final Pattern PLACEHOLDER = Pattern.compile("[0.-]*|false|AA==|1970-01-01.*");
 
   private final InputMapping mapping;
@@ -45,9 +48,10 @@ public final class Keys {
   }
 
   /**
-   * Sets the update's key, and what follows from it.
+   * Sets the update's key. For a table, also sets the row's former key, and notes whether the
+   * configured key differs from the primary key.
    *
-   * @return false if the record needs none, since it changes nothing
+   * @return false if the record can be skipped: it is a change feed's tombstone that gives no key
    */
   boolean find(Update update, RawRecord record) {
     if (!mapping.isTable()) {
@@ -67,7 +71,7 @@ public final class Keys {
         return true;
       }
     } catch (Rejection rejection) {
-      // The row may be counted under a key that was written another way.
+      // Unless the row is new, it may already be counted, under a key that could be read then.
       throw update.row().kind == Row.Kind.CREATE
           ? rejection
           : rejection.withDoubt(UnreadChange.DOUBT);
@@ -93,21 +97,27 @@ public final class Keys {
     }
   }
 
-  /** What the feed says is the row's primary key, or else the record's key. */
+  /**
+   * The row's primary key: the one in the change itself if the feed gives it there, or else the
+   * Kafka record's key. Null if neither can be used.
+   */
   private @Nullable RecordKey primaryKey(Row row, RawRecord record) {
     return row.primaryKey != null
         ? new RecordKey(row.primaryKey, false)
         : row.ignoresRecordKey ? null : decode(record);
   }
 
-  /** Null if the record has no key, or one that is to be ignored. */
+  /** Decodes the Kafka record's key. Null if there is none, or the mapping says to ignore it. */
   public @Nullable RecordKey decode(RawRecord record) {
     return decoder.decode(record);
   }
 
   /**
-   * An event with no key field is stored under its record key's literal name, so a reset means both
-   * names.
+   * Sets the key of an event in a stream that is not a table.
+   *
+   * <p>An event with no key field takes the Kafka record's key, usually as literal text. For
+   * example, the JSON string {@code "abc"} is counted with its quotes. A reset by that record key
+   * removes both spellings: the literal {@code "abc"} and the decoded {@code abc}.
    */
   private void findOfEvent(Update update, RawRecord record) {
     Row row = update.row();
@@ -146,8 +156,8 @@ public final class Keys {
   }
 
   /**
-   * The record key's bytes as text. Null where the mapping says how to decode them, or takes fields
-   * from them.
+   * The record key's bytes as literal text. Null if the key must be decoded instead: the mapping
+   * names an encoding, or the event's key comes from fields inside the record key.
    */
   private @Nullable String literalName(byte[] bytes) {
     if (mapping.recordKey() != InputMapping.RecordKey.AUTO || fields.size() > 1) {
@@ -180,7 +190,8 @@ public final class Keys {
       update.formerKey = former;
     }
     if (update.mismatch == null) {
-      // A feed's delete names its row, so only a key with no fields can mislead.
+      // Would a tombstone with this record key miss the row? A feed's delete holds the row's key
+      // itself, so in a feed only a record key without fields is compared.
       update.hasOtherRecordKey =
           decoded != null
               && !(isFeed && decoded.hasFields())
@@ -192,7 +203,8 @@ public final class Keys {
       return;
     }
     if (!isFeed) {
-      // With no earlier state of the row, nothing would show that its key has changed.
+      // Without a feed there is no earlier state of the row, so a change to the configured key
+      // would go unnoticed.
       update.doubt = KeyMismatch.DOUBT;
     } else if (row.kind == Row.Kind.CREATE || update.formerKey != null) {
       update.expectation = Update.Expectation.NEW_KEY;
@@ -205,8 +217,8 @@ public final class Keys {
     List<Field> slots = isFeed ? formerFields : fields;
     String key = before(update, slots);
     update.keyIsInValue = key != null;
-    // A record key with no fields may be anything, so it stands in for an absent column but not for
-    // a null one.
+    // A record key without fields may be unrelated to the key's columns. It is used if a key column
+    // is absent, but not if one is null.
     boolean hasNull = slots.stream().anyMatch(slot -> update.row().get(slot) == Marker.NULL);
     if (key == null
         && decoded != null
@@ -214,7 +226,7 @@ public final class Keys {
       key = inRecordKey(decoded);
     }
     if (key == null && update.isTombstone() && isFeed) {
-      return false; // The delete before it did the work.
+      return false; // The delete before this tombstone has already removed the row.
     }
     if (key == null && update.mismatch != null) {
       throw fields
@@ -225,7 +237,10 @@ public final class Keys {
     return true;
   }
 
-  /** The key in a row's earlier state, or null if that has only placeholders for it. */
+  /**
+   * The key in a row's earlier state. Null if the key's columns are missing there, or hold only
+   * placeholders.
+   */
   private @Nullable String before(Update update, List<Field> slots) {
     Row row = update.row();
     String key =
@@ -240,7 +255,10 @@ public final class Keys {
     return key == null || key.isEmpty() ? null : key;
   }
 
-  /** The key that a tombstone with this record key would reset, or null if it lacks the fields. */
+  /**
+   * The key that a tombstone with this record key would reset. Null if the record key has fields,
+   * but not the configured key's fields.
+   */
   public @Nullable String inRecordKey(RecordKey decoded) {
     String named = decoded.hasFields() ? combine(fields, field -> valueIn(decoded, field)) : null;
     return named != null || (decoded.hasFields() && isNamed) ? named : decoded.whole();
@@ -264,7 +282,11 @@ public final class Keys {
     return decoded.get(field, requireNonNull(paths.get(field)));
   }
 
-  /** The key that the fields spell, or null if they are absent. */
+  /**
+   * Builds the key from the fields' values. A composite key joins all of them, and is null if any
+   * is absent. A {@code first_of} key is the first value that is not empty, and is null if all are
+   * absent.
+   */
   private @Nullable String combine(List<Field> from, Function<Field, Object> values) {
 
     List<String> parts = new ArrayList<>(from.size());

@@ -23,14 +23,14 @@ import org.jspecify.annotations.Nullable;
 public record Leaf(String path, @Nullable String text) {
   private static final int MAX_PATH_CHARS = 200;
 
-  /** Of one array or object. */
+  /** The most elements or members that are listed from one array or object. */
   private static final int MAX_CHILDREN = 500;
 
   /**
-   * The values of an object, short of very long names and very many children. Any other value has
-   * none.
+   * Lists the values in an object at any depth, leaving out very long paths and the children past
+   * the first 500. The list is empty if the argument is not an object.
    *
-   * @param schema Kafka Connect's, for this object
+   * @param schema Kafka Connect's schema of this object
    */
   public static List<Leaf> allOf(Object object, @Nullable Struct schema) {
     Walk walk = new Walk(new ArrayList<>(), new JsonReader());
@@ -65,7 +65,8 @@ public record Leaf(String path, @Nullable String text) {
         return;
       }
       Object typed = ConnectTypes.readerOf(type, new Field(0, Role.LABEL, path, true)).apply(node);
-      // An object may stand for a number or a time. A branch's name would hide its fields.
+      // An object may stand for an amount or a time, so both roles are tried. The label role is not
+      // used: it would reduce a union's branch to its name, and hide the branch's fields.
       Object value = Scalars.of(typed, new Field(0, Role.NUMBER, path, true), ZoneOffset.UTC);
       if (value == Marker.OBJECT) {
         value = Scalars.of(typed, new Field(0, Role.TIME, path, true), ZoneOffset.UTC);

@@ -44,7 +44,7 @@ final class MappedReader implements RowReader {
     if (!(record instanceof Struct) || event == Marker.NULL) {
       throw Framing.notAnObject(event);
     }
-    // The places to look in, from the innermost out.
+    // A field is looked for in the array's element first, then in the event, then in the envelope.
     Struct schema = isEnveloped ? ConnectEnvelope.schemaOf(record) : null;
     if (each != null) {
       readElement(json.open(each.find(event)), schema, row);
@@ -56,8 +56,8 @@ final class MappedReader implements RowReader {
   }
 
   /**
-   * {@link Pieces} has left one element in the array. Its fields are found with or without the
-   * array's name.
+   * Reads the fields of the one element that {@link Pieces} has left in the array. With {@code
+   * each: items}, both {@code sku} and {@code items.sku} find the element's field.
    */
   private void readElement(Object array, @Nullable Struct schema, Row row) {
     String name = mapping.each().orElseThrow();

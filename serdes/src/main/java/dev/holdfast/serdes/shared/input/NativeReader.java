@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 final class NativeReader {
   private static final List<String> OF_ERASURE = List.of("op", "prefix", "all", "labels", "time");
 
-  /** The slot of "labels" holds this. */
+  /** All labels of an event, as the row stores them in the slot of the field "labels". */
   record Labels(Map<String, Object> byName) {}
 
   private final Fields fields;
@@ -28,7 +28,10 @@ final class NativeReader {
   private final Field[] own;
   private final Columns markers;
 
-  /** What metrics read by name: a label or, for anything but a group, failing that any field. */
+  /**
+   * The fields that metrics read by name. Each is looked up in the event's "labels" first. If it is
+   * not there, and is not a label to group by, it is looked up among the event's other fields.
+   */
   private final List<Field> named;
 
   private final Columns outsideLabels;
@@ -64,13 +67,17 @@ final class NativeReader {
     outsideLabels.addTo(record);
   }
 
-  /** Other shapes cannot say "reset many keys", so every stream takes that in the native shape. */
+  /**
+   * Whether the record is a native reset of a prefix or of all keys, such as {@code {"op": "reset",
+   * "all": true}}. Every stream accepts these, because other shapes cannot express them.
+   */
   static boolean resetsManyKeys(Struct record) {
     if (!record.has("prefix") && !record.has("all")) {
       return false;
     }
     Object op = record.exactly("op");
-    // A user's own record may have the op "erase" too, beside a field such as a name's prefix.
+    // A user's own record may also have the op "erase" and a field "prefix", as for a person's
+    // title. So an erasure counts as native only if it has no other fields than Holdfast's.
     return op.equals("reset")
         || (op.equals("erase")
             && OF_ERASURE.stream().filter(record::has).count() == record.fullSize());
@@ -111,7 +118,8 @@ final class NativeReader {
   }
 
   private Object scalar(Object value, Field field) {
-    // A failing test for an interface is slow, so the usual classes come before List.
+    // An instanceof check against an interface is slow when it fails, so the common classes are
+    // checked before List.
     if (value instanceof String || value instanceof Long) {
       return Scalars.of(value, field, fields.mapping().zone());
     }
@@ -143,7 +151,10 @@ final class NativeReader {
     }
   }
 
-  /** A label's name is no path. Of two with one name, the last holds. */
+  /**
+   * Finds a label by its plain name, in which a dot is not a path. If the name appears twice, the
+   * last value that is not empty wins.
+   */
   private static Object labelIn(Struct given, String name) {
     for (int i = given.size() - 1; i >= 0; i--) {
       if (given.name(i).equals(name) && !isEmpty(given.value(i))) {

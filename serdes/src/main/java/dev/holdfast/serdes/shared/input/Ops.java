@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
 /** The names of the ops, in events and in the configuration. */
 public final class Ops {
   /**
-   * What a name stands for. {@link Event.Op} has no constant for an erasure, since one would break
-   * users' exhaustive switches. Stored by position.
+   * What an op's name stands for. {@link Event.Op} has no constant for an erasure, since a new one
+   * would break users' exhaustive switches. Serialized by ordinal, so do not reorder.
    */
   public enum Action {
     INC(Event.Op.INC),
@@ -43,7 +43,10 @@ public final class Ops {
     }
   }
 
-  /** A hash map finds a name without the division that {@code Map.of} needs. */
+  /**
+   * Holdfast's own op names. This is a {@code HashMap} for speed: a lookup in {@code Map.of} costs
+   * a division.
+   */
   public static final Map<String, Action> BY_NAME =
       Collections.unmodifiableMap(
           new HashMap<>(
@@ -60,7 +63,7 @@ public final class Ops {
   private final Set<String> skipped;
   private final boolean isMapped;
 
-  /** Knows the names in the map or, if it is empty, Holdfast's own. */
+  /** Accepts the op names in the map or, if the map is empty, Holdfast's own names. */
   Ops(Map<String, Event.Op> map, InputMapping mapping) {
     isMapped = !map.isEmpty();
     skipped = mapping.skippedOps();

@@ -19,9 +19,12 @@ public final class Piece {
   private final ZoneId zone;
 
   /**
-   * @param tree its wanted parts, ABSENT for a tombstone, or the rejection if it cannot be read
-   * @param json its own bytes, if it has any and they are JSON
-   * @param whole gives all its parts
+   * Creates a piece.
+   *
+   * @param tree the event's wanted parts, ABSENT for a tombstone, or the rejection if the event
+   *     cannot be read
+   * @param json the event's own bytes, if it has any and they are JSON
+   * @param whole decodes all parts of the event, wanted or not
    */
   Piece(
       int number,
@@ -64,7 +67,7 @@ public final class Piece {
     return new Piece(number, record, cause, number == 0 ? json : json(), whole, zone);
   }
 
-  /** Throws its {@link Rejection} if it cannot be read. */
+  /** The event's wanted parts. Throws a {@link Rejection} if the event could not be decoded. */
   Object tree() {
     if (tree instanceof Rejection unreadable) {
       throw unreadable;
@@ -72,7 +75,7 @@ public final class Piece {
     return tree;
   }
 
-  /** All its parts, which may take a second reading. Throws as {@link #tree} does. */
+  /** All parts of the event, which may mean decoding it again. Throws as {@link #tree} does. */
   public Object whole() {
     return tree() == Marker.ABSENT ? tree : whole.get();
   }

@@ -18,13 +18,14 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decodes a record into its events: itself, the lines of a pack, the elements of an array, or the
- * rows of a feed's batch. It throws no {@link Rejection}, but leaves that in the piece. Not
- * thread-safe.
+ * Splits a record into its events, and decodes them. A record is one event, a pack with an event on
+ * each line, an array of events, or a feed's batch of rows. A {@link Rejection} is not thrown here,
+ * but stored in the piece. Not thread-safe.
  */
 public final class Pieces {
   /**
-   * Each event goes on with its record's key and other fields. This bounds the sum of the copies.
+   * Each event that is split from a record gets a copy of the record's key and shared fields. This
+   * limits the total size of those copies for one record.
    */
   private static final int EXPANDED_BYTES = 64 * Limits.RECORD_BYTES;
 
@@ -37,14 +38,15 @@ public final class Pieces {
   private final List<String> batch;
   private final int maxJsonBytes;
 
-  /** It decodes what a reader of these fields wants. */
+  /** Creates a splitter that decodes the parts of each record that these fields need. */
   public Pieces(Fields fields) {
     mapping = fields.mapping();
     decoding = new Decoding(mapping);
     each = mapping.each().map(path -> new FieldPath(path, json)).orElse(null);
     batch = fields.feed == null ? List.of() : fields.feed.batch();
     maxJsonBytes = mapping.decoder().isPresent() ? Limits.DECODED_BYTES : Limits.RECORD_BYTES;
-    // An element may have to be written out, with its record's other fields.
+    // With an array or a batch, everything is decoded: each element may have to be written out as
+    // JSON, together with the record's other fields.
     wanted = each == null && batch.isEmpty() ? fields.wanted : everything;
   }
 
@@ -68,7 +70,10 @@ public final class Pieces {
     return of(0, RawRecord.NONE, tree);
   }
 
-  /** For an event that was split before. Unless its number is 0, its value is JSON. */
+  /**
+   * Decodes an event that was split off earlier. Number 0 means a whole record in the stream's own
+   * encoding. With any other number, the value is JSON.
+   */
   public Piece reread(int number, RawRecord record) {
     byte[] value = record.value();
     return number == 0 || value == null ? decode(record) : parse(number, record, value);
@@ -117,7 +122,8 @@ public final class Pieces {
     }
     Rejection cause =
         Framing.explain(record.withValue(bytes), mapping.decoder().isPresent(), rejection);
-    // Other junk is unlikely to have been a change to a row.
+    // Only bytes that start like a JSON object are likely to have been a change to a row, so only
+    // they put a table in doubt.
     return from < bytes.length && bytes[from] == '{' ? UnreadChange.of(mapping, cause) : cause;
   }
 
@@ -125,7 +131,10 @@ public final class Pieces {
     return new Piece(number, record, tree, null, () -> tree, mapping.zone());
   }
 
-  /** Bytes that are not one JSON value may be several. */
+  /**
+   * Handles bytes that did not parse as one JSON value. They may be a pack of lines, or a feed's
+   * transaction.
+   */
   private void splitLines(Piece whole, Consumer<Piece> receiver) {
     byte[] bytes = whole.ownJson();
     RawRecord record = whole.record();
@@ -216,7 +225,10 @@ public final class Pieces {
                 : value);
   }
 
-  /** The function gives the event of each index, and for -1 what they all share. */
+  /**
+   * Passes on one piece for each index below the count. The function builds the event at an index.
+   * For -1 it builds only the part that all the events share, so that its size can be checked.
+   */
   private void splitInto(
       Piece piece, int count, IntFunction<Object> events, Consumer<Piece> receiver) {
     long sharedBytes;
@@ -233,7 +245,10 @@ public final class Pieces {
     }
   }
 
-  /** Rejects the piece if so many copies would be too much. */
+  /**
+   * Whether the copies of the shared bytes stay within {@link #EXPANDED_BYTES}. If not, the
+   * receiver gets the piece as rejected.
+   */
   private boolean fits(Piece piece, long sharedBytes, int copies, Consumer<Piece> receiver) {
     if ((piece.record().bytesBesideValue() + sharedBytes) * copies <= EXPANDED_BYTES) {
       return true;

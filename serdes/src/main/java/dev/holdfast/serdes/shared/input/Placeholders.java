@@ -12,7 +12,10 @@ import java.util.UUID;
 final class Placeholders {
   static final String TEXT = "__debezium_unavailable_value";
 
-  /** Text, bytes, an element of an array of UUIDs, and a map as JSON. */
+  /**
+   * The placeholder as it appears in a text column, a binary column, an array of UUIDs, and a map
+   * written as JSON.
+   */
   private static final Set<String> FORMS =
       Set.of(
           TEXT,
@@ -20,12 +23,14 @@ final class Placeholders {
           UUID.nameUUIDFromBytes(TEXT.getBytes(UTF_8)).toString(),
           "{\"" + TEXT + "\":\"" + TEXT + "\"}");
 
-  /** An array of numbers holds the text's bytes. */
+  /** The placeholder in an array of numbers: one element for each byte of {@link #TEXT}. */
   private static final List<String> NUMBERS = TEXT.chars().mapToObj(Integer::toString).toList();
 
   private Placeholders() {}
 
-  /** Takes a decoded value, or one from a row. */
+  /**
+   * Whether the value is a placeholder. It may come straight from a decoder, or from a {@link Row}.
+   */
   static boolean isOne(Object value) {
     if (value instanceof String text) {
       return text.length() >= TEXT.length()

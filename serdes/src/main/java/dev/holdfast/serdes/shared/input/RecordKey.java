@@ -72,7 +72,10 @@ public record RecordKey(Object content, boolean isBinary) {
     return hasFields() ? Scalars.of(path.find(content), field, ZoneOffset.UTC) : Marker.ABSENT;
   }
 
-  /** The one value, or those of all fields. */
+  /**
+   * The whole record key as text. Fields are joined in the order of their names, so {@code {"b": 2,
+   * "a": 1}} gives {@code 1/2}.
+   */
   public String whole() {
     if (!(content instanceof Struct fields)) {
       return content.toString();
@@ -109,7 +112,10 @@ public record RecordKey(Object content, boolean isBinary) {
         : textOf(value);
   }
 
-  /** A scalar's text, or the JSON of anything else. Stored keys rely on it. */
+  /**
+   * A scalar's text, or the JSON of an object or array. Keys in stored state are spelled this way,
+   * so the spelling must not change.
+   */
   public static String textOf(Object value) {
     Object plain = respelled(Unset.unwrap(value));
     return plain instanceof Struct || plain instanceof List

@@ -16,9 +16,12 @@ import org.jspecify.annotations.Nullable;
  * {@link Money}, and a time a {@code Long} or a {@link ReadTime}.
  */
 public final class Row {
-  /** What the record is. An envelope tells the changes to a table apart. Stored by position. */
+  /**
+   * What kind of record the row came from. CREATE to TRUNCATE are changes to a table. Serialized by
+   * ordinal, so do not reorder.
+   */
   enum Kind {
-    /** The mapping tells what it means. */
+    /** An event in the user's own shape, whose op comes from the mapping. */
     MAPPED,
     /** It is in Holdfast's own shape. */
     NATIVE,

@@ -57,7 +57,10 @@ public final class RowFilter {
     return !anyGives(false, parts, row);
   }
 
-  /** A part that cannot be read matters only if no other part decides. */
+  /**
+   * Whether any part gives the decisive result: true for an "or", false for an "and". A part's
+   * rejection is thrown only if no other part decides.
+   */
   private static boolean anyGives(boolean decisive, List<Predicate<Values>> parts, Values row) {
     Rejection unreadable = null;
     for (Predicate<Values> part : parts) {
@@ -114,7 +117,8 @@ public final class RowFilter {
     if (operand instanceof String) {
       return text.equals(operand);
     }
-    // A column's base64 may well be that number, so it is rejected and not taken as different.
+    // Text that looks like base64 may be an encoded decimal that equals the operand. It goes on to
+    // compare(), which rejects it, rather than counting as unequal.
     boolean comparable =
         Amounts.isNumber(row.plain(field, text))
             || (field.role() == Field.Role.NUMBER && row.looksLikeBase64(text));

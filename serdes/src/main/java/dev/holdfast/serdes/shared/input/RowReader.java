@@ -4,7 +4,7 @@ import dev.holdfast.serdes.shared.tree.Wanted;
 
 /** Reads one shape of event. It knows where the wanted fields are, but not what they mean. */
 interface RowReader {
-  /** Wants what it reads of an event. */
+  /** Marks the parts of an event that this reader needs as wanted. */
   void addTo(Wanted event);
 
   /**

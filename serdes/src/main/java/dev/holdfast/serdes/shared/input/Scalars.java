@@ -21,8 +21,9 @@ import org.jspecify.annotations.Nullable;
 /** Turns a decoded value into what a {@link Row} holds, which is the same for every encoding. */
 public final class Scalars {
   /**
-   * A CSV cell that is both a label and an amount or a time is sent as an object. This member then
-   * has its plain form, and "text" the cell as it was.
+   * A member of the object that is sent for a CSV cell that is both a label and an amount or a
+   * time. This member holds the amount or time in plain form, and the member "text" holds the cell
+   * as written.
    */
   public static final String PLAIN = "$plain";
 
@@ -35,7 +36,10 @@ public final class Scalars {
 
   private Scalars() {}
 
-  /** The zone is that of the stream's times that have none. */
+  /**
+   * Converts a decoded value for the field's role. The zone applies to times that have none of
+   * their own.
+   */
   static Object of(Object value, Field field, ZoneId zone) {
     if (value instanceof String || value instanceof Marker || value instanceof Rejection) {
       return value;
@@ -51,7 +55,8 @@ public final class Scalars {
       return role == Role.NUMBER ? value : canonical(new Numeral(value.toString()));
     }
     if (value instanceof ReadTime time) {
-      // A key must stay the same when a zone is added.
+      // A time in a key is written as if in UTC, so that configuring a zone later does not change
+      // keys.
       return role == Role.TIME ? time : time.text(role == Role.KEY ? ZoneOffset.UTC : zone);
     }
     return value instanceof Struct struct
@@ -111,7 +116,10 @@ public final class Scalars {
     };
   }
 
-  /** A schema names a union's branch. JSON makes the name the object's one member. */
+  /**
+   * The name of a union's branch. A schema's reader puts it in {@link Struct#TYPE}. In JSON, an op
+   * may also be an object whose only member is named after the branch.
+   */
   private static Object branch(Struct struct, Role role) {
     return struct.exactly(Struct.TYPE) instanceof String type
         ? type

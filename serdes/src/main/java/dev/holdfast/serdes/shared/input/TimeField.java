@@ -24,12 +24,18 @@ final class TimeField {
   /** Below this, a count of seconds is before March 1973. */
   private static final long SMALL = 100_000_000L;
 
-  /** The year 9999 stands for "never". Read in the next finer unit, it falls on one day of 1978. */
+  /**
+   * The year 9999 often stands for "never". Its count of seconds, misread as milliseconds, falls in
+   * January 1978, between these two instants.
+   */
   private static final Instant FIRST_OF_9999 = Instant.ofEpochMilli(253_370_764_800L);
 
   private static final Instant LAST_OF_9999 = Instant.ofEpochMilli(253_402_387_200L);
 
-  /** As days these reach past the year 9999, and as seconds they are all early in 1970. */
+  /**
+   * Numbers of up to seven digits. As days since 1970 they cover every date to the year 9999, and
+   * as seconds they all fall early in 1970.
+   */
   private static final Pattern DAYS = Pattern.compile("[1-9]\\d{0,6}");
 
   private final Field field;
@@ -79,7 +85,10 @@ final class TimeField {
     return Times.read(text, null);
   }
 
-  /** Takes a time whose unit was guessed. Returns why it may be wrong, or null. */
+  /**
+   * Checks a time whose unit was guessed from its size. Returns why the guess may be wrong, or
+   * null.
+   */
   @Nullable String doubtOf(ReadTime time) {
     long seconds = time.utc().getEpochSecond();
     if (time.utc().equals(Instant.EPOCH)) {
@@ -88,7 +97,8 @@ final class TimeField {
     firstUnit = firstUnit == null ? time.kind() : firstUnit;
     sawOtherUnit |= time.kind() != firstUnit;
     sawEarlyTime |= seconds < FIRST_USUAL;
-    // A column has one unit. Producers of events may differ, and each be right about the present.
+    // A table's column has one unit, so mixed units mean a wrong guess. Producers of events may
+    // each use their own unit, so there a mix is suspect only once a time falls before 2001.
     if (sawOtherUnit && (mapping.isTable() || sawEarlyTime)) {
       return doubt("has numbers whose sizes imply different units");
     }

@@ -3,9 +3,12 @@ package dev.holdfast.serdes.shared.input;
 import dev.holdfast.serdes.InputMapping;
 import dev.holdfast.serdes.shared.Rejection;
 
-/** A change to a table that is rejected whole may leave a stale row. */
+/**
+ * Marks the rejection of a whole change to a table, which may leave the row counted with its old
+ * values.
+ */
 public final class UnreadChange {
-  /** The reason of the table's estimates from then on. */
+  /** The reason that is published with the table's estimates after such a rejection. */
   static final String DOUBT =
       "A change to a row was rejected, so the row may still be counted as it was before.";
 

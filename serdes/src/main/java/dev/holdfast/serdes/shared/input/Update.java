@@ -24,18 +24,28 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Update {
   /**
-   * What a table must hold before this change, if its key is as good as the primary key. Stored by
-   * position.
+   * Whether the row's key should already be in the table before this change. A failed expectation
+   * suggests that the key does not identify rows as the primary key does. Serialized by ordinal, so
+   * do not reorder.
    */
   public enum Expectation {
     NONE,
     NEW_KEY,
     KNOWN_KEY,
-    /** No record key tells the primary key. The row is new, unless its change was sent before. */
+    /**
+     * An insert whose record key does not show the primary key. The key should be new, unless the
+     * feed is sending the change again.
+     */
     INSERTED_ROW,
-    /** The same for a snapshot's row, which an earlier snapshot or insert may have had. */
+    /**
+     * Like {@link #INSERTED_ROW}, for a snapshot's row. An earlier snapshot or insert may already
+     * have added the row.
+     */
     SNAPSHOT_ROW,
-    /** The feed would not show a change of the key, so the row must be there. */
+    /**
+     * An update from a feed that does not show changes of key. If the key is unknown, it has
+     * probably changed.
+     */
     UPDATED_ROW
   }
 
@@ -88,7 +98,7 @@ public final class Update {
     return key;
   }
 
-  /** The same in UTF-8, for the hashes that route and sample it. */
+  /** The key in UTF-8, for the hashes that route and sample it. */
   public byte[] keyBytes() {
     if (keyBytes == null) {
       keyBytes = key.getBytes(UTF_8);
@@ -104,7 +114,10 @@ public final class Update {
     return home;
   }
 
-  /** Another name that the key had, under which it is reset. It may belong to another shard. */
+  /**
+   * A second key to reset: the row's key before this change, or another spelling of a reset's key.
+   * It may belong to another shard.
+   */
   public @Nullable String formerKey() {
     return formerKey;
   }
@@ -128,7 +141,7 @@ public final class Update {
     return mismatch;
   }
 
-  /** False if it was taken from the record's key. */
+  /** Whether the key came from the record's value. False if it came from the Kafka record's key. */
   public boolean keyIsInValue() {
     return keyIsInValue;
   }
@@ -138,7 +151,8 @@ public final class Update {
   }
 
   /**
-   * Whether the database emptied the table. Any other reset of all keys has no place in its log.
+   * Whether the database emptied the table. Unlike other resets of all keys, a truncate has a
+   * position in the database's log.
    */
   public boolean isTruncate() {
     return row.kind == Row.Kind.TRUNCATE;
@@ -178,7 +192,7 @@ public final class Update {
     out.writeInt(row.source.table());
   }
 
-  /** The update has no values. */
+  /** Reads an update that {@link #write} wrote. The result has no {@link #values}. */
   public static Update read(DataInput in) throws IOException {
     Ops.Action action = constant(in, ACTIONS);
     Row row = new Row(0);

@@ -62,7 +62,8 @@ public final class Values {
     if (value instanceof Money money && !amounts.addsUp(field, money) && !readsCurrencyOf(field)) {
       doubt = CURRENCIES;
     }
-    // A schema has all of its fields in every record, so null is how it leaves one out.
+    // A native event without a delta counts 1. A record with a schema cannot omit a field, so there
+    // a null delta counts 1 too.
     if (!field.named()
         && (value == Marker.ABSENT || (value == Marker.NULL && mapping.decoder().isPresent()))) {
       return 1;
@@ -151,7 +152,8 @@ public final class Values {
       return row.changeTime;
     }
     ReadTime time = fields.times(field).read(get(field));
-    // An event that is far in the future is rejected, which needs no doubt beside it.
+    // An event far in the future is rejected later, so its guessed unit need not put the estimates
+    // in doubt.
     if (time.isGuessed() && time.utc().getEpochSecond() <= TimeField.LAST_USUAL) {
       judge(field, time);
     }
@@ -172,7 +174,10 @@ public final class Values {
     doubt = reason == null ? doubt : reason;
   }
 
-  /** The value, unless it is a column that the feed should have sent and did not. */
+  /**
+   * The field's value. Throws a {@link Rejection} for a column that the feed should have sent, but
+   * left out.
+   */
   Object get(Field field) {
     Object value = row.get(field);
     Feed feed = fields.feed;

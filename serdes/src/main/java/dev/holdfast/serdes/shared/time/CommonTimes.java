@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * {@link Times}' patterns.
  */
 final class CommonTimes {
-  /** Of 2026-01-05T10:00:00. */
+  /** The length of 2026-01-05T10:00:00. */
   private static final int SECONDS_END = 19;
 
   private static final int MAX_FRACTION_DIGITS = 9;
@@ -21,7 +21,10 @@ final class CommonTimes {
 
   private CommonTimes() {}
 
-  /** Null for any other text, and for any that is no real time. */
+  /**
+   * Reads an ISO 8601 time or an epoch count. Null for other forms, and for impossible times such
+   * as February 30.
+   */
   static @Nullable ReadTime read(String written) {
     byte[] text = written.getBytes(StandardCharsets.ISO_8859_1);
     return text.length >= SECONDS_END && text[4] == '-' ? iso(text) : sinceEpoch(number(text));

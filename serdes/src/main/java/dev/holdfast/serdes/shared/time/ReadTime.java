@@ -45,7 +45,7 @@ public record ReadTime(Instant utc, Kind kind) {
     return kind != Kind.ZONED && kind != Kind.LOCAL;
   }
 
-  /** The moment that it is, if a time with no zone is in this one. */
+  /** This time as an instant. A time without a zone of its own is taken to be in the given zone. */
   public Instant in(ZoneId zone) {
     if (utc.isAfter(INFINITY.utc) || utc.isBefore(MINUS_INFINITY.utc)) {
       return utc.isAfter(INFINITY.utc) ? INFINITY.utc : MINUS_INFINITY.utc;

@@ -57,7 +57,8 @@ public final class TimeFormat {
               .toFormatter(Locale.ENGLISH)
               .withResolverStyle(ResolverStyle.STRICT);
       TimeFormat format = new TimeFormat(name, pattern);
-      // This catches mm for the month, and hh without its am or pm.
+      // Formatting a sample and parsing it back catches mistakes such as mm for the month, or hh
+      // without am or pm.
       String sample =
           pattern.format(Instant.parse("2026-11-23T15:47:58Z").atZone(ZoneId.of("UTC")));
       if (pattern
@@ -74,7 +75,8 @@ public final class TimeFormat {
   }
 
   /**
-   * A unit applies to numbers, and leaves other text to {@link Times}.
+   * Reads a time in this format. If the format is a unit, text that is not a number is read by
+   * {@link Times}.
    *
    * @throws Rejection if the text is no such time
    */
@@ -102,7 +104,10 @@ public final class TimeFormat {
     return new ReadTime(time, name.equals("days") ? ReadTime.Kind.LOCAL : ReadTime.Kind.ZONED);
   }
 
-  /** What the pattern leaves out is at its start: January, the first, midnight. */
+  /**
+   * Parses the text. Parts that the pattern lacks default to January, the first of the month, and
+   * midnight.
+   */
   private ReadTime parse(DateTimeFormatter formatter, String text) {
     TemporalAccessor parts = formatter.parse(text);
     LocalDate date = parts.query(TemporalQueries.localDate());

@@ -35,7 +35,10 @@ public final class Times {
           ReadTime.Kind.NANOSECONDS);
   private static final Pattern MONTH = Pattern.compile("(19|20)\\d\\d(0[1-9]|1[0-2])");
 
-  /** As PostgreSQL writes it, and as Debezium does in any unit. */
+  /**
+   * An infinite time: PostgreSQL's word, or the two numbers that Debezium writes for it in any
+   * unit.
+   */
   private static final Pattern INFINITE =
       Pattern.compile("(?i)[+-]?infinity|9223372036825200000|-9223372036832400000");
 
@@ -56,7 +59,10 @@ public final class Times {
       """,
           Pattern.COMMENTS);
 
-  /** Forms that logs and Go write, each with the change that makes it {@link #SPELLED}. */
+  /**
+   * Forms that logs and Go write, each with a replacement that makes the text match {@link
+   * #SPELLED}.
+   */
   private static final List<Map.Entry<Pattern, String>> REWRITES =
       List.of(
           Map.entry(Pattern.compile("^\\[(.*)]$"), "$1"),
@@ -72,7 +78,7 @@ public final class Times {
           Map.entry(
               Pattern.compile("^([a-z]+ [a-z]+) +(\\d+) (\\d+:.*) (\\d{4})$"), "$1 $2 $4 $3"));
 
-  /** Also bounds the patterns' backtracking. */
+  /** The longest text that is read as a time. The limit also bounds the patterns' backtracking. */
   private static final int MAX_CHARS = 100;
 
   /** The year 9999 has then ended in every zone. */

@@ -6,12 +6,15 @@ import org.jspecify.annotations.Nullable;
 public final class ConnectEnvelope {
   private ConnectEnvelope() {}
 
-  /** Whether the value has both members. */
+  /** Whether the value is an object with the members "schema" and "payload". */
   public static boolean hasMembers(Object value) {
     return value instanceof Struct struct && struct.has("payload") && struct.has("schema");
   }
 
-  /** Whether it has no others. A user's own event may have a schema and a payload too. */
+  /**
+   * Whether "schema" and "payload" are the value's only members. A user's own event may have both
+   * among other fields.
+   */
   public static boolean isOne(Object value) {
     return value instanceof Struct struct && struct.fullSize() == 2 && hasMembers(struct);
   }

@@ -12,8 +12,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A field's name, or a path such as {@code items[0].sku}. A name with dots or brackets in it wins
- * over the path that it spells. A path goes on into a string that holds JSON. Not thread-safe.
+ * A field's name, or a path such as {@code items[0].sku}. A member that is literally named {@code
+ * a.b} wins over the member {@code b} inside {@code a}. A path also continues into a string that
+ * holds JSON. Not thread-safe.
  */
 public final class FieldPath {
   private static final Pattern INDEXED = Pattern.compile("(.*)\\[(\\d{1,9})]");
@@ -29,12 +30,15 @@ public final class FieldPath {
 
   private final int index;
 
-  /** Whether a record has had the name in two letter cases, which are then two fields. */
+  /**
+   * Whether one record has had this name in two letter cases, such as id and ID. From then on only
+   * the exact name matches.
+   */
   private boolean hasTwin;
 
   private boolean tookOtherCase;
 
-  /** The reader opens the strings on the way. */
+  /** Parses the path. The JSON reader is used for strings along the path that hold JSON. */
   public FieldPath(String name, JsonReader json) {
     this.name = name.intern();
     this.json = json;
@@ -49,7 +53,7 @@ public final class FieldPath {
     index = isIndex ? Integer.parseInt(indexed.group(2)) : -1;
   }
 
-  /** Wants each place where the field may be, and returns those. */
+  /** Marks as wanted each place where the field may be, and returns those places. */
   public List<Wanted> addTo(Wanted parent) {
     List<Wanted> places = new ArrayList<>(List.of(parent.add(name)));
     for (Wanted inner : head == null ? List.<Wanted>of() : head.addTo(parent)) {
@@ -63,7 +67,7 @@ public final class FieldPath {
     return head == null ? null : requireNonNullElse(head.start(), head);
   }
 
-  /** The field's value. All that is inside null is null. */
+  /** The field's value, or ABSENT. A path that passes through null gives null. */
   public Object find(Object parent) {
     if (parent == Marker.NULL || parent instanceof Rejection || parent instanceof Ciphertext) {
       return parent;
@@ -96,7 +100,10 @@ public final class FieldPath {
     return array == Marker.NULL || array instanceof Rejection ? array : Marker.ABSENT;
   }
 
-  /** Whether it has read a name in another letter case, which then proved to be another field. */
+  /**
+   * Whether an earlier lookup fell back to another letter case, such as ID for id, and a later
+   * record showed that those are two different fields.
+   */
   public boolean wasMisled() {
     return (hasTwin && tookOtherCase)
         || (head != null && head.wasMisled())

@@ -3,22 +3,29 @@ package dev.holdfast.serdes.shared.tree;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The two members that came last at one place in a stream's JSON. Trying their bytes spares most
- * lookups.
+ * Predicts the next member of a JSON object, from the last two that were learnt at this position.
+ * Producers repeat their order of members, so comparing raw bytes avoids most name lookups.
  */
 final class Guesses<M> {
-  /** Blank space could make one as long as a record. */
+  /**
+   * The longest guess that is kept. Whitespace could otherwise make a guess as long as a record.
+   */
   private static final int MAX_BYTES = 300;
 
   /**
-   * @param written all from the end of the value before it, up to its colon
+   * A member, and the bytes that introduce it.
+   *
+   * @param written the bytes from the end of the previous value through this member's colon
    */
   private record Guess<M>(Literal written, M member) {}
 
   private @Nullable Guess<M> latest;
   private @Nullable Guess<M> earlier;
 
-  /** Moves past the member's colon, or returns null and stays. */
+  /**
+   * If a guess matches at the cursor, moves past its colon and returns its member. Otherwise
+   * returns null, and leaves the cursor in place.
+   */
   @Nullable M skip(JsonCursor json) {
     if (latest != null && json.skip(latest.written)) {
       return latest.member;

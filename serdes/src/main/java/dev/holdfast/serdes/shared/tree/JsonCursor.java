@@ -61,7 +61,7 @@ final class JsonCursor {
     }
   }
 
-  /** Stays in place if the bytes do not follow. */
+  /** Moves past the literal if it comes next, and returns whether it did. */
   boolean skip(Literal literal) {
     boolean found = literal.isAt(json, at);
     at += found ? literal.length() : 0;

@@ -16,7 +16,7 @@ public final class JsonReader {
   private final KnownSchemas schemas = new KnownSchemas();
   private final Wanted ofStrings = Wanted.everything();
 
-  // Several fields are often inside one string.
+  // Caches the last string that open() parsed, because several fields are often inside one string.
   private String lastString = "";
   private Object inLastString = "";
 
@@ -101,7 +101,7 @@ public final class JsonReader {
         }
         member = wanted.member(json.string(wanted.texts()));
         json.expect(':');
-        // A guess is not checked again, so it must be of valid text.
+        // Bytes that match a guess skip the UTF-8 check, so only ASCII names are learnt.
         if (guesses != null && member.next != null && Utf8.isAscii(member.name)) {
           guesses.learn(member, json, start);
         }

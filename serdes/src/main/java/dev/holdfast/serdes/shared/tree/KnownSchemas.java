@@ -12,7 +12,10 @@ final class KnownSchemas {
   private static final int MAX_KNOWN = 4;
   private static final int MAX_BYTES = 64 << 10;
 
-  /** One unknown schema in so many is learnt, which keeps a topic of many schemas from churning. */
+  /**
+   * Only one in this many cache misses is stored, so that a topic with many schemas does not churn
+   * the cache.
+   */
   private static final int LEARNT_EVERY = 32;
 
   private record Known(Literal written, Wanted wanted, Object schema) {}

@@ -6,8 +6,8 @@ import java.math.BigDecimal;
 /** A number as it was written, where a long would not keep its digits. */
 public record Numeral(String text) {
   /**
-   * The spelling that keys and labels have outside the native shape, in which 1e3 is 1E+3 and -0 is
-   * 0. Stored keys rely on it.
+   * The number as keys and labels spell it outside the native shape: 1e3 becomes 1E+3, and -0
+   * becomes 0. Keys in stored state are spelled this way, so the spelling must not change.
    *
    * @throws Rejection if its exponent is out of range
    */

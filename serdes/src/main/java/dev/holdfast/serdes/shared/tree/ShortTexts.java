@@ -11,10 +11,13 @@ import dev.holdfast.serdes.shared.ByteScan;
 public final class ShortTexts {
   private static final int LOG_SIZE = 8;
 
-  /** One new text in so many is kept, which makes a stream of ever new ones cheap. */
+  /** Only one in this many cache misses is stored, so that texts which never repeat cost little. */
   private static final int KEPT_EVERY = 32;
 
-  /** No text that is kept ends in a zero byte, so the bytes also tell the length. */
+  /**
+   * Each cached text's bytes, packed into a long. A text that ends in a zero byte is never cached,
+   * so the long also determines the length.
+   */
   private final long[] bytes = new long[1 << LOG_SIZE];
 
   private final String[] texts = new String[1 << LOG_SIZE];

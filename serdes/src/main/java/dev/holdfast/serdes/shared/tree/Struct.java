@@ -19,14 +19,18 @@ public final class Struct {
   private int length;
   private int skipped;
 
-  /** Has the bit that each name's hash code picks, so that most absent names need no search. */
+  /** A 64-bit Bloom filter of the names' hash codes, so that most absent names need no search. */
   private long nameBits;
 
-  /** False while no two names have picked the same bit, and so none can be there twice. */
+  /**
+   * Whether two names have set the same bit of {@link #nameBits}. While this is false, no name can
+   * appear twice.
+   */
   private boolean mayRepeatName;
 
   /**
-   * Whether no name differs from a wanted one in letter case alone, which spares a second search.
+   * True only if every member is spelled exactly as asked for. If true, {@link #inOtherCase} can
+   * skip its search.
    */
   private boolean isAsWanted = true;
 

@@ -46,7 +46,7 @@ public final class Trees {
   private record Writer(
       JsonGenerator json, ByteArrayOutputStream bytes, UnaryOperator<Object> ofScalars) {
     void write(Object value) throws IOException {
-      // A schema's long names can make much of a few bytes.
+      // A few binary bytes can expand into a lot of JSON if the schema has long field names.
       if (bytes.size() > Limits.DECODED_BYTES) {
         throw Limits.exceeded("the record, as JSON,", Limits.DECODED_BYTES, "bytes");
       }
@@ -76,7 +76,8 @@ public final class Trees {
       } else if (value instanceof Number || value instanceof Boolean) {
         json.writeRawValue(value.toString());
       } else if (value instanceof Rejection unreadable) {
-        // No metric reads such an object, so one that needs the field refuses the event.
+        // The bad value is written as an object. No metric can read an object as a value, so a
+        // metric that needs this field still rejects the event.
         write(new Struct().add("unreadable", unreadable.detail()));
       } else if (value instanceof String text && !Utf8.canEncode(text)) {
         json.writeRawValue(new String(Json.bytes(TextNode.valueOf(text)), UTF_8));

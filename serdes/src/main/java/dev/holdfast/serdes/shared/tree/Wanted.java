@@ -8,11 +8,15 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is wanted at one place of a stream's records. A reader skips the rest. Say all that is
- * wanted before the first record is read. Not thread-safe.
+ * A tree that tells a reader which parts of a stream's records to decode. Each node stands for one
+ * place in a record, such as a member or an array's elements, and the reader skips the rest. Build
+ * the whole tree before reading the first record. Not thread-safe.
  */
 public final class Wanted {
-  /** Bounds the memory where names are data, as in a map from ids. */
+  /**
+   * The most member names that one tree remembers. This bounds memory when names are data, as in a
+   * map keyed by id.
+   */
   private static final int MAX_MEMBERS = 1000;
 
   private static final int MAX_NAME_CHARS = 256;
@@ -23,7 +27,7 @@ public final class Wanted {
     final boolean isAsWanted;
     private final @Nullable Wanted inside;
 
-    /** The members that came after it lately in JSON. Null if it is not remembered. */
+    /** The members that recently followed this one in JSON. Null if this member is not cached. */
     final @Nullable Guesses<Member> next;
 
     private Member(String name, boolean isAsWanted, @Nullable Wanted inside, boolean isKept) {
@@ -63,7 +67,7 @@ public final class Wanted {
 
   private final Root root;
 
-  /** Names that differ only in letter case share their value. */
+  /** The wanted members by name. Names that differ only in letter case share one node. */
   private final Map<String, Wanted> bySpelling = new HashMap<>();
 
   private final Map<String, Member> seen = new HashMap<>();
@@ -82,12 +86,15 @@ public final class Wanted {
     return new Wanted(new Root(true), false);
   }
 
-  /** Also wants the names that a schema gives to a union's branch and a oneof's member. */
+  /**
+   * Wants the whole record, plus the names that a schema gives to a union's branch and a oneof's
+   * member.
+   */
   public static Wanted everything() {
     return new Wanted(new Root(true), true);
   }
 
-  /** Wants the record's own fields, and no more. */
+  /** Wants the whole record, without the names that a schema would add. */
   public static Wanted ownFields() {
     return new Wanted(new Root(false), true);
   }
@@ -131,7 +138,13 @@ public final class Wanted {
     return isWhole ? 4 : bySpelling.size();
   }
 
-  /** Whether a reader should add this member, which is the schema's and not the record's. */
+  /**
+   * Whether a reader should add a member that comes from the schema and not from the record, such
+   * as {@link Struct#TYPE}.
+   *
+   * @param isTelling whether to add the member even if it was not asked for by name, inside a tree
+   *     or value that is wanted whole; {@link #ownFields} never adds it
+   */
   public boolean wantsAdded(String name, boolean isTelling) {
     Wanted named = bySpelling.get(name);
     return (isWhole && isTelling && root.withTypes) || (named != null && named.mayBeAdded);
@@ -158,7 +171,7 @@ public final class Wanted {
     List<String> spellings =
         bySpelling.keySet().stream().filter(wanted -> Names.match(wanted, name)).toList();
     boolean isAsWanted = spellings.equals(List.of(name));
-    // The wanted name's own string makes each later comparison one of references.
+    // Reusing the interned wanted name lets later lookups compare references, not characters.
     return new Member(
         isAsWanted ? spellings.get(0) : name, isAsWanted, Names.find(bySpelling, name), isKept);
   }
