@@ -16,17 +16,19 @@ class DemoIT {
   private static final int STEPS = 6;
 
   private static final Pattern ROW =
-      Pattern.compile("\\d+s +\\w+ +([\\d,]+) +([\\d,]+) +\\S+% +(?:exact|([\\d,]+) to ([\\d,]+))");
+      Pattern.compile(
+          "\\d+s +(\\w+) +([\\d,]+) +([\\d,]+) +\\S+% +(?:exact|([\\d,]+) to ([\\d,]+))");
 
   /** A line of the demo's table. An exact one's interval is its estimate alone. */
-  private record Row(double truth, double estimate, double low, double high) {
+  private record Row(String metric, double truth, double estimate, double low, double high) {
     static Row of(MatchResult line) {
-      boolean isExact = line.group(3) == null;
+      boolean isExact = line.group(4) == null;
       return new Row(
-          number(line, 1),
+          line.group(1),
           number(line, 2),
-          number(line, isExact ? 2 : 3),
-          number(line, isExact ? 2 : 4));
+          number(line, 3),
+          number(line, isExact ? 3 : 4),
+          number(line, isExact ? 3 : 5));
     }
 
     private static double number(MatchResult line, int group) {
@@ -63,13 +65,12 @@ class DemoIT {
           .extracting(Row::truth)
           .containsExactly(distinct.value(), sum.value());
     }
-    // After a long pause of the machine, the demo can print a step before all of it has been
-    // counted.
+    // A long pause of the whole machine can make the demo print one step before its last release.
     assertThat(rows)
         .as("%s", rows)
         .filteredOn(Row::isRight)
-        .hasSizeGreaterThanOrEqualTo(2 * (STEPS - 2))
-        .anyMatch(Row::isExact)
+        .hasSizeGreaterThanOrEqualTo(2 * (STEPS - 1))
+        .anyMatch(row -> row.isExact() && row.metric().equals("distinct"))
         .anyMatch(row -> !row.isExact());
   }
 }

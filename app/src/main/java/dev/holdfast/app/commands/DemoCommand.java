@@ -147,6 +147,8 @@ public final class DemoCommand extends PrintingCommand {
       Service service, List<Estimate> before, CompletableFuture<Boolean> stop) {
     List<Estimate> seen = before;
     while (true) {
+      // On a busy machine, the estimates can also rest halfway through a step.
+      boolean isCounted = service.pipeline().hasCommittedAll();
       service.await(
           stop,
           new CompletableFuture<Boolean>()
@@ -156,7 +158,7 @@ public final class DemoCommand extends PrintingCommand {
         return List.of();
       }
       boolean isWhole = now.stream().noneMatch(each -> each.status() == Estimate.Status.PARTIAL);
-      if (isWhole && now.equals(seen) && !now.equals(before)) {
+      if (isCounted && isWhole && now.equals(seen) && !now.equals(before)) {
         return now;
       }
       seen = now;

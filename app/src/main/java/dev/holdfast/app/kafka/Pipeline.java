@@ -216,6 +216,12 @@ public final class Pipeline implements AutoCloseable {
         .filter(loaded -> streams.state().isRunningOrRebalancing());
   }
 
+  /** Whether the brokers say that every event produced so far has been counted and committed. */
+  public boolean hasCommittedAll() {
+    Map<String, Long> lags = probe.lags.byStream(partition -> true);
+    return !lags.isEmpty() && lags.values().stream().allMatch(lag -> lag == 0);
+  }
+
   public EventSender newSender(EventStream stream) {
     return newSender(Destination.find(holdfast.streams(), stream.name()).orElseThrow());
   }
