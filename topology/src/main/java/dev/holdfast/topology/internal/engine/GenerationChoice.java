@@ -51,6 +51,11 @@ final class GenerationChoice {
           metric,
           "has come back, and counts from %s. To go on from the state that it had when it was removed, give it start: earliest"
               .formatted(Instant.ofEpochMilli(chosen.since)));
+    } else if (chosen.isLate && usable.isEmpty() && !metric.spec.isPrivate()) {
+      notice(
+          metric,
+          "is new, and counts from %s. To count the earlier events that its topics retain, give it start: earliest"
+              .formatted(Instant.ofEpochMilli(chosen.since)));
     }
     return chosen;
   }

@@ -95,7 +95,8 @@ class GenerationsTest {
   void aMetricThatComesBackCountsFromNowUntilItIsToldToResume() {
     assertThat(restart(stream(OTHER, TYPO))).doesNotContainKey("users?g=7");
     assertThat(cluster.notices)
-        .isNotEmpty()
+        .filteredOn(text -> !text.matches("the metric user is new.*start: earliest"))
+        .hasSizeBetween(1, cluster.notices.size() - 1)
         .allMatch(
             text ->
                 text.contains(
