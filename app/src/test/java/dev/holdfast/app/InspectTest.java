@@ -23,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each suggested configuration is run, as it is, on the file that it was made for. */
 class InspectTest {
@@ -49,10 +50,30 @@ class InspectTest {
     return replay.values();
   }
 
-  @Test
-  void deletesAreMappedToErase() throws IOException {
-    Path file = file("user,action\n", i -> "u" + i % 20 + "," + (i < 59 ? "view" : "deleted"));
-    assertThat(Run.of("inspect", file).out()).contains("deleted: erase");
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "deleted",
+        "account_deleted",
+        "user.removed",
+        "DELETE_ACCOUNT",
+        "accountDeleted",
+        "deleteUser",
+        "UserErased"
+      })
+  void deletesAreMappedToEraseAndWarnedOf(String delete) throws IOException {
+    Run run =
+        Run.of(
+            "inspect",
+            file(
+                "user,event_type,plan\n",
+                i ->
+                    "u%s,%s,p%s"
+                        .formatted(
+                            i % 20, i == 59 ? delete : i < 30 ? "undeleted" : "view", i % 3)));
+    assertThat(run.out())
+        .contains(delete + ": erase", "undeleted: inc", "view: inc", "group_by: [plan]");
+    assertThat(run.err()).contains("warning: some values of \"event_type\" look like deletes");
   }
 
   @Test
@@ -281,7 +302,7 @@ class InspectTest {
     Path given =
         Files.writeString(
             directory.resolve("given.yaml"),
-            "streams: [{topic: t, input: {schema_registry: {url: 'http://127.0.0.1:1', user: u, password: hunter2}}}]");
+            "streams: [{topic: t, input: {schema_registry: {url: 'http://127.0.0.1:1', user: u, password: hunter2, headers: {X-Api-Key: hunter2}}}}]");
     Run run = Run.of("inspect", file("", i -> "{'user':1}"), "--config", given);
     assertThat(run.out())
         .contains("Set SCHEMA_REGISTRY_PASSWORD", "password: \"${SCHEMA_REGISTRY_PASSWORD}\"");

@@ -72,8 +72,8 @@ public record Connection(ObjectNode kafka, ObjectNode input) {
 
   /**
    * A copy in which each literal secret is replaced by a reference to an environment variable. The
-   * consumer is given each variable's name. Secrets are recognized by their field's name, or as
-   * credentials in a URL.
+   * consumer is given each variable's name. A secret is a field with a name such as {@code
+   * password}, a URL with credentials, or any header for the registry.
    */
   public Connection withoutSecrets(Consumer<String> variables) {
     Connection copy = new Connection(kafka.deepCopy(), input.deepCopy());
@@ -89,7 +89,8 @@ public record Connection(ObjectNode kafka, ObjectNode input) {
               + field.getKey().toUpperCase(Locale.ROOT).replaceAll("\\W", "_");
       if (field.getValue() instanceof ObjectNode inner) {
         hide(inner, variable, variables);
-      } else if ((SECRET.matcher(field.getKey()).matches()
+      } else if ((prefix.endsWith("_HEADERS")
+              || SECRET.matcher(field.getKey()).matches()
               || USER_INFO.matcher(field.getValue().asText()).find())
           && !VARIABLE.matcher(field.getValue().asText()).matches()) {
         field.setValue(TextNode.valueOf("${" + variable + "}"));

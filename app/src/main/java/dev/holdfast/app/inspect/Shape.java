@@ -28,11 +28,12 @@ final class Shape {
     }
   }
 
-  // Values that mean a delete. The second alternative is for the name of a union's branch, such as
-  // UserDeleted.
+  // Values that mean a delete: d, removed, account_deleted, delete-user, or the branch of a union,
+  // such as UserDeleted.
   static final Pattern DELETE =
       Pattern.compile(
-          "(?i:d|del|(delete|remove|erase)d?|left|leave)|[A-Z]\\w*(Deleted|Removed|Erased|Left)");
+          "(?i:d|del|left|leave|(.*[\\W_])?(delete|remove|erase)d?([\\W_].*)?)"
+              + "|[A-Z]\\w*(Deleted|Removed|Erased|Left)|[a-z]\\w*(Deleted|Removed|Erased)|(?i:delete|remove|erase)[A-Z]\\w*");
   private static final Pattern UPSERT =
       Pattern.compile(
           "(?i:[ciru]|(create|update|change|replace)d?|(insert|upsert|add|join)(ed)?|modif(y|ied)|put|set|snapshot)|[A-Z]\\w*(Created|Updated|Changed|Added|Joined)");
@@ -237,7 +238,9 @@ final class Shape {
                 !isOwnOp(column)
                     && !(kind == Kind.MARKED && deleteMark().equals(Optional.of(column))))
         .max(
-            Comparator.<Column, Boolean>comparing(column -> column.isNamed(CATEGORY))
+            Comparator.<Column, Boolean>comparing(
+                    column -> !deleteMark().equals(Optional.of(column)))
+                .thenComparing(column -> column.isNamed(CATEGORY))
                 .thenComparing(profile::isComplete));
   }
 

@@ -41,7 +41,10 @@ final class Suggestion {
           4, "reject: metric", "an event that one metric cannot read still counts in the others");
     }
     text.addInput(connection.input());
-    text.lines.add("    metrics:");
+    text.add(
+        4,
+        "metrics:",
+        "one that you add after the first start needs start: earliest to count earlier events");
     text.addMetrics();
     return String.join("\n", text.lines) + "\n";
   }
@@ -52,7 +55,7 @@ final class Suggestion {
     add(
         2,
         "application.id: " + scalar("holdfast-" + topic),
-        "its own, so that it leaves any other Holdfast alone");
+        "no other configuration may use the same");
     lines.add("estimates_topic: " + scalar(topic + ".estimates"));
   }
 

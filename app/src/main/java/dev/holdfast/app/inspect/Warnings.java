@@ -43,10 +43,18 @@ final class Warnings {
       warnings.add(
           "the sample has no delete. Up to Debezium 2.7, the flattening transform drops deletes by default; give it delete.tombstone.handling.mode=rewrite");
     }
+    if (shape.kind == Shape.Kind.EVENTS || shape.kind == Shape.Kind.KEYED) {
+      shape.deleteMark().map(mark -> ofUnreadDeletes(shape, mark)).ifPresent(warnings::add);
+    }
     if (!shape.isTable()) {
       repeatedId(shape).map(id -> ofRepeats(shape, id)).ifPresent(warnings::add);
     }
     return warnings;
+  }
+
+  private static String ofUnreadDeletes(Shape shape, Column mark) {
+    return "some values of %s look like deletes, but those records count as any other. To erase their keys, check the op line under input and uncomment it before the first start"
+        .formatted(Text.quote(shape.nameOf(mark)));
   }
 
   private static Optional<Column> repeatedId(Shape shape) {
