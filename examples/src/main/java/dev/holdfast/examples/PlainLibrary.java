@@ -12,9 +12,13 @@ public final class PlainLibrary {
   private PlainLibrary() {}
 
   public static void main(String[] args) {
-    Release release = activeUsers(ResettableSketch.create(PLAN));
+    Release release = activeUsers();
     System.out.printf(
         "about %.0f, between %.0f and %.0f%n", release.estimate(), release.low(), release.high());
+  }
+
+  public static Release activeUsers() {
+    return activeUsers(ResettableSketch.create(PLAN));
   }
 
   /** A million users come, and 400,000 of them leave. */
